@@ -1,0 +1,36 @@
+"""The errors that bad input raises."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Iterable
+
+Place = tuple[str | int, ...]
+
+
+class InputError(ValueError):
+    """Input that cannot be used. `place` is the path of keys and indices to it; a reader adds `file` and `line`."""
+
+    def __init__(self, cause: str, place: Place = (), file: str | None = None, line: int | None = None) -> None:
+        super().__init__(cause, place, file, line)
+        self.cause = cause
+        self.place = place
+        self.file = file
+        self.line = line
+
+    def __str__(self) -> str:
+        path = "".join(f"[{key}]" if isinstance(key, int) else f".{key}" for key in self.place).removeprefix(".")
+        parts = (self.file, f"line {self.line}" if self.line else None, path, self.cause)
+        return ": ".join(part for part in parts if part)
+
+
+def shown(value: object) -> str:
+    """A user's value as a message quotes it: escaped, and cut short."""
+    text = repr(value)
+    return text if len(text) <= 80 else text[:77] + "..."
+
+
+def did_you_mean(word: str, known: Iterable[str]) -> str:
+    """A suggestion to append to a message, or nothing."""
+    close = difflib.get_close_matches(word[:80], [name for name in known if len(name) <= 80], n=1)
+    return f"; did you mean {shown(close[0])}?" if close else ""

@@ -1,0 +1,9 @@
+"""The largest missions that are accepted. They bound the memory that a request can claim."""
+
+MAX_TASKS = 20_000
+MAX_ROBOTS = 128
+MAX_PRECEDENCES = 200_000
+MAX_MATRIX_ENTRIES = 20_000_000  # over all of a mission's setup matrices
+MAX_NAME_LENGTH = 256
+MAX_NUMBER = 1e12  # sums and products of such numbers stay finite
+MIN_SPEED = 1e-9

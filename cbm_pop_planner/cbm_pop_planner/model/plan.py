@@ -1,0 +1,56 @@
+"""What the planner returns."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+Routes = tuple[tuple[int, ...], ...]
+"""For each robot, in the mission's order, the indices of its tasks in the order in which it does them."""
+
+
+@dataclass(frozen=True, slots=True)
+class Step:
+    """A task in a robot's schedule, in seconds from the mission's start."""
+
+    task: str
+    start: float
+    finish: float
+
+
+Schedules = Mapping[str, Sequence[Step]]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Unassigned:
+    """A task that is not in the plan. `reason` is a fixed word; `detail` is a sentence with the numbers."""
+
+    task: str
+    reason: str
+    detail: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Alternative:
+    """One point of the Pareto front."""
+
+    makespan: float
+    cost: float
+    schedules: Schedules
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plan:
+    """Who does what and when. `schedules` has every robot, by name; `front` runs from fastest to cheapest."""
+
+    mission: str
+    makespan: float
+    cost: float
+    schedules: Schedules
+    unassigned: Sequence[Unassigned] = ()
+    front: Sequence[Alternative] = ()
+
+    @property
+    def complete(self) -> bool:
+        """Whether every task is planned."""
+        return not self.unassigned
