@@ -1,7 +1,8 @@
+import os
 from pathlib import Path
 
-from Cython.Build import cythonize
 from setuptools import Extension, find_packages, setup
+from setuptools.command.build_ext import build_ext
 
 PACKAGE = "cbm_pop_planner"
 
@@ -23,6 +24,26 @@ DIRECTIVES = {
     "initializedcheck": False,
 }
 
+
+class BuildKernel(build_ext):
+    """Compiles the modules that changed, on all cores. Cython runs here since colcon reads this file many times."""
+
+    def run(self) -> None:
+        from Cython.Build import cythonize
+
+        self.parallel = os.cpu_count()
+        translated = cythonize(
+            self.extensions,
+            build_dir=self.build_temp,
+            compiler_directives=DIRECTIVES,
+            nthreads=self.parallel,
+            quiet=True,
+        )
+        for extension, in_c in zip(self.extensions, translated):
+            extension.sources = in_c.sources
+        super().run()
+
+
 setup(
     name=PACKAGE,
     version="0.1.0",
@@ -30,13 +51,18 @@ setup(
     license="Apache-2.0",
     python_requires=">=3.10",
     packages=find_packages(include=[f"{PACKAGE}*"]),
-    package_data={PACKAGE: ["py.typed"]},
-    install_requires=["numpy", "PyYAML"],
-    # colcon parses what this file prints, hence quiet.
-    ext_modules=cythonize(KERNEL, build_dir="build", compiler_directives=DIRECTIVES, quiet=True),
+    package_data={PACKAGE: ["py.typed", "kernel/*.pxd"]},
+    install_requires=["matplotlib", "numpy", "PyYAML", "scipy"],
+    extras_require={"test": ["hypothesis", "jsonschema", "pytest"]},
+    ext_modules=KERNEL,
+    cmdclass={"build_ext": BuildKernel},
+    entry_points={
+        "console_scripts": [],
+    },
     data_files=[
         ("share/ament_index/resource_index/packages", [f"resource/{PACKAGE}"]),
         (f"share/{PACKAGE}", ["package.xml"]),
+        (f"share/{PACKAGE}/hook", ["hook/command_path.sh"]),
     ],
     zip_safe=False,
 )

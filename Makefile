@@ -1,0 +1,28 @@
+# Every target does its own set-up. Variables:
+#   CBM_POP_VENV  the virtual environment (default .venv); export it, since env.sh reads it too
+#   PYTHON        the interpreter to make that environment from
+#   PACKAGES      build only these packages
+#   TESTS         arguments for pytest, such as a folder or -k NAME
+SHELL := bash
+IN_WORKSPACE := source ./env.sh &&
+ALL_PACKAGES := $(patsubst %/package.xml,%,$(wildcard */package.xml))
+
+.PHONY: build setup lint test clean
+.NOTPARALLEL:
+
+build: setup
+	@$(IN_WORKSPACE) python -m colcon --log-base build/log build --symlink-install --base-paths $(ALL_PACKAGES) \
+		$(if $(PACKAGES),--packages-select $(PACKAGES)) \
+		--cmake-args --no-warn-unused-cli -Wno-dev -DPython3_EXECUTABLE="$$(command -v python)"
+
+setup:
+	@scripts/setup.sh
+
+lint: build
+	$(IN_WORKSPACE) ruff check . && ruff format --check . && mypy
+
+test: lint
+	$(IN_WORKSPACE) pytest $(TESTS)
+
+clean:
+	rm -rf .venv build install log cbm_pop_planner/cbm_pop_planner/kernel/*.so
