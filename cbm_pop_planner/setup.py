@@ -57,7 +57,7 @@ setup(
     ext_modules=KERNEL,
     cmdclass={"build_ext": BuildKernel},
     entry_points={
-        "console_scripts": [],
+        "console_scripts": ["cbm-pop = cbm_pop_planner.cli.main:main"],
     },
     data_files=[
         ("share/ament_index/resource_index/packages", [f"resource/{PACKAGE}"]),

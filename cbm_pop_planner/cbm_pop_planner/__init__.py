@@ -1,11 +1,18 @@
 """Plans for teams of unlike robots. The names in `__all__` are the public API; the subpackages are private."""
 
+from cbm_pop_planner.formats.document import Field, read_document
+from cbm_pop_planner.formats.generator import generate_mission
+from cbm_pop_planner.formats.mission_reader import read_fleet, read_mission
+from cbm_pop_planner.formats.mission_writer import write_mission
+from cbm_pop_planner.formats.plan_file import read_plan, write_plan
+from cbm_pop_planner.model.check import check_plan
 from cbm_pop_planner.model.errors import InputError
 from cbm_pop_planner.model.mission import Mission, Robot, Task
 from cbm_pop_planner.model.plan import Alternative, Plan, Step, Unassigned
 
 __all__ = [
     "Alternative",
+    "Field",
     "InputError",
     "Mission",
     "Plan",
@@ -13,4 +20,12 @@ __all__ = [
     "Step",
     "Task",
     "Unassigned",
+    "check_plan",
+    "generate_mission",
+    "read_document",
+    "read_fleet",
+    "read_mission",
+    "read_plan",
+    "write_mission",
+    "write_plan",
 ]

@@ -1,0 +1,85 @@
+"""What the commands print. The result goes to standard output; everything else goes to standard error."""
+
+from __future__ import annotations
+
+import sys
+import unicodedata
+from collections.abc import Sequence
+from enum import IntEnum
+
+from cbm_pop_planner.formats.plan_file import write_plan
+from cbm_pop_planner.model.plan import Plan
+
+
+class ExitStatus(IntEnum):
+    DONE = 0
+    FAILED = 1
+    BAD_INPUT = 2
+    UNASSIGNED = 3
+
+
+def printable(text: str) -> str:
+    """The text with anything that would steer a terminal spelled out."""
+    return text if text.isprintable() else "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
+
+
+def tell(message: str) -> None:
+    print(printable(message), file=sys.stderr)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"
+
+
+def deliver(plan: Plan, output: str | None) -> ExitStatus:
+    """Save the plan if asked to, and print it even if that fails."""
+    try:
+        if output is not None:
+            write_plan(plan, output)
+            tell(f"saved {output}")
+    finally:
+        print(summary(plan))
+    return status_of(plan)
+
+
+def status_of(plan: Plan) -> ExitStatus:
+    return ExitStatus.DONE if plan.complete else ExitStatus.UNASSIGNED
+
+
+def summary(plan: Plan) -> str:
+    """Every step, every unassigned task, and last the totals."""
+    rows = [
+        (robot, step.task, f"{step.start:.3f}", f"{step.finish:.3f}")
+        for robot, steps in plan.schedules.items()
+        for step in steps
+    ]
+    parts = [_table([("robot", "task", "start", "finish"), *rows])] if rows else []
+    if plan.unassigned:
+        lines = (f"unassigned: {entry.task} ({entry.reason}): {entry.detail}" for entry in plan.unassigned)
+        parts.append("\n".join(map(printable, lines)))
+    return "\n\n".join([*parts, totals(plan)])
+
+
+def totals(plan: Plan) -> str:
+    planned = sum(map(len, plan.schedules.values()))
+    tasks = counted(planned, "task") if plan.complete else f"{planned} of {planned + len(plan.unassigned)} tasks"
+    robots = counted(sum(1 for steps in plan.schedules.values() if steps), "robot")
+    return f"{printable(plan.mission)}: {tasks} on {robots}, makespan {plan.makespan:.3f} s, cost {plan.cost:.3f}"
+
+
+def _table(rows: Sequence[Sequence[str]]) -> str:
+    """Two columns of names, flush left, then numbers, flush right."""
+    cells = [[printable(cell) for cell in row] for row in rows]
+    widths = [max(map(_width, column)) for column in zip(*cells)]
+
+    def padded(cell: str, column: int) -> str:
+        padding = " " * (widths[column] - _width(cell))
+        return cell + padding if column < 2 else padding + cell
+
+    return "\n".join("  ".join(padded(cell, column) for column, cell in enumerate(row)) for row in cells)
+
+
+def _width(text: str) -> int:
+    if text.isascii():
+        return len(text)
+    return sum(0 if unicodedata.combining(c) else 1 + (unicodedata.east_asian_width(c) in "WF") for c in text)

@@ -1,0 +1,16 @@
+"""The largest files that are read. They bound the time and memory that a file can claim."""
+
+from typing import NamedTuple
+
+MAX_NESTING = 20
+MAX_ALIASED_VALUES = 4_000_000  # what all of a YAML file's aliases stand for
+
+
+class FileLimits(NamedTuple):
+    megabytes: int
+    values: int
+    maps: int
+
+
+INPUT_LIMITS = FileLimits(megabytes=32, values=4_000_000, maps=100_000)
+PLAN_LIMITS = FileLimits(megabytes=256, values=8_000_000, maps=2_500_000)  # the front repeats every task

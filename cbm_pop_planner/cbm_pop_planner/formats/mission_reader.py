@@ -1,0 +1,139 @@
+"""Reading missions and fleets."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any, TypeVar
+
+from cbm_pop_planner.formats import classic, tree
+from cbm_pop_planner.formats.document import Field, parse_document
+from cbm_pop_planner.formats.limits import INPUT_LIMITS
+from cbm_pop_planner.formats.text import FilePath, naming_file, read_text
+from cbm_pop_planner.model import limits
+from cbm_pop_planner.model.errors import InputError
+from cbm_pop_planner.model.mission import Mission, Robot, Task
+
+T = TypeVar("T")
+
+MISSION_FORMAT = 1
+
+
+def read_mission(path: FilePath) -> Mission:
+    """Read a YAML, JSON, Cordeau or job shop file, told apart by content. Raises InputError."""
+    with naming_file(path):
+        text, name = read_text(path, INPUT_LIMITS.megabytes), _name_after(path)
+        if classic.is_classic(text):
+            return classic.parse_classic(text, name)
+        return parse_document(text, partial(_mission, default_name=name), MISSION_FORMAT)
+
+
+def read_fleet(path: FilePath) -> tuple[Robot, ...]:
+    """The robots of any file with a `robots:` list, whatever other keys it has. Raises InputError."""
+    with naming_file(path):
+        text = read_text(path, INPUT_LIMITS.megabytes)
+        if classic.is_classic(text):
+            return tuple(classic.parse_classic(text, "fleet").robots)
+        return parse_document(text, _fleet, MISSION_FORMAT)
+
+
+def _name_after(path: FilePath) -> str:
+    return Path(path).stem.encode(errors="replace").decode().strip() or "mission"
+
+
+def _mission(top: Field, default_name: str) -> Mission:
+    if not top.is_map:
+        raise top.error("this is not a mission: it must have a 'tasks:' list, or be a CSV, Cordeau or job shop file")
+    found = top.record(required=["tasks"], optional=["name", "objective", "robots"])
+    return Mission(
+        name=found["name"].text() if "name" in found else default_name,
+        objective=_objective(found["objective"]) if "objective" in found else "balanced",
+        robots=_robots(found["robots"]) if "robots" in found else (),
+        tasks=_members(found["tasks"], Task, TASK_KEYS, limits.MAX_TASKS),
+    )
+
+
+def _fleet(top: Field) -> tuple[Robot, ...]:
+    lists = [field for key, field in top.entries().items() if tree.folded(key) == "robots"]
+    if len(lists) > 1:
+        raise lists[1].error("the key 'robots' is repeated")
+    robots = _robots(lists[0]) if lists else []
+    if not robots:
+        raise top.error("a fleet file needs a 'robots:' list with at least one robot")
+    names: set[str] = set()
+    for robot, field in zip(robots, lists[0].items()):
+        if robot.name in names:
+            raise field.error(f"the name {robot.name!r} is already that of another robot")
+        names.add(robot.name)
+    return tuple(robots)
+
+
+def _robots(field: Field) -> list[Robot]:
+    return _members(field, Robot, ROBOT_KEYS, limits.MAX_ROBOTS)
+
+
+def _members(field: Field, kind: Callable[..., T], keys: dict[str, Callable[[Field], Any]], limit: int) -> list[T]:
+    if field.is_list and len(field._content) > limit:
+        raise field.error(f"{len(field._content)} entries are more than the limit of {limit}")
+    members = []
+    for item in field.items():
+        found = item.record(required=["name"], optional=keys)
+        members.append(item.make(kind, **{key: keys[key](value) for key, value in found.items()}))
+    return members
+
+
+def _objective(field: Field) -> str | float:
+    try:
+        return field.number()
+    except InputError:
+        return field.text().strip().lower()
+
+
+def _names(field: Field) -> list[str]:
+    return [item.text() for item in field.items()]
+
+
+def _position(field: Field) -> list[float]:
+    if field.is_map:
+        axes = field.record(required="xy", optional="z")
+        return [axes[axis].number() for axis in "xyz" if axis in axes]
+    if not field.is_list:
+        raise field._must_be("a list of two or three numbers, such as [4, 2.5]")
+    return [item.number() for item in field.items()]
+
+
+def _per_robot(field: Field) -> float | dict[str, float]:
+    return {name: item.number() for name, item in field.entries().items()} if field.is_map else field.number()
+
+
+def _matrix(field: Field) -> list[list[float | None]]:
+    return [[None if entry._is_null else entry.number() for entry in row.items()] for row in field.items()]
+
+
+ROBOT_KEYS: dict[str, Callable[[Field], Any]] = {
+    "name": Field.text,
+    "position": _position,
+    "end_position": _position,
+    "speed": Field.number,
+    "cost_per_meter": Field.number,
+    "energy_per_meter": Field.number,
+    "capacity": Field.number,
+    "skills": _names,
+    "available_at": Field.number,
+    "deadline": Field.number,
+    "setup_time": _matrix,
+    "setup_cost": _matrix,
+}
+TASK_KEYS: dict[str, Callable[[Field], Any]] = {
+    "name": Field.text,
+    "position": _position,
+    "end_position": _position,
+    "duration": _per_robot,
+    "energy": _per_robot,
+    "cost": _per_robot,
+    "requires": _names,
+    "after": _names,
+    "earliest_start": Field.number,
+    "deadline": Field.number,
+}

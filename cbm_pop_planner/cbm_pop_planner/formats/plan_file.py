@@ -1,0 +1,125 @@
+"""Reading and writing plans."""
+
+from __future__ import annotations
+
+import csv
+import io
+import json
+import re
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from cbm_pop_planner.formats.document import Field, parse_document
+from cbm_pop_planner.formats.limits import PLAN_LIMITS
+from cbm_pop_planner.formats.saving import save
+from cbm_pop_planner.formats.text import FilePath, naming_file, read_text
+from cbm_pop_planner.model import values
+from cbm_pop_planner.model.plan import Alternative, Plan, Schedules, Step, Unassigned
+
+PLAN_FORMAT = 1
+
+# Where a spreadsheet could start a cell, whichever separator it splits on, and would find a formula there.
+_FORMULA_START = re.compile(r"""(?:^|(?<=[;,\t\r\n]))(?=[\s"]*[-=+@＝＋－＠])|^(?=[\t\r])""")
+
+
+def read_plan(path: FilePath) -> Plan:
+    """Read a JSON plan file. Raises InputError. Whether the plan fits a mission is for `check_plan` to say."""
+    with naming_file(path):
+        return parse_document(read_text(path, PLAN_LIMITS.megabytes), _plan, PLAN_FORMAT, PLAN_LIMITS)
+
+
+def write_plan(plan: Plan, path: FilePath) -> None:
+    """Save as CSV if the name ends in .csv, else as JSON. A failure raises OSError and leaves the old file whole."""
+    save(
+        path, _plan_csv(plan).encode("utf-8-sig") if Path(path).suffix.lower() == ".csv" else _plan_json(plan).encode()
+    )
+
+
+def _plan(top: Field) -> Plan:
+    if not top.is_map:
+        raise top.error("this is not a plan: it must be the JSON file that `cbm-pop solve --output` writes")
+    found = top.record(required=["makespan", "cost", "schedules"], optional=["mission", "unassigned", "front"])
+    return Plan(
+        mission=_name(found["mission"]) if "mission" in found else "mission",
+        makespan=found["makespan"].number(),
+        cost=found["cost"].number(),
+        schedules=_schedules(found["schedules"]),
+        unassigned=tuple(map(_unassigned, found["unassigned"].items())) if "unassigned" in found else (),
+        front=tuple(map(_alternative, found["front"].items())) if "front" in found else (),
+    )
+
+
+def _name(field: Field) -> str:
+    return field.make(values.name, value=field.text(), place=())
+
+
+def _schedules(field: Field) -> Schedules:
+    return {
+        steps.make(values.name, value=robot, place=()): tuple(map(_step, steps.items()))
+        for robot, steps in field.entries().items()
+    }
+
+
+def _step(field: Field) -> Step:
+    found = field.record(required=["task", "start", "finish"])
+    return Step(_name(found["task"]), found["start"].number(), found["finish"].number())
+
+
+def _unassigned(field: Field) -> Unassigned:
+    found = field.record(required=["task", "reason"], optional=["detail"])
+    detail = found["detail"].text().encode(errors="replace").decode() if "detail" in found else ""
+    return Unassigned(task=_name(found["task"]), reason=_name(found["reason"]), detail=detail)
+
+
+def _alternative(field: Field) -> Alternative:
+    found = field.record(required=["makespan", "cost"], optional=["schedules"])
+    schedules = _schedules(found["schedules"]) if "schedules" in found else {}
+    return Alternative(makespan=found["makespan"].number(), cost=found["cost"].number(), schedules=schedules)
+
+
+def _plan_json(plan: Plan) -> str:
+    """The plan's steps one to a line, and each alternative on one line."""
+    schedules = ",".join(
+        f"\n  {_json(robot)}: {_json_lines(steps, '   ')}" for robot, steps in _plain(plan.schedules).items()
+    )
+    front = [{"makespan": one.makespan, "cost": one.cost, "schedules": _plain(one.schedules)} for one in plan.front]
+    parts = {
+        "format": _json(PLAN_FORMAT),
+        "mission": _json(plan.mission),
+        "makespan": _json(plan.makespan),
+        "cost": _json(plan.cost),
+        "schedules": "{" + schedules + "}",
+        "unassigned": _json_lines([asdict(entry) for entry in plan.unassigned], "  "),
+        "front": _json_lines(front, "  "),
+    }
+    return "{" + ",\n ".join(f'"{key}": {text}' for key, text in parts.items()) + "}\n"
+
+
+def _plain(schedules: Schedules) -> dict[str, list[dict[str, Any]]]:
+    return {
+        robot: [{"task": step.task, "start": step.start, "finish": step.finish} for step in steps]
+        for robot, steps in schedules.items()
+    }
+
+
+_json = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
+
+
+def _json_lines(items: list[dict[str, Any]], indent: str) -> str:
+    return "[" + ",".join(f"\n{indent}{_json(item)}" for item in items) + "]"
+
+
+def _plan_csv(plan: Plan) -> str:
+    output = io.StringIO()
+    table = csv.writer(output)
+    table.writerow(["robot", "task", "start", "finish", "reason", "detail"])
+    for robot, steps in plan.schedules.items():
+        table.writerows([_inert(robot), _inert(step.task), step.start, step.finish, "", ""] for step in steps)
+    for entry in plan.unassigned:
+        table.writerow(["", _inert(entry.task), "", "", _inert(entry.reason), _inert(entry.detail)])
+    return output.getvalue()
+
+
+def _inert(text: str) -> str:
+    return _FORMULA_START.sub("'", text)

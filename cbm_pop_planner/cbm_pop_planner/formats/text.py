@@ -1,0 +1,107 @@
+"""From a file's bytes to text, whatever its encoding and line ends."""
+
+from __future__ import annotations
+
+import codecs
+import logging
+import os
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from cbm_pop_planner.model.errors import InputError, shown
+
+FilePath = str | os.PathLike[str]
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_DECLARATION = re.compile(rb"#[^\r\n]{0,40}?coding[:=][ \t]*((?:cp|windows-|iso-?8859-)\d+|gbk|shift[-_]jis|big5)\b")
+_CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]")
+# What other code pages turn into when read as Windows-1252: runs of accents, or signs inside words.
+_NOT_WESTERN = re.compile(r"\ufffd|[À-ÿ]{3}|[£¥¯³¹¼¾¿×÷][A-Za-z]{2}(?<=[A-Za-z]...)|[A-Za-z]{2}[£¥¯¹¼¾¿]")
+
+
+def read_text(path: FilePath, megabytes: int) -> str:
+    """The file's text, with newlines as line ends and no byte-order mark."""
+    text = _decode(_read_bytes(path, megabytes), path)
+    text = _with_newlines(text).lstrip("\ufeff").rstrip("\0\x1a")
+    if control := _CONTROL.search(text):
+        cause = f"this is not a text file: it has the control character {shown(control[0])}"
+        raise InputError(cause, line=text.count("\n", 0, control.start()) + 1)
+    if not text or text.isspace():
+        raise InputError("the file is empty")
+    return text
+
+
+@contextmanager
+def naming_file(path: FilePath) -> Iterator[None]:
+    """Make any InputError name the file."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(error.cause, error.place, error.file or os.fspath(path), error.line) from None
+
+
+def _read_bytes(path: FilePath, megabytes: int) -> bytes:
+    limit = megabytes * 1_000_000
+    try:
+        with open(path, "rb") as file:
+            too_large = os.fstat(file.fileno()).st_size > limit
+            data = b"" if too_large else file.read(limit + 1)  # a pipe states no size
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}") from None
+    if too_large or len(data) > limit:
+        raise InputError(f"the file is larger than the limit of {megabytes} MB")
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        raise InputError("this is a workbook or an archive, not text; save a spreadsheet as CSV")
+    return data
+
+
+def _with_newlines(text: str) -> str:
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _decode(data: bytes, path: FilePath) -> str:
+    encoding = _wide_encoding(data)
+    try:
+        return data.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        if encoding:
+            raise InputError(f"the file starts as {encoding.upper()}, but breaks off at byte {error.start}") from None
+    if declared := _DECLARATION.match(data):
+        try:
+            return data.decode(declared[1].decode())
+        except (LookupError, UnicodeDecodeError):
+            raise InputError(f"the file is not in {declared[1].decode()}, which it declares", line=1) from None
+    return _decode_western(data, path)
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    if re.match(rb"(?:[^\0]\0){2}", data):
+        return "utf-16-le"
+    return "utf-16-be" if re.match(rb"(?:\0[^\0]){2}", data) else None
+
+
+def _decode_western(data: bytes, path: FilePath) -> str:
+    """Read what is not UTF-8 as Windows-1252, unless the result shows that it is another code page."""
+    text = _with_newlines(data.decode("utf-8", "surrogateescape"))
+    western = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(0x80, 0x100)}
+    text = text.translate(western)
+    if _CONTROL.search(text.rstrip("\0\x1a")):
+        return text
+    if odd := _NOT_WESTERN.search(re.sub(r"(?m)(^|\s)#.*", r"\1", text)):
+        cause = "the file is not UTF-8, and its code page cannot be told; save it as UTF-8"
+        raise InputError(f"{cause}, or start it with a line such as '# coding: cp1251'", line=_line_of(odd))
+    logging.getLogger("cbm_pop_planner").warning("%s is not UTF-8, so it is read as Windows-1252", shown(str(path)))
+    return text
+
+
+def _line_of(match: re.Match[str]) -> int:
+    return match.string.count("\n", 0, match.start()) + 1
