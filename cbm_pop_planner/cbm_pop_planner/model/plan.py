@@ -49,6 +49,7 @@ class Plan:
     schedules: Schedules
     unassigned: Sequence[Unassigned] = ()
     front: Sequence[Alternative] = ()
+    bound: float | None = None  # from the MILP: no plan with as many tasks has a lower objective value
 
     @property
     def complete(self) -> bool:

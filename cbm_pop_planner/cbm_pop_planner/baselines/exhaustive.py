@@ -1,0 +1,239 @@
+"""The proven optimum of a small mission, by branch and bound over every route of every robot.
+
+The bound drops only the waiting of one robot for another: a table holds the least cost at which the robots still to
+come can do a set of tasks by a given time.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cache
+from itertools import combinations, pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cbm_pop_planner.baselines.tables import COST, ENERGY, START, TIME, Floats, Indices, RobotTables, Tables, rank
+from cbm_pop_planner.model.errors import InputError
+from cbm_pop_planner.model.evaluation import TOLERANCE, objective_value
+from cbm_pop_planner.model.mission import Mission
+from cbm_pop_planner.model.plan import Routes
+
+MAX_TASKS = 9
+
+_TIME_LEVELS = 96
+_TIE = 1e-9  # relative
+
+
+def exhaustive(mission: Mission) -> Routes:
+    """Routes that no others beat, by `tables.rank`."""
+    count = len(mission.tasks)
+    if count > MAX_TASKS:
+        raise InputError(f"exhaustive search takes up to {MAX_TASKS} tasks, not {count}")
+    tables = Tables(mission)
+    possible = [task for task in range(count) if tables.least_work[TIME, task] < math.inf]
+    for size in range(len(possible), 0, -1):
+        sets = (tasks for tasks in combinations(possible, size) if _holds_its_predecessors(mission, tasks))
+        found = [routes for tasks in sets if (routes := _Search(mission, tables, tasks).run())]
+        if found:
+            return min(found, key=lambda routes: rank(mission, routes))
+    return ((),) * len(mission.robots)
+
+
+def _holds_its_predecessors(mission: Mission, tasks: Sequence[int]) -> bool:
+    return all(other in tasks for task in tasks for other in mission._predecessors[task])
+
+
+@cache
+def _subsets(tasks: int) -> Indices:
+    """A set of tasks is a bit mask."""
+    masks = np.arange(tasks + 1)
+    return masks[masks & ~tasks == 0]
+
+
+@dataclass(frozen=True)
+class _Orders:
+    """The feasible orders in which one robot can do one set of tasks. `makespans` are lower bounds."""
+
+    routes: Indices
+    makespans: Floats
+    costs: Floats
+
+
+class _Precedence:
+    """What precedence alone says about the times of the tasks to be planned, whoever does them."""
+
+    def __init__(self, mission: Mission, tables: Tables, tasks: Sequence[int]) -> None:
+        self.tasks = [task for task in mission._precedence_order if task in tasks]
+        self.least = least = tables.least_work[TIME]
+        arrivals = [
+            robot.robot.available_at + _soonest(robot.all_setups()[TIME], robot.work[TIME]) for robot in tables.robots
+        ]
+        self.head = np.maximum(tables.earliest_start, np.min(arrivals, axis=0))
+        self.tail = np.zeros(len(least))
+        self.ancestors = np.zeros(len(least), dtype=np.intp)
+        pairs = [(first, second) for second in self.tasks for first in mission._predecessors[second]]
+        for first, second in pairs:
+            self.head[second] = max(self.head[second], self.head[first] + least[first])
+            self.ancestors[second] |= self.ancestors[first] | 1 << first
+        for first, second in reversed(pairs):
+            self.tail[first] = max(self.tail[first], self.tail[second] + least[second])
+
+
+def _soonest(setups: Floats, work: Floats) -> Floats:
+    """The shortest time in which a robot gets to each task, by way of any others."""
+    arrival = setups[START]
+    for _ in work:
+        arrival = np.minimum(arrival, ((arrival + work)[:, None] + setups[:START]).min(axis=0))
+    return np.where(work < np.inf, arrival, np.inf)
+
+
+def _all_orders(robot: RobotTables, deadlines: Floats, precedence: _Precedence) -> dict[int, _Orders]:
+    """Grow all of a robot's routes a task at a time, and group them by their set of tasks."""
+    setups, tasks = robot.all_setups(), np.array(precedence.tasks)
+    routes, done, ruled_out = np.full((1, 1), START), np.zeros(1, np.intp), np.zeros(1, np.intp)
+    finish, cost, energy, makespan = np.array([robot.robot.available_at]), np.zeros(1), np.zeros(1), np.zeros(1)
+    orders = {0: _Orders(routes[:, 1:], makespan, cost)}
+    for _ in tasks:
+        parent, choice = np.nonzero(ruled_out[:, None] >> tasks & 1 == 0)
+        task = tasks[choice]
+        way, work = setups[:, routes[parent, -1], task], robot.work[:, task]
+        finish = np.maximum(finish[parent] + way[TIME], precedence.head[task]) + work[TIME]
+        cost, energy = cost[parent] + way[COST] + work[COST], energy[parent] + way[ENERGY] + work[ENERGY]
+        fits = (finish <= deadlines[task] + TOLERANCE) & (finish < np.inf)
+        parent, task, finish, cost, energy = (values[fits] for values in (parent, task, finish, cost, energy))
+        routes, done = np.column_stack([routes[parent], task]), done[parent] | 1 << task
+        ruled_out = ruled_out[parent] | done | precedence.ancestors[task]
+        makespan = np.maximum(makespan[parent], finish + precedence.tail[task])
+        end, total_cost, total_energy = np.array([finish, cost, energy]) + robot.home[:, task]
+        closes = (end <= robot.deadline + TOLERANCE) & (total_energy <= robot.capacity + TOLERANCE)
+        for group in np.unique(done[closes]).tolist():
+            rows = np.flatnonzero(closes & (done == group))
+            orders[group] = _Orders(routes[rows, 1:], np.maximum(makespan[rows], end[rows]), total_cost[rows])
+    return orders
+
+
+class _Search:
+    """Finds the best routes that hold exactly the given tasks, fixing one robot's route after another."""
+
+    def __init__(self, mission: Mission, tables: Tables, tasks: Sequence[int]) -> None:
+        self._mission = mission
+        self._all = sum(1 << task for task in tasks)
+        precedence = _Precedence(mission, tables, tasks)
+        self._timer = _Timer(mission, tables, precedence)
+        self._orders = [_all_orders(robot, tables.deadline, precedence) for robot in tables.robots]
+        lowest = min((precedence.head + precedence.least + precedence.tail)[list(tasks)].max(), np.finfo(float).max)
+        highest = max(lowest, *(one.makespans.max() for orders in self._orders for one in orders.values()))
+        # Level k stands for makespans from floors[k] to floors[k + 1]; the last has no end.
+        self._floors = lowest + (highest - lowest) * np.linspace(0, 1, _TIME_LEVELS) ** 2
+        self._alone = [self._least_costs(orders) for orders in self._orders]
+        self._from_robot = self._least_costs_from_each_robot()
+        self._best: tuple[float, float, float] = (math.inf,) * 3
+        self._best_routes: Routes | None = None
+
+    def run(self) -> Routes | None:
+        self._branch((), self._all, 0.0, 0.0)
+        return self._best_routes
+
+    def _level(self, makespans: Floats | float) -> Indices:
+        return np.searchsorted(self._floors[1:], makespans, side="right")
+
+    def _least_costs(self, orders: dict[int, _Orders]) -> Floats:
+        """By set of tasks and level."""
+        table = np.full((self._all + 1, _TIME_LEVELS), np.inf)
+        for tasks, one in orders.items():
+            np.minimum.at(table[tasks], self._level(one.makespans) if tasks else 0, one.costs if tasks else 0.0)
+        return np.minimum.accumulate(table, axis=1)
+
+    def _least_costs_from_each_robot(self) -> list[Floats]:
+        tables = [self._least_costs({0: self._orders[0][0]})]
+        for alone in reversed(self._alone):
+            table = np.full_like(alone, np.inf)
+            for tasks in _subsets(self._all).tolist():
+                own = _subsets(tasks)
+                table[tasks] = (alone[own] + tables[0][tasks ^ own]).min(axis=0)
+            tables.insert(0, table)
+        return tables
+
+    def _branch(self, routes: Routes, left: int, makespan: float, cost: float) -> None:
+        if not left:
+            if self._beats_best(np.array(makespan), np.array(cost)):
+                self._best = (objective_value(self._mission, makespan, cost), makespan, cost)
+                self._best_routes = routes + ((),) * (len(self._orders) - len(routes))
+            return
+        robot, sets, level = len(routes), _subsets(left), self._level(makespan)
+        rest = cost + self._from_robot[robot + 1][left ^ sets, level:]
+        floors = np.maximum(makespan, self._floors[level:])
+        for index in self._promising(floors, self._alone[robot][sets, level:] + rest):
+            tasks = int(sets[index])
+            orders = self._orders[robot][tasks]
+            drops = np.append(True, rest[index, 1:] < rest[index, :-1])
+            makespans = np.maximum(orders.makespans[:, None], floors[drops])
+            for row in self._promising(makespans, orders.costs[:, None] + rest[index, drops]):
+                longer = (*routes, tuple(orders.routes[row].tolist()))
+                waited = self._timer.makespan(longer) if tasks else makespan
+                if waited < math.inf:
+                    self._branch(longer, left ^ tasks, waited, cost + float(orders.costs[row]))
+
+    def _promising(self, makespans: Floats, costs: Floats) -> Iterator[int]:
+        """The rows with a point that beats the best plan when their turn comes, the most hopeful first."""
+        makespans, known = np.broadcast_to(makespans, costs.shape), self._best
+        rows = np.flatnonzero(self._beats_best(makespans, costs).any(axis=1))
+        hopes = self._values(makespans[rows], costs[rows]).min(axis=1)
+        for hope, row in sorted(zip(hopes.tolist(), rows.tolist())):
+            if hope > self._best[0] * (1 + _TIE):
+                return
+            if self._best is known or self._beats_best(makespans[row], costs[row]).any():
+                yield row
+
+    def _values(self, makespans: Floats, costs: Floats) -> Floats:
+        weight, possible = self._mission._makespan_weight, costs < np.inf
+        return np.where(possible, makespans**weight * np.where(possible, costs, 0) ** (1 - weight), np.inf)
+
+    def _beats_best(self, makespans: Floats, costs: Floats) -> NDArray[np.bool_]:
+        beats = costs < self._best[2] * (1 - _TIE)
+        for values, best in ((makespans, self._best[1]), (self._values(makespans, costs), self._best[0])):
+            beats = (values < best * (1 - _TIE)) | (beats & (values <= best * (1 + _TIE)))
+        return beats & (costs < np.inf)
+
+
+class _Timer:
+    """The makespan of the first robots' routes, with the other tasks done as fast as anyone could."""
+
+    def __init__(self, mission: Mission, tables: Tables, precedence: _Precedence) -> None:
+        self._robots = tables.robots
+        self._times = [(r.all_setups()[TIME].tolist(), r.work[TIME].tolist(), r.home[TIME]) for r in tables.robots]
+        self._tasks, self._predecessors = precedence.tasks, mission._predecessors
+        self._head, self._least = precedence.head.tolist(), precedence.least.tolist()
+        self._deadline = (tables.deadline + TOLERANCE).tolist()
+
+    def makespan(self, routes: Routes) -> float:
+        """Infinite for routes that deadlock or miss a deadline."""
+        finish = self._finishes(routes)
+        if any(finish.get(task, math.inf) > self._deadline[task] or task not in finish for task in self._tasks):
+            return math.inf
+        makespan = max(finish.values())
+        for route, robot, (_, _, home) in zip(routes, self._robots, self._times):
+            end = finish[route[-1]] + float(home[route[-1]]) if route else 0.0
+            makespan = max(makespan, end) if end <= robot.deadline + TOLERANCE else math.inf
+        return makespan
+
+    def _finishes(self, routes: Routes) -> dict[int, float]:
+        """Tasks in a deadlock get no finish."""
+        head, duration = self._head.copy(), self._least.copy()
+        waits = defaultdict(list, {task: [(other, 0.0) for other in self._predecessors[task]] for task in self._tasks})
+        for route, robot, (setups, work, _) in zip(routes, self._robots, self._times):
+            for previous, task in pairwise((START, *route)):
+                duration[task] = work[task]
+                if previous == START:
+                    head[task] = max(head[task], robot.robot.available_at + setups[START][task])
+                else:
+                    waits[task].append((previous, setups[previous][task]))
+        finish: dict[int, float] = {}
+        while ready := [t for t in self._tasks if t not in finish and all(other in finish for other, _ in waits[t])]:
+            for task in ready:
+                finish[task] = max([head[task], *(finish[other] + gap for other, gap in waits[task])]) + duration[task]
+        return finish
