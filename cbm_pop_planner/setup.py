@@ -51,7 +51,7 @@ setup(
     license="Apache-2.0",
     python_requires=">=3.10",
     packages=find_packages(include=[f"{PACKAGE}*"]),
-    package_data={PACKAGE: ["py.typed", "kernel/*.pxd"]},
+    package_data={PACKAGE: ["py.typed", "examples/*", "schema/*", "kernel/*.pxd"]},
     install_requires=["matplotlib", "numpy", "PyYAML", "scipy"],
     extras_require={"test": ["hypothesis", "jsonschema", "pytest"]},
     ext_modules=KERNEL,

@@ -17,6 +17,8 @@ from cbm_pop_planner.model.errors import InputError
 COMMANDS = {
     "check": "verify a plan against its mission",
     "generate": "make a random mission",
+    "examples": "copy the example missions into a folder",
+    "schema": "print the JSON Schema of mission and fleet files, for editors",
 }
 
 

@@ -57,6 +57,8 @@ def summary(plan: Plan) -> str:
     if plan.unassigned:
         lines = (f"unassigned: {entry.task} ({entry.reason}): {entry.detail}" for entry in plan.unassigned)
         parts.append("\n".join(map(printable, lines)))
+    if plan.bound is not None:
+        parts.append(f"lower bound on the objective: {plan.bound:.3f}")
     return "\n\n".join([*parts, totals(plan)])
 
 

@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
-from cbm_pop_planner.formats import classic, tree
+from cbm_pop_planner.formats import classic, sheet, tree
 from cbm_pop_planner.formats.document import Field, parse_document
 from cbm_pop_planner.formats.limits import INPUT_LIMITS
 from cbm_pop_planner.formats.text import FilePath, naming_file, read_text
@@ -21,11 +21,13 @@ MISSION_FORMAT = 1
 
 
 def read_mission(path: FilePath) -> Mission:
-    """Read a YAML, JSON, Cordeau or job shop file, told apart by content. Raises InputError."""
+    """Read a YAML, JSON, CSV, Cordeau or job shop file, told apart by content. Raises InputError."""
     with naming_file(path):
         text, name = read_text(path, INPUT_LIMITS.megabytes), _name_after(path)
         if classic.is_classic(text):
             return classic.parse_classic(text, name)
+        if header := sheet.find_header(text):
+            return _mission_from_rows(sheet.task_rows(text, header), name)
         return parse_document(text, partial(_mission, default_name=name), MISSION_FORMAT)
 
 
@@ -44,7 +46,7 @@ def _name_after(path: FilePath) -> str:
 
 def _mission(top: Field, default_name: str) -> Mission:
     if not top.is_map:
-        raise top.error("this is not a mission: it must have a 'tasks:' list, or be a CSV, Cordeau or job shop file")
+        raise top.error("this is not a mission: it must have a 'tasks:' list, or be a CSV table with a 'name' column")
     found = top.record(required=["tasks"], optional=["name", "objective", "robots"])
     return Mission(
         name=found["name"].text() if "name" in found else default_name,
@@ -52,6 +54,16 @@ def _mission(top: Field, default_name: str) -> Mission:
         robots=_robots(found["robots"]) if "robots" in found else (),
         tasks=_members(found["tasks"], Task, TASK_KEYS, limits.MAX_TASKS),
     )
+
+
+def _mission_from_rows(rows: list[sheet.Row], name: str) -> Mission:
+    try:
+        return _mission(Field({"tasks": [row.keys for row in rows]}), name)
+    except InputError as error:
+        match error.place:
+            case ("tasks", int(index), *within):
+                raise InputError(error.cause, tuple(within), line=rows[index].line) from None
+        raise
 
 
 def _fleet(top: Field) -> tuple[Robot, ...]:

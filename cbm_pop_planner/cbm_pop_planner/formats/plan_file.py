@@ -39,7 +39,7 @@ def write_plan(plan: Plan, path: FilePath) -> None:
 def _plan(top: Field) -> Plan:
     if not top.is_map:
         raise top.error("this is not a plan: it must be the JSON file that `cbm-pop solve --output` writes")
-    found = top.record(required=["makespan", "cost", "schedules"], optional=["mission", "unassigned", "front"])
+    found = top.record(required=["makespan", "cost", "schedules"], optional=["mission", "unassigned", "front", "bound"])
     return Plan(
         mission=_name(found["mission"]) if "mission" in found else "mission",
         makespan=found["makespan"].number(),
@@ -47,6 +47,7 @@ def _plan(top: Field) -> Plan:
         schedules=_schedules(found["schedules"]),
         unassigned=tuple(map(_unassigned, found["unassigned"].items())) if "unassigned" in found else (),
         front=tuple(map(_alternative, found["front"].items())) if "front" in found else (),
+        bound=found["bound"].number() if "bound" in found else None,
     )
 
 
@@ -89,6 +90,7 @@ def _plan_json(plan: Plan) -> str:
         "mission": _json(plan.mission),
         "makespan": _json(plan.makespan),
         "cost": _json(plan.cost),
+        **({} if plan.bound is None else {"bound": _json(plan.bound)}),
         "schedules": "{" + schedules + "}",
         "unassigned": _json_lines([asdict(entry) for entry in plan.unassigned], "  "),
         "front": _json_lines(front, "  "),
