@@ -9,6 +9,7 @@ from cbm_pop_planner.model.check import check_plan
 from cbm_pop_planner.model.errors import InputError
 from cbm_pop_planner.model.mission import Mission, Robot, Task
 from cbm_pop_planner.model.plan import Alternative, Plan, Step, Unassigned
+from cbm_pop_planner.plotting.picture import plot_plan
 
 __all__ = [
     "Alternative",
@@ -22,6 +23,7 @@ __all__ = [
     "Unassigned",
     "check_plan",
     "generate_mission",
+    "plot_plan",
     "read_document",
     "read_fleet",
     "read_mission",

@@ -19,6 +19,7 @@ COMMANDS = {
     "generate": "make a random mission",
     "examples": "copy the example missions into a folder",
     "schema": "print the JSON Schema of mission and fleet files, for editors",
+    "plot": "draw a plan: its Gantt chart, routes and Pareto front",
 }
 
 

@@ -1,0 +1,1 @@
+"""Private: pictures of plans. Importing this package does not import matplotlib."""
