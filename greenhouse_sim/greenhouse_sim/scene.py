@@ -1,0 +1,186 @@
+"""Where everything stands at one moment. The markers and the GIF both draw this."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from cbm_pop_planner import Robot
+from greenhouse_sim.aisles import along, length
+from greenhouse_sim.greenhouse import Greenhouse, start_of
+from greenhouse_sim.jobs import ArmJob, Move, jobs_of
+from greenhouse_sim.layout import Address, Box, Holder, Point
+from greenhouse_sim.moments import Activity, Moment
+
+TABLE_HEIGHT, DECK_HEIGHT = 0.5, 0.3
+PLAIN_PLANT, ARM_COLOR = "#9aa79b", "#46505a"
+_GROUP_COLORS = ("#9b59d0", "#2fae4f", "#e5484d", "#e9b20a", "#19a7ce", "#ee7fb8")  # the first three are the paper's
+_UGV_COLORS = ("#2f7ed8", "#f28e2b", "#1aa6a6", "#b5527e", "#7a8b1f", "#5f5fc4", "#9c755f")
+
+Spot = tuple[float, float, float]
+
+
+class Plant(NamedTuple):
+    spot: Spot
+    """Of the bottom of its pot."""
+    color: str
+    tended: bool
+
+
+class Figure(NamedTuple):
+    """A robot. The arm's `position` is that of its base on the rail."""
+
+    name: str
+    color: str
+    position: Point
+    heading: float
+    doing: str
+    waits_for: str | None
+
+
+@dataclass
+class Scene:
+    clock: str
+    plants: dict[Address, Plant]
+    """Those that move at some time of the day."""
+    ugvs: list[Figure] = field(default_factory=list)
+    arm: Figure = field(init=False)
+    tool: Spot = field(init=False)
+    tending: str | None = None
+    """The colour of the group that the arm is working on."""
+
+    @property
+    def robots(self) -> list[Figure]:
+        return [*self.ugvs, self.arm]
+
+    def waits(self) -> list[tuple[Figure, Figure]]:
+        """Each waiting robot, with the one that it waits for."""
+        named = {robot.name: robot for robot in self.robots}
+        return [(robot, named[robot.waits_for]) for robot in self.robots if robot.waits_for in named]
+
+
+class Stage:
+    """One day in a greenhouse, ready to be drawn."""
+
+    def __init__(self, greenhouse: Greenhouse) -> None:
+        self.greenhouse = greenhouse
+        self.jobs = jobs_of(greenhouse)
+        self.group_colors = {
+            group.name: _GROUP_COLORS[index % len(_GROUP_COLORS)] for index, group in enumerate(greenhouse.groups)
+        }
+        self._moves = [job for job in self.jobs.values() if isinstance(job, Move)]
+
+    @property
+    def floor(self) -> Box:
+        starts = [Box.around(start_of(ugv), 0, 0) for ugv in self.greenhouse._ugvs]
+        lefts, bottoms, rights, tops = zip(*self.greenhouse._furniture.values(), *starts)
+        return Box(min(lefts), min(bottoms), max(rights), max(tops)).grown(0.8, 0.8)
+
+    @property
+    def holders(self) -> list[Holder]:
+        return [*self.greenhouse._homes.values(), *self.greenhouse.buffer._holders, *self.greenhouse.workspace._holders]
+
+    @property
+    def still_plants(self) -> list[Plant]:
+        moving = {move.plant for move in self._moves}
+        homes = self.greenhouse._homes.items()
+        return [Plant(_on(home), PLAIN_PLANT, False) for plant, home in homes if plant not in moving]
+
+    def task_colors(self) -> dict[str, str]:
+        """Each task in its group's colour; clearing a plant out of the way is grey."""
+        colors: dict[str, str] = {}
+        for name, job in self.jobs.items():
+            if job.batch is not None:
+                colors[name] = self.group_colors[job.batch.group.name]
+            else:
+                from_workspace = isinstance(job, Move) and job.source in self.greenhouse.workspace._holders
+                colors[name] = colors[job.after[0]] if from_workspace else PLAIN_PLANT
+        return colors
+
+    def scene(self, moment: Moment) -> Scene:
+        minutes, seconds = divmod(int(moment.time), 60)
+        done = sum(name in moment.done for name in self.jobs)
+        scene = Scene(f"{minutes}:{seconds:02}   {done} of {len(self.jobs)} tasks done", self._plants(moment))
+        for index, ugv in enumerate(self.greenhouse._ugvs):
+            activity = moment.activities[ugv.name]
+            pose = self._place_ugv(scene, ugv, activity)
+            color = _UGV_COLORS[index % len(_UGV_COLORS)]
+            scene.ugvs.append(Figure(ugv.name, color, *pose, *self._describe(moment, activity)))
+        self._place_arm(scene, moment)
+        return scene
+
+    def _plants(self, moment: Moment) -> dict[Address, Plant]:
+        """Each on the holder where it was last set down. One in two groups shows the group that has it next."""
+        holders = {move.plant: self.greenhouse._homes[move.plant] for move in self._moves}
+        holders |= {move.plant: move.target for move in self._moves if move.name in moment.done}
+        plants = {plant: Plant(_on(holder), PLAIN_PLANT, False) for plant, holder in holders.items()}
+        for job in self.jobs.values():
+            for plant in job.batch.plants if isinstance(job, ArmJob) and job.stage == "perform" else ():
+                if plants[plant].color == PLAIN_PLANT or plants[plant].tended:
+                    assert job.batch
+                    color = self.group_colors[job.batch.group.name]
+                    plants[plant] = Plant(plants[plant].spot, color, job.name in moment.done)
+        return plants
+
+    def _place_ugv(self, scene: Scene, ugv: Robot, activity: Activity) -> tuple[Point, float]:
+        assert activity.origin
+        move = self.jobs.get(activity.task or "")
+        if isinstance(move, Move) and activity.worked is not None:
+            return self._carry(scene, ugv, move, activity.worked)
+        if isinstance(move, Move) and activity.driven is not None:
+            return along(self.greenhouse._aisles.path(activity.origin, move.source.dock), activity.driven * ugv.speed)
+        return activity.origin, math.pi / 2
+
+    def _carry(self, scene: Scene, ugv: Robot, move: Move, share: float) -> tuple[Point, float]:
+        """The UGV lifts the plant onto its deck, drives, and sets it down."""
+        path, handling = self.greenhouse._aisles.path(move.source.dock, move.target.dock), self.greenhouse.handling_time
+        total = 2 * handling + length(path) / ugv.speed
+        elapsed = share * total
+        position, heading = along(path, (elapsed - handling) * ugv.speed)
+        spot = (*position, DECK_HEIGHT)
+        if elapsed < handling:
+            spot = _lifted(_on(move.source), spot, elapsed / handling)
+        elif elapsed > total - handling:
+            spot = _lifted(_on(move.target), spot, (total - elapsed) / handling)
+        scene.plants[move.plant] = scene.plants[move.plant]._replace(spot=spot)
+        return position, heading
+
+    def _place_arm(self, scene: Scene, moment: Moment) -> None:
+        """It slides to each plant of the batch in turn and circles it with the tool; otherwise it is folded."""
+        name = self.greenhouse._arm.name
+        activity = moment.activities[name]
+        job = self.jobs.get(activity.task or "")
+        x, y = self.greenhouse.workspace._rail
+        scene.tool = (x, y + 0.1, TABLE_HEIGHT + 0.55)
+        if isinstance(job, ArmJob) and job.stage == "perform" and activity.worked is not None:
+            spots = sorted(scene.plants[plant].spot for plant in job.batch.plants)
+            x, plant_y, _ = spots[min(int(activity.worked * len(spots)), len(spots) - 1)]
+            turn = 2 * math.tau * activity.worked * len(spots)
+            scene.tool = (x + 0.13 * math.cos(turn), plant_y + 0.13 * math.sin(turn), TABLE_HEIGHT + 0.62)
+            scene.tending = self.group_colors[job.batch.group.name]
+        scene.arm = Figure(name, ARM_COLOR, (x, y), math.pi / 2, *self._describe(moment, activity))
+
+    def _describe(self, moment: Moment, activity: Activity) -> tuple[str, str | None]:
+        """What a robot is doing, in words, and whom it waits for."""
+        job = self.jobs.get(activity.task or "")
+        if activity.trouble or job is None:
+            return activity.trouble or activity.task or "idle", None
+        if activity.worked is not None:
+            tends = isinstance(job, ArmJob) and job.stage == "perform"
+            return f"{job.name}: {job.batch.group.procedure}" if tends and job.batch else job.name, None
+        if activity.driven is not None:
+            return f"heads for {job.name}", None
+        awaited = next((name for name in job.after if name not in moment.done and name in moment.owners), None)
+        if awaited is None:
+            return f"next: {job.name}", None
+        return f"waits for {moment.owners[awaited]}: {awaited}", moment.owners[awaited]
+
+
+def _on(holder: Holder) -> Spot:
+    return (*holder.position, TABLE_HEIGHT)
+
+
+def _lifted(holder: Spot, deck: Spot, share: float) -> Spot:
+    x, y, z = (a + share * (b - a) for a, b in zip(holder, deck))
+    return x, y, z + 0.25 * math.sin(math.pi * share)

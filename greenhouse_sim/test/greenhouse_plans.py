@@ -1,0 +1,39 @@
+"""Plans for the tests that owe nothing to the search."""
+
+import math
+import random
+from dataclasses import replace
+
+from cbm_pop_planner import Plan, Step
+from greenhouse_sim import DEFAULT_GREENHOUSE, Group, read_greenhouse
+
+PAPER = read_greenhouse()
+NURSERY = read_greenhouse(DEFAULT_GREENHOUSE.with_name("nursery.yaml"))
+
+
+def with_groups(greenhouse=PAPER, **plants):
+    return replace(greenhouse, groups=[Group(name=name, plants=members) for name, members in plants.items()])
+
+
+def any_plan(mission, seed=0):
+    """A random order that keeps the precedences, on random robots, with every task as early as it can be."""
+    dice = random.Random(seed)
+    schedules, last, finishes = {robot.name: [] for robot in mission.robots}, {}, {}
+    waiting = list(enumerate(mission.tasks))
+    while waiting:
+        index, task = entry = dice.choice([e for e in waiting if all(name in finishes for name in e[1].after)])
+        waiting.remove(entry)
+        robot = dice.choice([robot for robot in mission.robots if robot.can_do(task)])
+        steps = schedules[robot.name]
+        arrival, work = steps[-1].finish if steps else 0.0, task.duration
+        if robot.position:
+            arrival += robot.setup_time[last.get(robot.name, -1) + 1, index]
+            work = task.duration[robot.name] + math.dist(task.position, task.end_position) / robot.speed
+        start = max([arrival, *(finishes[name] for name in task.after)])
+        steps.append(Step(task.name, start, start + work))
+        last[robot.name], finishes[task.name] = index, start + work
+    return Plan(mission=mission.name, makespan=max(finishes.values(), default=0), cost=0, schedules=schedules)
+
+
+def step_of(plan, task):
+    return next(step for steps in plan.schedules.values() for step in steps if step.task == task)
