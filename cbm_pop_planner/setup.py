@@ -22,6 +22,8 @@ DIRECTIVES = {
     "wraparound": False,
     "cdivision": True,
     "initializedcheck": False,
+    "annotation_typing": False,  # the annotations are for mypy; the .pxd files give the C types
+    "infer_types": True,
 }
 
 

@@ -10,6 +10,9 @@ from cbm_pop_planner.model.errors import InputError
 from cbm_pop_planner.model.mission import Mission, Robot, Task
 from cbm_pop_planner.model.plan import Alternative, Plan, Step, Unassigned
 from cbm_pop_planner.plotting.picture import plot_plan
+from cbm_pop_planner.search.settings import SearchSettings
+from cbm_pop_planner.search.team import Progress
+from cbm_pop_planner.solving import solve
 
 __all__ = [
     "Alternative",
@@ -17,7 +20,9 @@ __all__ = [
     "InputError",
     "Mission",
     "Plan",
+    "Progress",
     "Robot",
+    "SearchSettings",
     "Step",
     "Task",
     "Unassigned",
@@ -28,6 +33,7 @@ __all__ = [
     "read_fleet",
     "read_mission",
     "read_plan",
+    "solve",
     "write_mission",
     "write_plan",
 ]

@@ -24,7 +24,7 @@ MAKESPAN_WEIGHTS = {"balanced": 0.5, "makespan": 1.0, "cost": 0.0}
 def coordinate(value: Any, place: Place) -> float:
     if type(value) is not float and (isinstance(value, bool) or not isinstance(value, Real)):
         raise InputError(f"must be a number, not {shown(value)}", place)
-    if not -MAX_NUMBER <= value <= MAX_NUMBER:
+    if not abs(value) <= MAX_NUMBER:
         cause = "be finite" if value != value or abs(value) == math.inf else f"be at most {MAX_NUMBER:g} in size"
         raise InputError(f"must {cause}", place)
     return float(value)

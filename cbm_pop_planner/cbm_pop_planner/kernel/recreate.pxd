@@ -1,0 +1,14 @@
+cimport cython
+
+from cbm_pop_planner.kernel.insertion cimport Scope
+from cbm_pop_planner.kernel.layout cimport State
+
+@cython.locals(is_new=cython.bint, dropped=cython.bint)
+cdef void recreate(State* s) noexcept nogil
+cdef bint place(State* s, int task, Scope scope) noexcept nogil
+cdef bint can_be_tried(State* s, int task) noexcept nogil
+cdef void add_to_pool(State* s, int task) noexcept nogil
+cdef void pool_left_out(State* s, int most) noexcept nogil
+@cython.locals(by_time=cython.bint)
+cdef void sort_pool(State* s) noexcept nogil
+cdef void drop_dependants(State* s) noexcept nogil

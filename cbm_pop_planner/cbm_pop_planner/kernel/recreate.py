@@ -1,0 +1,128 @@
+"""Putting the pool's tasks back, each at its cheapest position."""
+
+from cython import address
+from cython.cimports.cbm_pop_planner.kernel.insertion import EVERYWHERE, NEARBY, Scope, best_position
+from cython.cimports.cbm_pop_planner.kernel.layout import (
+    LEFT_OUT,
+    NONE,
+    REMOVED,
+    State,
+    below,
+    job_of,
+    meters,
+    start_of,
+    uniform,
+)
+from cython.cimports.cbm_pop_planner.kernel.routes import detach, link, unlink
+from cython.cimports.cbm_pop_planner.kernel.timing import time_all, time_insertion
+
+
+def recreate(s: State) -> None:
+    """Empty the pool into the routes. A task that fits nowhere is left out, with all that waits for it."""
+    p, prices = s.problem, address(s.prices)
+    prices.busy = prices.time * (s.knob[0] + s.knob[9] * uniform(s)) / p.robots
+    prices.delay = prices.time * s.knob[10] * uniform(s) / p.robots
+    prices.noise = prices.temperature * s.knob[11]
+    scope = EVERYWHERE if uniform(s) < s.knob[12] else NEARBY
+    if s.trial.left_out:
+        pool_left_out(s, 1 + below(s, 4))
+    sort_pool(s)
+    dropped, done, most = False, 0, s.pool_size + 16
+    while done < s.pool_size:
+        task = s.pool[done]
+        done += 1
+        is_new = s.trial.visit[task].robot == LEFT_OUT
+        if not place(s, task, scope):
+            dropped |= not is_new
+        elif is_new:
+            for i in range(p.task[task].first_successor, p.task[task].end_successor):
+                if s.pool_size < most and can_be_tried(s, p.related[i]):
+                    add_to_pool(s, p.related[i])
+    if dropped:
+        drop_dependants(s)
+
+
+def place(s: State, task: int, scope: Scope) -> bool:
+    after = best_position(s, task, scope)
+    if after == NONE:
+        return False
+    link(s, task, after)
+    time_insertion(s, task)
+    return True
+
+
+def can_be_tried(s: State, task: int) -> bool:
+    """Whether the task is left out though nothing that it waits for is."""
+    p, visit = s.problem, s.trial.visit
+    if visit[task].robot != LEFT_OUT or not p.task[task].possible:
+        return False
+    for i in range(p.task[task].first_predecessor, p.task[task].end_predecessor):
+        if visit[p.related[i]].robot == LEFT_OUT:
+            return False
+    return True
+
+
+def add_to_pool(s: State, task: int) -> None:
+    for i in range(s.pool_size):
+        if s.pool[i] == task:
+            return
+    s.pool[s.pool_size] = task
+    s.pool_size += 1
+
+
+def pool_left_out(s: State, most: int) -> None:
+    count, task = s.problem.tasks, below(s, s.problem.tasks)
+    for _ in range(count):
+        task = task + 1 if task + 1 < count else 0
+        if can_be_tried(s, task):
+            add_to_pool(s, task)
+            most -= 1
+            if most == 0:
+                break
+    s.work += count // 4
+
+
+def sort_pool(s: State) -> None:
+    """Choose one of the orders that suit different missions: random, largest, farthest, nearest or earliest first."""
+    p, draw = s.problem, uniform(s)
+    by_time = p.timed and uniform(s) < s.knob[13]
+    for i in range(s.pool_size):
+        task, urgency = s.pool[i], uniform(s)
+        was = s.current.visit + task
+        if was.robot < 0:
+            urgency = (urgency - 0.5) * 1e30
+        elif by_time:
+            urgency = was.tail if draw < 0.5 else was.finish
+        elif draw < 0.35:
+            job = job_of(p, task, was.robot)
+            urgency = (job.energy if p.robot[was.robot].capacity < 1e30 else job.time) + 1e-9 * urgency
+        elif draw < 0.65:
+            urgency = meters(p, start_of(p, was.robot), task) * (1 if draw < 0.55 else -1) + 1e-9 * urgency
+        s.urgency[task], slot = urgency, i
+        while slot and s.urgency[s.pool[slot - 1]] < urgency:
+            s.pool[slot] = s.pool[slot - 1]
+            slot -= 1
+        s.pool[slot] = task
+    s.work += 3 * s.pool_size
+
+
+def drop_dependants(s: State) -> None:
+    """Leave out the pool's tasks that found no place, and all that waits for them."""
+    p, visit, stack, size = s.problem, s.trial.visit, s.scratch, 0
+    for i in range(s.pool_size):
+        if visit[s.pool[i]].robot == REMOVED:
+            detach(s, s.pool[i], LEFT_OUT)
+            stack[size] = s.pool[i]
+            size += 1
+    while size:
+        size -= 1
+        task = stack[size]
+        for i in range(p.task[task].first_successor, p.task[task].end_successor):
+            other = p.related[i]
+            if visit[other].robot >= 0:
+                unlink(s, other)
+                detach(s, other, LEFT_OUT)
+                stack[size] = other
+                size += 1
+    if p.timed:
+        time_all(s)

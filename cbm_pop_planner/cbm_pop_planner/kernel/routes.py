@@ -1,0 +1,156 @@
+"""Edits to the trial solution's routes. They keep each route's totals, and leave times to `timing`."""
+
+from cython import sizeof
+from cython.cimports.cbm_pop_planner.kernel.layout import (
+    LEFT_OUT,
+    REMOVED,
+    Leg,
+    Route,
+    Solution,
+    State,
+    Visit,
+    end_of,
+    job_of,
+    leg_of,
+    new_stamp,
+    start_of,
+)
+from cython.cimports.libc.math import INFINITY
+from cython.cimports.libc.string import memcpy
+
+
+def clear(s: State) -> None:
+    """Empty every route."""
+    p, visit = s.problem, s.trial.visit
+    for node in range(p.nowhere + 1):
+        visit[node] = Visit(p.nowhere, p.nowhere, LEFT_OUT, node, 0.0, 0.0, INFINITY, 0.0, Leg(0.0, 0.0, 0.0, 0.0))
+    s.trial.left_out = 0
+    for task in range(p.tasks):
+        s.trial.left_out += p.task[task].possible
+    for robot in range(p.robots):
+        start, end = start_of(p, robot), end_of(p, robot)
+        visit[start].robot = visit[end].robot = robot
+        visit[start].next, visit[end].previous = end, start
+        visit[start].finish, visit[end].latest = p.robot[robot].available_at, p.robot[robot].deadline
+        s.trial.route[robot] = Route(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0)
+    s.retimed = True
+
+
+def join(s: State, robot: int, origin: int, target: int) -> None:
+    """Make `target` follow `origin`, replacing the leg into it."""
+    p, route, arrival = s.problem, s.trial.route + robot, s.trial.visit + target
+    idle = origin >= p.tasks and target >= p.tasks
+    leg = Leg(0.0, 0.0, 0.0, 0.0) if idle else leg_of(p, robot, origin, target)
+    route.busy += leg.time - arrival.leg.time
+    route.cost += leg.cost - arrival.leg.cost
+    route.energy += leg.energy - arrival.leg.energy
+    route.blocked += leg.blocked - arrival.leg.blocked
+    s.trial.visit[origin].next = target
+    arrival.previous, arrival.leg = origin, leg
+    if not p.timed:
+        route.end = 0.0 if idle else p.robot[robot].available_at + route.busy
+    s.touched[robot] = True
+
+
+def count_job(s: State, task: int, robot: int, sign: int) -> None:
+    job, route = job_of(s.problem, task, robot), s.trial.route + robot
+    route.busy += sign * job.time
+    route.cost += sign * job.cost
+    route.energy += sign * job.energy
+    route.moved += sign * job.moved
+    route.size += sign
+
+
+def link(s: State, task: int, after: int) -> None:
+    visit = s.trial.visit
+    robot, before = visit[after].robot, visit[after].next
+    s.trial.left_out -= visit[task].robot == LEFT_OUT
+    visit[task].robot, visit[task].duration = robot, job_of(s.problem, task, robot).time
+    count_job(s, task, robot, 1)
+    join(s, robot, after, task)
+    join(s, robot, task, before)
+    s.work += 6
+
+
+def unlink(s: State, task: int) -> None:
+    visit = s.trial.visit + task
+    robot, route = visit.robot, s.trial.route + visit.robot
+    count_job(s, task, robot, -1)
+    route.busy -= visit.leg.time
+    route.cost -= visit.leg.cost
+    route.energy -= visit.leg.energy
+    route.blocked -= visit.leg.blocked
+    join(s, robot, visit.previous, visit.next)
+    detach(s, task, REMOVED)
+    s.work += 4
+
+
+def detach(s: State, task: int, status: int) -> None:
+    """Mark a task that is in no route as REMOVED or LEFT_OUT."""
+    visit = s.trial.visit + task
+    s.trial.left_out += (status == LEFT_OUT) - (visit.robot == LEFT_OUT)
+    visit.previous = visit.next = s.problem.nowhere
+    visit.robot, visit.leg = status, Leg(0.0, 0.0, 0.0, 0.0)
+    visit.duration = s.problem.task[task].least_duration if status == REMOVED else 0.0
+
+
+def eject(s: State, task: int) -> None:
+    """Take a task out of its route, to be put back later in this round."""
+    unlink(s, task)
+    s.pool[s.pool_size] = task
+    s.pool_size += 1
+
+
+def recount(s: State, robot: int) -> None:
+    """Add a route up afresh, so that rounding errors do not build up."""
+    p, visit, route = s.problem, s.trial.visit, s.trial.route + robot
+    busy = cost = energy = 0.0
+    node = visit[start_of(p, robot)].next
+    while node < p.tasks:
+        job = job_of(p, node, robot)
+        busy += visit[node].leg.time + job.time
+        cost += visit[node].leg.cost + job.cost
+        energy += visit[node].leg.energy + job.energy
+        node = visit[node].next
+    home = visit[node].leg
+    route.busy, route.cost, route.energy = busy + home.time, cost + home.cost, energy + home.energy
+    if not p.timed and route.size:
+        route.end = p.robot[robot].available_at + route.busy
+    s.work += route.size
+
+
+def begin_round(s: State, rough: bool) -> None:
+    s.rough, s.retimed, s.pool_size = rough, False, 0
+    s.round_stamp = new_stamp(s)
+    for robot in range(s.problem.robots):
+        s.touched[robot] = False
+
+
+def copy_changes(s: State, source: Solution, target: Solution) -> None:
+    """Make two solutions equal again after a round: from the trial to keep it, into the trial to undo it."""
+    p = s.problem
+    target.left_out = source.left_out
+    if s.retimed:
+        memcpy(target.visit, source.visit, (p.nowhere + 1) * sizeof(Visit))
+        memcpy(target.route, source.route, p.robots * sizeof(Route))
+        memcpy(target.order, source.order, p.tasks * sizeof(p.tasks))
+        s.work += p.nowhere // 3
+        return
+    for i in range(s.pool_size):
+        target.visit[s.pool[i]] = source.visit[s.pool[i]]
+    for robot in range(p.robots):
+        if s.touched[robot]:
+            target.route[robot] = source.route[robot]
+            node = start_of(p, robot)
+            while node != p.nowhere:
+                target.visit[node] = source.visit[node]
+                node = source.visit[node].next
+            s.work += source.route[robot].size
+
+
+def is_unchanged(s: State) -> bool:
+    """Whether every task of the pool went back to where it was."""
+    for i in range(s.pool_size):
+        if s.trial.visit[s.pool[i]].previous != s.current.visit[s.pool[i]].previous:
+            return False
+    return True

@@ -1,0 +1,135 @@
+"""Taking out strings of tasks that belong together, after Christiaens and Vanden Berghe's SISR.
+
+Each ruin begins at a seed task and removes about `mean` tasks, in a few strings of consecutive ones.
+"""
+
+from cython.cimports.cbm_pop_planner.kernel.layout import (
+    NEIGHBOURS,
+    State,
+    below,
+    can_do,
+    larger,
+    smaller,
+    start_of,
+    uniform,
+    whole,
+)
+from cython.cimports.cbm_pop_planner.kernel.neighbours import count_neighbours
+from cython.cimports.cbm_pop_planner.kernel.routes import eject
+
+
+def random_task(s: State) -> int:
+    """Any task, and as a rule one that is in a route."""
+    task = below(s, s.problem.tasks)
+    for _ in range(8):
+        if s.trial.visit[task].robot < 0:
+            task = below(s, s.problem.tasks)
+    return task
+
+
+def pressing_task(s: State) -> int:
+    """A task on a path that breaks a deadline or sets the makespan, if a few draws find one."""
+    task = random_task(s)
+    for _ in range(16):
+        visit = s.trial.visit + task
+        start = visit.finish - visit.duration
+        if start > visit.latest or (s.score.lateness == 0 and start + visit.tail >= s.score.makespan * (1 - 1e-9)):
+            break
+        task = random_task(s)
+    return task
+
+
+def eject_string(s: State, task: int, length: int) -> None:
+    """Eject up to `length` consecutive tasks around one. At times a run of tasks in their midst is spared."""
+    p, visit = s.problem, s.trial.visit
+    size, spared = s.trial.route[visit[task].robot].size, 0
+    if 1 < length < size and uniform(s) < s.knob[14]:
+        spared = 1
+        while length + spared < size and uniform(s) < s.knob[16]:
+            spared += 1
+    first = last = task
+    backward = below(s, length + spared)
+    for step in range(length + spared - 1):
+        if visit[first].previous < p.tasks and (step < backward or visit[last].next >= p.tasks):
+            first = visit[first].previous
+        elif visit[last].next < p.tasks:
+            last = visit[last].next
+    gap, node = 1 + below(s, length - 1), first
+    for step in range(min(length + spared, size)):
+        following = visit[node].next
+        if not gap <= step < gap + spared:
+            eject(s, node)
+        node = following
+
+
+def longest_string(s: State, mean: float) -> float:
+    used = 0
+    for robot in range(s.problem.robots):
+        used += s.trial.route[robot].size > 0
+    return smaller(mean * s.knob[17], s.problem.tasks / larger(used, 1.0))
+
+
+def string_length(s: State, task: int, longest: float) -> int:
+    return whole(1 + uniform(s) * smaller(longest, s.trial.route[s.trial.visit[task].robot].size))
+
+
+def ruin_near(s: State, seed: int, mean: float) -> None:
+    """Strings that pass close to the seed."""
+    visit, longest = s.trial.visit, longest_string(s, mean)
+    strings = whole(1 + uniform(s) * (4 * mean / (1 + longest) - 1))
+    count = count_neighbours(s, seed)
+    for i in range(-1, count if count else NEIGHBOURS):
+        task = seed if i < 0 else s.neighbour[seed * NEIGHBOURS + i] if count else random_task(s)
+        robot = visit[task].robot
+        if robot >= 0 and (not s.touched[robot] or s.trial.route[robot].size > s.knob[18] * longest):
+            eject_string(s, task, string_length(s, task, longest))
+            strings -= 1
+            if strings <= 0:
+                break
+
+
+def ruin_concurrent(s: State, seed: int, mean: float) -> None:
+    """Strings that run at the same time as the seed, first on robots that could take it over."""
+    p, own, longest = s.problem, s.trial.visit + seed, longest_string(s, mean * s.knob[19])
+    strings = whole(1 + uniform(s) * (4 * mean / (1 + longest) - 1))
+    time = own.finish - own.duration / 2
+    if own.robot >= 0:
+        eject_string(s, seed, string_length(s, seed, longest))
+    for attempt in range(3 * p.robots):
+        robot = below(s, p.robots)
+        if strings <= 1:
+            break
+        if s.trial.route[robot].size and not s.touched[robot] and (attempt >= p.robots or can_do(p, seed, robot)):
+            task = task_at(s, robot, time)
+            eject_string(s, task, string_length(s, task, longest))
+            strings -= 1
+
+
+def task_at(s: State, robot: int, time: float) -> int:
+    """The task that a robot with any is doing, or on its way to, at a time; else its last."""
+    visit = s.trial.visit
+    task = visit[start_of(s.problem, robot)].next
+    while visit[task].finish < time and visit[task].next < s.problem.tasks:
+        task = visit[task].next
+        s.work += 1
+    return task
+
+
+def ruin_related(s: State, seed: int, mean: float) -> None:
+    """The seed and tasks tied to it by precedence, some with their neighbours in the route."""
+    p, visit = s.problem, s.trial.visit
+    wanted = 1 + whole(uniform(s) * 2 * mean)
+    if visit[seed].robot < 0:
+        return
+    eject(s, seed)
+    for _ in range(4 * wanted):
+        if s.pool_size >= wanted:
+            break
+        task = s.pool[below(s, s.pool_size)]
+        first, count = p.task[task].first_predecessor, p.task[task].end_successor - p.task[task].first_predecessor
+        if count and uniform(s) < s.knob[20]:
+            other = p.related[first + below(s, count)]
+        else:
+            other = s.current.visit[task].next if uniform(s) < 0.5 else s.current.visit[task].previous
+        if other < p.tasks and visit[other].robot >= 0:
+            eject(s, other)

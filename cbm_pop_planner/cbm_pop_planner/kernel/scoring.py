@@ -1,0 +1,113 @@
+"""How good a solution is, and the prices by which insertions are judged.
+
+The search moves on `badness`: the logarithm of the objective, with a smooth makespan, plus a price on every broken
+limit. The true makespan is flat under most moves, and tight limits cut the feasible plans into islands.
+"""
+
+from cython import address
+from cython.cimports.cbm_pop_planner.kernel.layout import Score, State, excess, larger, smaller
+from cython.cimports.libc.math import log
+
+LEFT_OUT_PRICE = 100.0  # more than any change in the logarithm of the objective
+
+
+def measure(s: State) -> Score:
+    """The trial solution's score, from its routes' totals and its times."""
+    p, trial = s.problem, s.trial
+    score = Score(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, trial.left_out)
+    for robot in range(p.robots):
+        route = trial.route + robot
+        score.makespan = larger(score.makespan, route.end)
+        score.cost += route.cost
+        score.moved += route.moved
+        score.blocked += route.blocked
+        score.overload += excess(route.energy, p.robot[robot].capacity)
+        score.lateness += excess(route.end, p.robot[robot].deadline)
+    for i in range(p.deadlines):
+        task = p.with_deadline[i]
+        if trial.visit[task].robot >= 0:
+            score.lateness += excess(trial.visit[task].finish, p.task[task].deadline)
+    score.cost = larger(score.cost, 0.0)
+    score.level = score.smooth_makespan = score.makespan
+    if s.prices.makespan_weight > 0:
+        smooth(s, address(score))
+    s.work += 10 + (p.robots + p.deadlines) // 2
+    return score
+
+
+def smooth(s: State, score: Score) -> None:
+    """The Moreau envelope of the latest end: the level that the ends overtop by `softness` in all, plus their squares."""
+    p, route, softness = s.problem, s.trial.route, s.prices.softness
+    level, above = score.makespan - softness, 0
+    for _ in range(p.robots):
+        total, count = 0.0, 0
+        for robot in range(p.robots):
+            total += route[robot].end if route[robot].end > level else 0.0
+            count += route[robot].end > level
+        if count == above or count == 0:
+            break
+        level, above = (total - softness) / count, count
+    squares = busy = busy2 = 0.0
+    for robot in range(p.robots):
+        squares += excess(route[robot].end, level) * excess(route[robot].end, level)
+        busy += route[robot].busy
+        busy2 += route[robot].busy * route[robot].busy
+    score.level = level
+    score.smooth_makespan = (
+        larger(level + (squares / softness + softness) / 2, 0.0)
+        + s.knob[0] * busy / p.robots
+        + s.knob[15] * busy2 / (2 * p.robots * larger(s.score.makespan, 1e-9))
+    )
+
+
+def is_feasible(score: Score) -> bool:
+    return score.overload + score.lateness + score.blocked == 0
+
+
+def badness(s: State, score: Score) -> float:
+    p, prices = s.problem, address(s.prices)
+    return (
+        prices.makespan_weight * log(score.smooth_makespan + 1e-6 * p.task_time)
+        + prices.cost_weight * log(score.cost + 1e-6 * p.task_cost)
+        + p.move_charge * score.moved
+        + prices.overload * score.overload
+        + prices.lateness * score.lateness
+        + prices.blocked * score.blocked
+        + LEFT_OUT_PRICE * (score.left_out - s.score.left_out)
+    )
+
+
+def set_prices(s: State) -> None:
+    """Take the slopes of `badness` at the trial solution, which must be whole, as the prices of time and cost."""
+    p, prices = s.problem, address(s.prices)
+    s.score = measure(s)
+    prices.time = prices.makespan_weight / (s.score.smooth_makespan + 1e-6 * p.task_time)
+    prices.cost = prices.cost_weight / (s.score.cost + 1e-6 * p.task_cost)
+    prices.level = s.score.level
+
+
+def reset_penalties(s: State, strict: bool) -> None:
+    p, prices = s.problem, address(s.prices)
+    share = 1e30 if strict else s.knob[1] / larger(p.tasks, 1)
+    prices.strict = strict
+    prices.overload, prices.lateness, prices.blocked = share / p.task_energy, share / p.task_time, 10 * share
+    s.within_capacity = s.on_time = s.unblocked = s.judged = 0
+
+
+def steer_penalties(s: State) -> None:
+    """Raise the price of a limit that the current solution breaks too often, and lower it otherwise."""
+    p, prices = s.problem, address(s.prices)
+    s.within_capacity += s.score.overload == 0
+    s.on_time += s.score.lateness == 0
+    s.unblocked += s.score.blocked == 0
+    s.judged += 1
+    if s.judged == 100 and not prices.strict:
+        prices.overload = steered(s, prices.overload, s.within_capacity, p.task_energy)
+        prices.lateness = steered(s, prices.lateness, s.on_time, p.task_time)
+        prices.blocked = steered(s, prices.blocked, s.unblocked, 1.0)
+        s.within_capacity = s.on_time = s.unblocked = s.judged = 0
+
+
+def steered(s: State, price: float, kept: int, unit: float) -> float:
+    factor = 1 + s.knob[3] * (s.knob[2] - kept / (1.0 * s.judged))
+    return smaller(larger(price * factor, 0.01 / (unit * s.problem.tasks)), 1e12 / unit)

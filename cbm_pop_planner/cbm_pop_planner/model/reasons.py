@@ -1,0 +1,136 @@
+"""Why a task is not in a plan."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+
+import numpy as np
+
+from cbm_pop_planner.model import effort
+from cbm_pop_planner.model.errors import shown
+from cbm_pop_planner.model.evaluation import TOLERANCE, evaluate
+from cbm_pop_planner.model.mission import Mission, Robot, Task
+from cbm_pop_planner.model.plan import Alternative, Plan, Routes, Unassigned
+
+_RULES = ("unreachable", "over_capacity", "time_window")
+
+
+def plan_from_routes(mission: Mission, routes: Routes, front: Iterable[Routes] = ()) -> Plan:
+    """The plan that feasible routes give. Its front is those of `front`, or else the plan alone."""
+    best, *others = (evaluate(mission, each) for each in (routes, *front))
+    points = [Alternative(makespan=e.makespan, cost=e.cost, schedules=e.schedules) for e in others or [best]]
+    return Plan(
+        mission=mission.name,
+        makespan=best.makespan,
+        cost=best.cost,
+        schedules=best.schedules,
+        unassigned=explain_unassigned(mission, routes),
+        front=tuple(sorted(points, key=lambda point: point.makespan)),
+    )
+
+
+def explain_unassigned(mission: Mission, routes: Routes) -> tuple[Unassigned, ...]:
+    planned = {task for route in routes for task in route}
+    explainer = _Explainer(mission, planned)
+    return tuple(explainer.explain(index) for index in range(len(mission.tasks)) if index not in planned)
+
+
+class _Explainer:
+    def __init__(self, mission: Mission, planned: set[int]) -> None:
+        self.mission = mission
+        self.planned = planned
+
+    def explain(self, index: int) -> Unassigned:
+        reason, detail = self._reason(index, self.mission.tasks[index])
+        return Unassigned(task=self.mission.tasks[index].name, reason=reason, detail=detail)
+
+    def _reason(self, index: int, task: Task) -> tuple[str, str]:
+        able = [robot for robot in self.mission.robots if robot.can_do(task)]
+        if not able:
+            return "no_capable_robot", _nobody_can(task)
+        obstacles: list[dict[str, str]] = []
+        for robot in able:
+            obstacles.append(dict(self._obstacles(index, task, robot)))
+            if not obstacles[-1]:
+                break
+        for rule in _RULES:
+            if all(rule in found for found in obstacles):
+                return rule, _sentence([found[rule] for found in obstacles])
+        for other in self.mission._predecessors[index]:
+            if other not in self.planned:
+                name = shown(self.mission.tasks[other].name)
+                return "predecessor_unassigned", f"It waits for {name}, which is not in the plan."
+        if obstacles[-1]:
+            return "no_room", _sentence([next(iter(found.values())) for found in obstacles])
+        return "no_room", _crowded_out(task, able[len(obstacles) - 1])
+
+    def _obstacles(self, index: int, task: Task, robot: Robot) -> Iterator[tuple[str, str]]:
+        """The rules that keep the task from this robot whatever else the plan holds."""
+        name, way_in = shown(robot.name), _quickest_way_in(robot, task, index)
+        if way_in == math.inf:
+            yield "unreachable", f"the setup matrix of {name} has no way into it"
+            return
+        work, home = effort.work(robot, task), effort.way_home(robot, task)
+        energy = effort.drive(robot, robot.position, task.position).energy + work.energy + home.energy
+        if robot.capacity is not None and energy > robot.capacity + TOLERANCE:
+            yield "over_capacity", f"{name} would need {energy:g} energy with the drive, and has {robot.capacity:g}"
+        if task.deadline is None and robot.deadline is None:
+            return
+        finish = max(robot.available_at + way_in, self._ready[index]) + work.time
+        if task.deadline is not None and finish > task.deadline + TOLERANCE:
+            yield "time_window", f"{name} cannot finish it before {finish:g} s, and it is due at {task.deadline:g} s"
+        elif robot.deadline is not None and (end := finish + _least_way_home(robot, task)) > robot.deadline + TOLERANCE:
+            yield "time_window", f"{name} would be busy until {end:g} s, and must be done at {robot.deadline:g} s"
+
+    @cached_property
+    def _ready(self) -> list[float]:
+        """For each task, a time before which its window and its planned predecessors cannot let it start."""
+        tasks = self.mission.tasks
+        ready = [task.earliest_start or 0.0 for task in tasks]
+        least: dict[int, float] = {}
+        for index in self.mission._precedence_order:
+            for other in self.planned.intersection(self.mission._predecessors[index]):
+                if other not in least:
+                    able = (robot for robot in self.mission.robots if robot.can_do(tasks[other]))
+                    least[other] = min(effort.work(robot, tasks[other]).time for robot in able)
+                ready[index] = max(ready[index], ready[other] + least[other])
+        return ready
+
+
+def _quickest_way_in(robot: Robot, task: Task, index: int) -> float:
+    """The least time from the robot's start to the task. A matrix may offer short cuts through other tasks."""
+    matrices = [matrix[:, index] for matrix in (robot.setup_time, robot.setup_cost) if matrix is not None]
+    if matrices:
+        usable = np.isfinite(matrices).all(axis=0)
+        usable[index + 1] = False
+        if not usable.any():
+            return math.inf
+        if robot.setup_time is not None:
+            return float(matrices[0][usable].min())
+    return effort.drive(robot, robot.position, task.position).time
+
+
+def _least_way_home(robot: Robot, task: Task) -> float:
+    return effort.way_home(robot, task).time if robot.setup_time is None else 0.0
+
+
+def _nobody_can(task: Task) -> str:
+    skills = f"has the skills {', '.join(map(shown, task.requires))}" if task.requires else ""
+    listed = "is listed under its duration" if isinstance(task.duration, dict) else ""
+    return f"No robot of the team {' and '.join(filter(None, (skills, listed))) or 'is there to do it'}."
+
+
+def _sentence(clauses: list[str]) -> str:
+    more = f"; and likewise for {len(clauses) - 3} more" if len(clauses) > 3 else ""
+    return f"No robot can take it: {'; '.join(clauses[:3])}{more}."
+
+
+def _crowded_out(task: Task, robot: Robot) -> str:
+    work = effort.work(robot, task)
+    due = "" if task.deadline is None else f", by {task.deadline:g} s"
+    return (
+        "No place was found for it beside the planned tasks, within the batteries, deadlines and setup matrices: "
+        f"on {shown(robot.name)} it takes {work.time:g} s and {work.energy:g} energy{due}."
+    )

@@ -1,0 +1,1 @@
+"""Private: the CBM-pop agent. It chooses operators and learns; the kernel runs them."""

@@ -1,0 +1,61 @@
+"""A feasible solution with its score, and the ways in which solutions are compared."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+
+from cbm_pop_planner.model.plan import Routes
+
+
+def _rounded(number: float) -> float:
+    """Without the last digits, in which two ways of adding up the same numbers differ."""
+    return float(f"{number:.11g}")
+
+
+@dataclass(frozen=True)
+class Candidate:
+    routes: Routes
+    makespan: float
+    cost: float
+    value: float
+    """Of the mission's objective; in a replan, with the charge for tasks that change robot."""
+    unassigned: int
+
+    @cached_property
+    def key(self) -> tuple[int, float, float, Routes]:
+        """The one total order by which agents agree. Smaller is better."""
+        return self.unassigned, _rounded(self.value), _rounded(self.makespan + self.cost), self.routes
+
+    def improves_on(self, other: Candidate | None, by: float = 0.0) -> bool:
+        """Whether it is better, by more than a fraction if one is given. Routes break no tie here."""
+        if other is None or self.unassigned != other.unassigned:
+            return other is None or self.unassigned < other.unassigned
+        if self.key[1] != other.key[1]:
+            return self.value < other.value * (1 - by)
+        return self.key[2] < other.key[2] * (1 - by)
+
+    def dominates(self, other: Candidate) -> bool:
+        if self.unassigned != other.unassigned:
+            return self.unassigned < other.unassigned
+        no_worse = self.makespan <= other.makespan and self.cost <= other.cost
+        return no_worse and (self.makespan < other.makespan or self.cost < other.cost)
+
+    def difference(self, other: Candidate) -> float:
+        """The share of its steps from one task to the next that the other does not take, in either direction."""
+        return len(self._steps - other._steps) / max(len(self._steps), 1)
+
+    @cached_property
+    def _steps(self) -> frozenset[tuple[int, int]]:
+        return frozenset((min(a, b), max(a, b)) for route in self.routes for a, b in pairwise((-1, *route)))
+
+
+def pareto_front(candidates: Iterable[Candidate]) -> list[Candidate]:
+    """Those that no other dominates, from fastest to cheapest. Of equal ones, the first stays."""
+    front: list[Candidate] = []
+    for candidate in sorted(candidates, key=lambda c: (c.unassigned, _rounded(c.makespan), _rounded(c.cost))):
+        if not front or (candidate.unassigned == front[0].unassigned and candidate.cost < front[-1].cost * (1 - 1e-10)):
+            front.append(candidate)
+    return front

@@ -1,0 +1,83 @@
+"""The operators that an agent chooses among. Each is one move of the kernel, and one line here."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import Enum
+
+from cbm_pop_planner.kernel.rounds import Move
+from cbm_pop_planner.kernel.tables import Tables
+
+
+class Kind(Enum):
+    CROSSOVER = "crossover"
+    MUTATION = "mutation"
+    INTENSIFIER = "intensifier"
+
+
+def _always(tables: Tables) -> bool:
+    return True
+
+
+def _has_team(tables: Tables) -> bool:
+    return len(tables.depots) > 1
+
+
+def _has_shared_depot(tables: Tables) -> bool:
+    return len(set(tables.depots)) < len(tables.depots)
+
+
+def _has_places(tables: Tables) -> bool:
+    return bool((tables.tasks[:, 3] >= 0).any())
+
+
+def _is_timed(tables: Tables) -> bool:
+    return tables.timed
+
+
+def _is_timed_with_places(tables: Tables) -> bool:
+    return tables.timed and _has_places(tables)
+
+
+@dataclass(frozen=True)
+class Operator:
+    name: str
+    kind: Kind
+    move: Move
+    applies: Callable[[Tables], bool] = _always
+    weight: float = 1.0
+    """Before any learning."""
+    with_coalition_best: bool = False
+    """A crossover's other parent; else that comes from the population."""
+    rough: bool = False
+    """Whether insertions are timed along their own route only, and the round's result is then timed in full."""
+
+
+PAPER = (
+    Operator("bcrc_population", Kind.CROSSOVER, Move.BEST_COST_ROUTE),
+    Operator("bcrc_coalition", Kind.CROSSOVER, Move.BEST_COST_ROUTE, with_coalition_best=True),
+    Operator("intra_depot_reversal", Kind.MUTATION, Move.INTRA_DEPOT_REVERSAL),
+    Operator("intra_depot_swapping", Kind.MUTATION, Move.INTRA_DEPOT_SWAP, _has_shared_depot),
+    Operator("inter_depot_swapping", Kind.MUTATION, Move.INTER_DEPOT_SWAP, _has_team),
+    Operator("single_action_rerouting", Kind.MUTATION, Move.SINGLE_ACTION_REROUTING),
+    Operator("two_swap", Kind.INTENSIFIER, Move.TWO_SWAP, _has_team),
+    Operator("one_move", Kind.INTENSIFIER, Move.ONE_MOVE),
+)
+ADDED = (
+    Operator("transplant_routes", Kind.CROSSOVER, Move.TRANSPLANT_ROUTES, _has_team, weight=8),
+    Operator("hand_over", Kind.MUTATION, Move.HAND_OVER, _has_team, weight=2),
+    Operator("ruin_near", Kind.INTENSIFIER, Move.RUIN_NEAR, weight=8),
+    Operator("ruin_concurrent", Kind.INTENSIFIER, Move.RUIN_CONCURRENT, _is_timed, weight=4),
+    Operator("ruin_related", Kind.INTENSIFIER, Move.RUIN_RELATED, _is_timed, weight=4),
+    Operator("ruin_near_rough", Kind.INTENSIFIER, Move.RUIN_NEAR, _is_timed_with_places, weight=8, rough=True),
+    Operator("ruin_concurrent_rough", Kind.INTENSIFIER, Move.RUIN_CONCURRENT, _is_timed, weight=2, rough=True),
+    Operator("rewire", Kind.INTENSIFIER, Move.REWIRE, _has_places, weight=2),
+    Operator("trade_routes", Kind.INTENSIFIER, Move.HAND_OVER, _has_team),
+)
+OPERATORS = PAPER + ADDED
+"""In the order of the weight matrix's columns."""
+
+
+def usable(tables: Tables, operator_set: str) -> list[Operator]:
+    return [operator for operator in (PAPER if operator_set == "paper" else OPERATORS) if operator.applies(tables)]
