@@ -1,0 +1,71 @@
+"""The one description of a team's nodes. `launching` turns it into launch actions, and `processes` just runs it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from cbm_pop_planner import InputError, read_fleet
+from cbm_pop_planner.ros import robot_namespace
+
+Parameters = Mapping[str, bool | int | float | str | list[float] | list[str]]
+
+EXECUTION_MODES = ("none", "real", "simulated")
+
+
+@dataclass(frozen=True)
+class NodeSpec:
+    """One process. `parameters` override those in `params_file`."""
+
+    package: str
+    executable: str
+    namespace: str = "/"
+    parameters: Parameters = field(default_factory=dict)
+    params_file: str | None = None
+    arguments: tuple[str, ...] = ()
+
+
+def robot_nodes(
+    robot: str,
+    fleet_file: str | Path | None = None,
+    *,
+    execution: str = "none",
+    parameters: Parameters | None = None,
+    params_file: str | None = None,
+) -> list[NodeSpec]:
+    """A robot's planner; with "real" execution also its executor, and with "simulated" a robot to go with that.
+
+    Every node gets all the `parameters`, and reads those that it has.
+    """
+    if execution not in EXECUTION_MODES:
+        raise InputError(f"must be one of {', '.join(EXECUTION_MODES)}, not {execution!r}", ("execution",))
+    executables = ["planner_node", "executor_node", "simulated_robot"][: EXECUTION_MODES.index(execution) + 1]
+    shared = {
+        "robot": robot,
+        **({"fleet_file": str(Path(fleet_file).resolve())} if fleet_file else {}),
+        **({"drive_ahead": True} if execution == "simulated" else {}),
+        **(parameters or {}),
+    }
+    return [NodeSpec("cbm_pop_planner", name, robot_namespace(robot), shared, params_file) for name in executables]
+
+
+def fleet_nodes(
+    fleet_file: str | Path,
+    *,
+    execution: str = "none",
+    parameters: Parameters | None = None,
+    params_file: str | None = None,
+) -> list[NodeSpec]:
+    """The nodes of every robot in a file that has a `robots:` list."""
+    owners: dict[str, str] = {}
+    for robot in read_fleet(fleet_file):
+        namespace = robot_namespace(robot.name)
+        if owners.setdefault(namespace, robot.name) != robot.name:
+            cause = f"{owners[namespace]!r} and {robot.name!r} would both run in the namespace {namespace}; rename one"
+            raise InputError(cause, ("robots",), file=str(fleet_file))
+    return [
+        node
+        for name in owners.values()
+        for node in robot_nodes(name, fleet_file, execution=execution, parameters=parameters, params_file=params_file)
+    ]

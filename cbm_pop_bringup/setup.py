@@ -1,0 +1,25 @@
+from glob import glob
+
+from setuptools import setup
+
+PACKAGE = "cbm_pop_bringup"
+SHARED = {"launch": "*.launch.py", "params": "*.yaml", "rviz": "*.rviz"}
+
+setup(
+    name=PACKAGE,
+    version="0.1.0",
+    description="Launch files, parameters and RViz configuration for cbm_pop",
+    license="Apache-2.0",
+    packages=[PACKAGE],
+    package_data={PACKAGE: ["py.typed"]},
+    extras_require={"test": ["pytest"]},
+    entry_points={
+        "console_scripts": [],
+    },
+    data_files=[
+        ("share/ament_index/resource_index/packages", [f"resource/{PACKAGE}"]),
+        (f"share/{PACKAGE}", ["package.xml"]),
+        *((f"share/{PACKAGE}/{folder}", glob(f"{folder}/{pattern}")) for folder, pattern in SHARED.items()),
+    ],
+    zip_safe=False,
+)

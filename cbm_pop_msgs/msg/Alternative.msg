@@ -1,0 +1,5 @@
+# One point of the Pareto front.
+
+float64 makespan  # s
+float64 cost
+Schedule[] schedules

@@ -1,0 +1,11 @@
+# How to plan a mission, and whether to carry it out.
+
+float64 time_limit 0.0  # s, used in full unless the plan is proven best. 0: until the search stops improving
+uint32 seed 0
+
+bool execute false  # Have the robots' executor nodes carry the plan out
+uint8 max_retries 1  # How often a task that was reported failed is tried again
+
+# Whether a task that was in the hands of a lost robot may go to another one.
+# The lost robot may have done it, so set this only if doing a task twice is harmless.
+bool retry_lost false

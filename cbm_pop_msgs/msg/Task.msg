@@ -1,0 +1,24 @@
+# One piece of work for one robot. The fields are the mission file's task keys.
+
+float64 NONE=-1.0  # Stands for a value that is not given
+
+string name
+float64[] position  # m: x, y and perhaps z. May be empty if no robot that travels can do the task
+float64[] end_position  # m: where it leaves the robot. Empty: at position
+
+float64 duration 0.0  # s. NONE: only the robots in duration_robots can do the task
+float64 energy 0.0
+float64 cost -1.0  # NONE: the same as its energy
+
+string[] requires_skills  # The robot must have them all. This is the file's "requires", a keyword in C++20
+string[] after  # Tasks that must finish before this one starts
+float64 earliest_start -1.0  # s from the mission's start, or NONE
+float64 deadline -1.0  # s from the mission's start: the latest finish, or NONE
+
+# Values that differ by robot, as pairs of lists. A pair that is not empty replaces the single value above.
+string[] duration_robots  # A robot that is missing here cannot do the task
+float64[] duration_values
+string[] energy_robots
+float64[] energy_values
+string[] cost_robots
+float64[] cost_values

@@ -1,0 +1,15 @@
+# What has become of one task.
+
+uint8 WAITING=0
+uint8 RUNNING=1
+uint8 DONE=2
+uint8 NOT_DONE=3
+
+string name
+uint8 state
+string robot  # Who has it, or is planned to. Empty if NOT_DONE
+float64 start  # s of mission time: planned while WAITING, and real from then on
+float64 finish  # s of mission time: expected until DONE, and then real
+uint16 failures  # How often it was reported failed
+string reason  # If NOT_DONE: as in Unassigned
+string detail

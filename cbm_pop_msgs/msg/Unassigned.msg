@@ -1,0 +1,8 @@
+# A task that is not in the plan.
+
+string task
+
+# no_capable_robot, unreachable, over_capacity, time_window, predecessor_unassigned or no_room.
+# After replanning also cancelled, failed or robot_lost.
+string reason
+string detail  # A sentence with the numbers
