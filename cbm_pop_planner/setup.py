@@ -59,7 +59,10 @@ setup(
     ext_modules=KERNEL,
     cmdclass={"build_ext": BuildKernel},
     entry_points={
-        "console_scripts": ["cbm-pop = cbm_pop_planner.cli.main:main"],
+        "console_scripts": [
+            "cbm-pop = cbm_pop_planner.cli.main:main",
+            "viewer_node = cbm_pop_planner.ros.viewer:main",
+        ],
     },
     data_files=[
         ("share/ament_index/resource_index/packages", [f"resource/{PACKAGE}"]),

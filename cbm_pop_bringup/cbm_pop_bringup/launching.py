@@ -9,6 +9,8 @@ from typing import Any
 from ament_index_python.packages import get_package_share_directory
 from launch import LaunchContext
 from launch.actions import DeclareLaunchArgument
+from launch.conditions import IfCondition
+from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
@@ -30,6 +32,11 @@ def as_actions(nodes: Iterable[NodeSpec]) -> list[Node]:
         )
         for node in nodes
     ]
+
+
+def flag(context: LaunchContext, name: str) -> bool:
+    """A launch argument that is true or false."""
+    return bool(IfCondition(LaunchConfiguration(name)).evaluate(context))
 
 
 def team_arguments() -> list[DeclareLaunchArgument]:
