@@ -3,11 +3,12 @@
 #   PYTHON        the interpreter to make that environment from
 #   PACKAGES      build only these packages
 #   TESTS         arguments for pytest, such as a folder or -k NAME
+#   DEMO          arguments for the demo, such as --day 3 or --greenhouse FILE
 SHELL := bash
 IN_WORKSPACE := source ./env.sh &&
 ALL_PACKAGES := $(patsubst %/package.xml,%,$(wildcard */package.xml))
 
-.PHONY: build setup lint test clean
+.PHONY: build setup lint test demo clean
 .NOTPARALLEL:
 
 build: setup
@@ -23,6 +24,9 @@ lint: build
 
 test: lint
 	$(IN_WORKSPACE) pytest $(TESTS)
+
+demo: build
+	@$(IN_WORKSPACE) install/cbm_pop_bringup/lib/cbm_pop_bringup/greenhouse_demo $(DEMO)
 
 clean:
 	rm -rf .venv build install log cbm_pop_planner/cbm_pop_planner/kernel/*.so

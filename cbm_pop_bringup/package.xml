@@ -9,13 +9,18 @@
   <exec_depend>ament_index_python</exec_depend>
   <exec_depend>cbm_pop_msgs</exec_depend>
   <exec_depend>cbm_pop_planner</exec_depend>
+  <exec_depend>greenhouse_sim</exec_depend>
   <exec_depend>launch</exec_depend>
   <exec_depend>launch_ros</exec_depend>
   <exec_depend>ros2launch</exec_depend>
+  <exec_depend>rviz2</exec_depend>
+  <exec_depend>tf2_ros</exec_depend>
 
   <test_depend>diagnostic_msgs</test_depend>
   <test_depend>python3-pytest</test_depend>
   <test_depend>rclpy</test_depend>
+  <test_depend>std_srvs</test_depend>
+  <test_depend>visualization_msgs</test_depend>
 
   <export>
     <build_type>ament_python</build_type>

@@ -14,7 +14,7 @@ setup(
     package_data={PACKAGE: ["py.typed"]},
     extras_require={"test": ["pytest"]},
     entry_points={
-        "console_scripts": [],
+        "console_scripts": ["greenhouse_demo = cbm_pop_bringup.demo:main"],
     },
     data_files=[
         ("share/ament_index/resource_index/packages", [f"resource/{PACKAGE}"]),

@@ -6,11 +6,14 @@
   <maintainer email="maintainers@users.noreply.cbmpop.example">cbm_pop maintainers</maintainer>
   <license>Apache-2.0</license>
 
+  <exec_depend>cbm_pop_msgs</exec_depend>
   <exec_depend>cbm_pop_planner</exec_depend>
   <exec_depend>python3-matplotlib</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-pil</exec_depend>
   <exec_depend>python3-scipy</exec_depend>
+  <exec_depend>rclpy</exec_depend>
+  <exec_depend>std_srvs</exec_depend>
 
   <test_depend>python3-hypothesis</test_depend>
   <test_depend>python3-pytest</test_depend>

@@ -13,7 +13,10 @@ setup(
     install_requires=["cbm_pop_planner", "matplotlib", "numpy", "pillow", "scipy"],
     extras_require={"test": ["hypothesis", "pytest"]},
     entry_points={
-        "console_scripts": [],
+        "console_scripts": [
+            "animation_node = greenhouse_sim.ros.animation_node:main",
+            "mission_node = greenhouse_sim.ros.mission_node:main",
+        ],
     },
     data_files=[
         ("share/ament_index/resource_index/packages", [f"resource/{PACKAGE}"]),

@@ -4,45 +4,51 @@ from __future__ import annotations
 
 import io
 import math
+import os
 from pathlib import Path
 from typing import Any
 
-import matplotlib
 from PIL import Image, ImageDraw, ImageFont
 
-from cbm_pop_planner import Plan
+from cbm_pop_planner import InputError, Plan
+from greenhouse_sim.greenhouse import Greenhouse
 from greenhouse_sim.layout import Box, Point
 from greenhouse_sim.moments import moment_of_plan
-from greenhouse_sim.scene import ARM_COLOR, Figure, Plant, Scene, Stage
+from greenhouse_sim.scene import ARM_COLOR, Figure, Plant, Scene, Stage, surface_color
 
 _FLOOR_PIXELS = 640
-_PANEL_PIXELS = 330
+_PANEL_PIXELS = 380
 _LINE_PIXELS = 22
 _OVERSAMPLING = 2  # drawn larger and then reduced, for smooth edges
 _FRAME_MS, _LAST_FRAME_MS = 100, 1500
-_FONT = str(Path(matplotlib.get_data_path(), "fonts", "ttf", "DejaVuSans.ttf"))
 _INK, _FAINT, _WAIT = "#22282e", "#6e7781", "#c98a00"
 
 
-def film(stage: Stage, plan: Plan, *, frames: int = 160) -> bytes:
+def film_plan(greenhouse: Greenhouse, plan: Plan, path: str | os.PathLike[str], *, frames: int = 160) -> None:
+    """Save the plan of a day in this greenhouse as an animated GIF of ten frames a second."""
+    if frames < 2:
+        raise InputError(f"must be at least 2, not {frames}", ("frames",))
+    stage = Stage(greenhouse)
     camera = _Camera(stage)
     times = [plan.makespan * frame / (frames - 1) for frame in range(frames)]
-    scenes = [stage.scene(moment_of_plan(stage.greenhouse, stage.jobs, plan, time)) for time in times]
+    scenes = [stage.scene(moment_of_plan(greenhouse, stage.jobs, plan, time)) for time in times]
     palette = camera.shoot(scenes[frames // 2]).quantize(128, method=Image.Quantize.FASTOCTREE)
     first, *rest = (camera.shoot(scene).quantize(palette=palette, dither=Image.Dither.NONE) for scene in scenes)
     content = io.BytesIO()
     durations = [_FRAME_MS] * len(rest) + [_LAST_FRAME_MS]
     first.save(content, "GIF", save_all=True, append_images=rest, duration=durations, loop=0, optimize=False)
-    return content.getvalue()
+    Path(path).write_bytes(content.getvalue())
 
 
 class _Camera:
     """Draws the floor on the left, and the clock, the robots' doings and the groups on the right."""
 
     def __init__(self, stage: Stage) -> None:
+        from matplotlib.font_manager import findfont  # here, since it is slow to import
+
         self._floor = stage.floor
         self._scale = _OVERSAMPLING * _FLOOR_PIXELS / max(self._floor.size)
-        self._font = ImageFont.truetype(_FONT, 13 * _OVERSAMPLING)
+        self._font = ImageFont.truetype(findfont("DejaVu Sans"), 13 * _OVERSAMPLING)
         width, height = (round(meters * self._scale) for meters in self._floor.size)
         self._panel = width + 16 * _OVERSAMPLING
         self._first_group_line = 4 + 2 * len(stage.greenhouse.robots)
@@ -75,7 +81,7 @@ class _Camera:
     def _draw_scenery(self, stage: Stage) -> None:
         self._box(self._floor, "#eef1ea")
         for name, box in stage.greenhouse._furniture.items():
-            self._box(box, {"buffer": "#c9d3dc", "workspace": "#aab6c2"}.get(name, "#dcc49c"))
+            self._box(box, surface_color(name))
             beside = name == "workspace"
             self._label((box.right + 0.8, box.centre[1]) if beside else (box.centre[0], box.top + 0.2), name, _FAINT)
         for holder in stage.holders:
@@ -124,7 +130,7 @@ class _Camera:
         x, y, side = self._panel, (line + 1) * _LINE_PIXELS * _OVERSAMPLING, 10 * _OVERSAMPLING
         if swatch:
             self._pen.rectangle([x, y - side / 2, x + side, y + side / 2], swatch)
-        self._pen.text((x + 1.7 * side * bool(swatch or indent), y), _one_line(words, 42), color, self._font, "lm")
+        self._pen.text((x + 1.7 * side * bool(swatch or indent), y), _one_line(words, 48), color, self._font, "lm")
 
 
 def _one_line(words: str, longest: int) -> str:

@@ -47,7 +47,7 @@ def _activity(greenhouse: Greenhouse, jobs: Mapping[str, Job], plan: Plan, robot
     """A UGV with time to spare waits where it is, out of the others' way, and sets off so as to arrive on time."""
     place = start_of(robot) if robot.position else None
     for step in plan.schedules.get(robot.name, ()):
-        job = jobs[step.task]
+        job = jobs.get(step.task)
         if step.finish <= time:
             place = job.target.dock if isinstance(job, Move) else place
         elif step.start <= time:

@@ -14,11 +14,15 @@ from greenhouse_sim.layout import Address, Box, Holder, Point
 from greenhouse_sim.moments import Activity, Moment
 
 TABLE_HEIGHT, DECK_HEIGHT = 0.5, 0.3
-PLAIN_PLANT, ARM_COLOR = "#9aa79b", "#46505a"
+PLAIN_PLANT, ARM_COLOR = "#9fb0a0", "#46505a"
 _GROUP_COLORS = ("#9b59d0", "#2fae4f", "#e5484d", "#e9b20a", "#19a7ce", "#ee7fb8")  # the first three are the paper's
 _UGV_COLORS = ("#2f7ed8", "#f28e2b", "#1aa6a6", "#b5527e", "#7a8b1f", "#5f5fc4", "#9c755f")
 
 Spot = tuple[float, float, float]
+
+
+def surface_color(furniture: str) -> str:
+    return {"buffer": "#d3e3f2", "workspace": "#bccbdb"}.get(furniture, "#f3d5a0")
 
 
 class Plant(NamedTuple):
@@ -60,6 +64,19 @@ class Scene:
         return [(robot, named[robot.waits_for]) for robot in self.robots if robot.waits_for in named]
 
 
+def task_colors(greenhouse: Greenhouse) -> dict[str, str]:
+    """For `plot_plan`: each task in its group's colour, and in grey if it clears a plant out of the way."""
+    stage = Stage(greenhouse)
+    colors: dict[str, str] = {}
+    for name, job in stage.jobs.items():
+        if job.batch is not None:
+            colors[name] = stage.group_colors[job.batch.group.name]
+        else:
+            from_workspace = isinstance(job, Move) and job.source in greenhouse.workspace._holders
+            colors[name] = colors[job.after[0]] if from_workspace else PLAIN_PLANT
+    return colors
+
+
 class Stage:
     """One day in a greenhouse, ready to be drawn."""
 
@@ -87,21 +104,10 @@ class Stage:
         homes = self.greenhouse._homes.items()
         return [Plant(_on(home), PLAIN_PLANT, False) for plant, home in homes if plant not in moving]
 
-    def task_colors(self) -> dict[str, str]:
-        """Each task in its group's colour; clearing a plant out of the way is grey."""
-        colors: dict[str, str] = {}
-        for name, job in self.jobs.items():
-            if job.batch is not None:
-                colors[name] = self.group_colors[job.batch.group.name]
-            else:
-                from_workspace = isinstance(job, Move) and job.source in self.greenhouse.workspace._holders
-                colors[name] = colors[job.after[0]] if from_workspace else PLAIN_PLANT
-        return colors
-
     def scene(self, moment: Moment) -> Scene:
         minutes, seconds = divmod(int(moment.time), 60)
         done = sum(name in moment.done for name in self.jobs)
-        scene = Scene(f"{minutes}:{seconds:02}   {done} of {len(self.jobs)} tasks done", self._plants(moment))
+        scene = Scene(f"{minutes}:{seconds:02} | {done} of {len(self.jobs)} tasks done", self._plants(moment))
         for index, ugv in enumerate(self.greenhouse._ugvs):
             activity = moment.activities[ugv.name]
             pose = self._place_ugv(scene, ugv, activity)
@@ -168,13 +174,13 @@ class Stage:
             return activity.trouble or activity.task or "idle", None
         if activity.worked is not None:
             tends = isinstance(job, ArmJob) and job.stage == "perform"
-            return f"{job.name}: {job.batch.group.procedure}" if tends and job.batch else job.name, None
+            return f"{job.name} ({job.batch.group.procedure})" if tends and job.batch else job.name, None
         if activity.driven is not None:
             return f"heads for {job.name}", None
         awaited = next((name for name in job.after if name not in moment.done and name in moment.owners), None)
         if awaited is None:
             return f"next: {job.name}", None
-        return f"waits for {moment.owners[awaited]}: {awaited}", moment.owners[awaited]
+        return f"waits for {moment.owners[awaited]} to finish {awaited}", moment.owners[awaited]
 
 
 def _on(holder: Holder) -> Spot:

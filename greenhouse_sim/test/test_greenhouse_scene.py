@@ -1,4 +1,3 @@
-import io
 import math
 from itertools import pairwise
 
@@ -6,9 +5,8 @@ import pytest
 from greenhouse_plans import NURSERY, PAPER, any_plan, step_of, with_groups
 from PIL import Image
 
-from greenhouse_sim import build_mission
+from greenhouse_sim import build_mission, film_plan, task_colors
 from greenhouse_sim.aisles import Aisles, length
-from greenhouse_sim.film import film
 from greenhouse_sim.layout import CLEARANCE, Box
 from greenhouse_sim.moments import moment_of_plan
 from greenhouse_sim.scene import Stage
@@ -55,6 +53,13 @@ def test_a_scene_shows_who_carries_works_and_waits():
     assert scene_at(stage, plan, perform.finish).plants[1, 0, 1].tended
 
 
-def test_the_film_has_a_different_picture_for_each_moment():
-    gif = Image.open(io.BytesIO(film(Stage(PAPER), any_plan(build_mission(PAPER)), frames=5)))
-    assert (gif.format, gif.n_frames) == ("GIF", 5)
+def test_the_film_has_a_different_picture_for_each_moment(tmp_path):
+    film_plan(PAPER, any_plan(build_mission(PAPER)), tmp_path / "day.gif", frames=5)
+    with Image.open(tmp_path / "day.gif") as gif:
+        assert (gif.format, gif.n_frames) == ("GIF", 5)
+
+
+def test_a_task_has_its_groups_color_unless_it_only_clears_the_way():
+    colors = task_colors(PAPER)
+    assert colors["B_ready"] == colors["to_workspace(1,1,0)"] == colors["to_buffer(1,1,0)"]
+    assert len({colors["A_ready"], colors["B_ready"], colors["C_ready"], colors["to_buffer(1,1,1)"]}) == 4

@@ -1,0 +1,1 @@
+"""Private: the greenhouse's nodes. Nothing else in this package imports ROS."""
