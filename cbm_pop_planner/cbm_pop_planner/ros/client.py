@@ -19,6 +19,7 @@ from cbm_pop_planner.model.mission import Mission, Robot, Task
 from cbm_pop_planner.model.plan import Plan
 from cbm_pop_planner.ros import conversion
 from cbm_pop_planner.ros.names import COALITION, REPEATED, STATUS
+from cbm_pop_planner.ros.parameters import checked_coalition
 
 _SILENCE = 3.0  # s without a heartbeat, after which another robot is asked
 _FIRST_REPEAT = 2.0  # s that a reply may be overdue; DDS can lose one while discovery is under way
@@ -51,7 +52,7 @@ class PlannerClient:
     """
 
     def __init__(self, *, via: str | None = None, coalition: str = COALITION, timeout: float = 10.0) -> None:
-        self._via, self._coalition, self._timeout = via, coalition, timeout
+        self._via, self._coalition, self._timeout = via, checked_coalition(coalition), timeout
         self._heard: dict[str, tuple[float, msg.Heartbeat]] = {}
         self._services: dict[str, Any] = {}
         self._context = rclpy.Context()
@@ -62,7 +63,7 @@ class PlannerClient:
             start_parameter_services=False,
             enable_rosout=False,
         )
-        self._node.create_subscription(msg.Heartbeat, f"{coalition}/heartbeat", self._on_heartbeat, REPEATED)
+        self._node.create_subscription(msg.Heartbeat, f"{self._coalition}/heartbeat", self._on_heartbeat, REPEATED)
         self._executor = SingleThreadedExecutor(context=self._context)
         self._executor.add_node(self._node)
 

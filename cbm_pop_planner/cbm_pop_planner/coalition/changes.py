@@ -1,0 +1,65 @@
+"""What a request to change a mission does to its ledger."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+
+from cbm_pop_planner.coalition.ledger import RECEIPTS_KEPT, Brief, Fate, Ledger, Record
+from cbm_pop_planner.coalition.messages import Change
+from cbm_pop_planner.model.errors import InputError, did_you_mean, shown
+from cbm_pop_planner.replanning.growth import grown_team
+
+
+def is_new(ledger: Ledger, change: Change) -> bool:
+    return change.request_id not in ledger.receipts and ledger.changes - change.base < RECEIPTS_KEPT
+
+
+def apply(ledger: Ledger, change: Change, brief_id: int) -> tuple[Ledger, str]:
+    """The ledger with the change, or else with its error, and a receipt. Also gives the cause for a new round."""
+    error = ""
+    try:
+        ledger = _set_available(_cancel(_add(ledger, change, brief_id), change), change)
+    except InputError as refusal:
+        error = str(refusal)
+    receipts = [*ledger.receipts.items(), (change.request_id, error)][-RECEIPTS_KEPT:]
+    return replace(ledger, changes=ledger.changes + 1, receipts=dict(receipts)), "" if error else _cause(change)
+
+
+def _add(ledger: Ledger, change: Change, brief_id: int) -> Ledger:
+    if not (change.add or change.robots):
+        return ledger
+    old = ledger.brief
+    source = replace(old.source, robots=(), tasks=(*old.source.tasks, *change.add))
+    robots = grown_team(old.robots, source.tasks, change.robots)
+    brief = Brief(brief_id, replace(source, robots=robots) if old.listed else source, robots)
+    _ = brief.mission  # checks the tasks against the team
+    return replace(ledger, brief=brief)
+
+
+def _cancel(ledger: Ledger, change: Change) -> Ledger:
+    tasks = ledger.brief.source._task_index
+    _check_known(change.cancel, tasks, "task")
+    for name in change.cancel:
+        if ledger.is_done(name) or name in ledger.running.values():
+            raise InputError(f"{shown(name)} has already started, and cannot be cancelled")
+    cancelled = {name: Record(Fate.CANCELLED) for name in (tasks if change.cancel_all else change.cancel)}
+    return replace(ledger, records={**ledger.records, **{k: v for k, v in cancelled.items() if ledger.is_open(k)}})
+
+
+def _set_available(ledger: Ledger, change: Change) -> Ledger:
+    names = {robot.name: 0 for robot in ledger.brief.robots} | {voter.name: 0 for voter in ledger.voters}
+    _check_known((*change.take_out, *change.put_back), names | dict.fromkeys(ledger.out, 0), "robot")
+    return replace(ledger, out=ledger.out.union(change.take_out).difference(change.put_back))
+
+
+def _check_known(names: Iterable[str], known: Mapping[str, int], kind: str) -> None:
+    for name in names:
+        if name not in known:
+            raise InputError(f"the mission has no {kind} named {shown(name)}{did_you_mean(name, known)}")
+
+
+def _cause(change: Change) -> str:
+    if change.take_out or change.put_back:
+        return f"{shown((*change.take_out, *change.put_back)[0])} was {'taken out' if change.take_out else 'put back'}"
+    return "tasks were cancelled" if change.cancel or change.cancel_all else "tasks were added"

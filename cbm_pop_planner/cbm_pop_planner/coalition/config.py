@@ -1,0 +1,34 @@
+"""The protocol's settings, and the times that follow from them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, fields
+
+from cbm_pop_planner.model import values
+from cbm_pop_planner.model.errors import InputError
+
+
+@dataclass(frozen=True, kw_only=True)
+class Config:
+    """Times are real seconds. They decide how soon things happen; no task is started twice because of them."""
+
+    peer_timeout: float = 2.0
+    join_timeout: float = 5.0
+    replan_time: float = 0.2
+    delay_tolerance: float = 0.1
+    speedup: float = 1.0
+
+    def __post_init__(self) -> None:
+        for key in (field.name for field in fields(self)):
+            if values.amount(getattr(self, key), (key,)) == 0:
+                raise InputError("must be above zero", (key,))
+
+    @property
+    def period(self) -> float:
+        """Between heartbeats. With 30% loss, all of a timeout's heartbeats are lost once in 15,000 times."""
+        return self.peer_timeout / 8
+
+    @property
+    def lease(self) -> float:
+        """How lately a robot must have heard a quorum to start a task: well before the others give it up."""
+        return self.peer_timeout / 2

@@ -1,0 +1,208 @@
+"""The requests that clients have made of this node, from their arrival to their reply."""
+
+from __future__ import annotations
+
+import math
+import random
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from enum import IntEnum
+
+from cbm_pop_planner.coalition import changes
+from cbm_pop_planner.coalition.config import Config
+from cbm_pop_planner.coalition.leader import new_id
+from cbm_pop_planner.coalition.ledger import ABANDONED, Brief, Ledger, Options, Round, Voter
+from cbm_pop_planner.coalition.messages import Change, Copy
+from cbm_pop_planner.coalition.peers import Peers
+from cbm_pop_planner.coalition.replica import Replica
+from cbm_pop_planner.model.errors import InputError, shown
+from cbm_pop_planner.model.mission import Mission, Robot
+
+
+class Code(IntEnum):
+    """The values of `cbm_pop_msgs/ErrorCode`."""
+
+    NONE = 0
+    INVALID_REQUEST = 1
+    MISSING_ROBOT = 2
+    DUPLICATE_ROBOT = 3
+    UNKNOWN_MISSION = 4
+    NO_QUORUM = 5
+    CANCELLED = 6
+    BUSY = 7
+    INTERNAL = 8
+
+
+@dataclass(eq=False, kw_only=True)
+class Request:
+    """For the plan of a mission. With a `mission` it is founded if need be; with a `change`, that is made first."""
+
+    mission_id: str
+    arrived: float
+    mission: Mission | None = None
+    options: Options = Options()  # noqa: RUF009 (it is frozen)
+    change: Change | None = None
+    abandoned: bool = False
+    sent: float = -math.inf
+
+
+@dataclass(frozen=True)
+class Reply:
+    request: Request
+    code: Code
+    message: str = ""
+    ledger: Ledger | None = None
+
+
+class Refusal(Exception):
+    def __init__(self, code: Code, message: str) -> None:
+        super().__init__(message)
+        self.code = code
+
+
+class Desk:
+    def __init__(self, peers: Peers, config: Config, rng: random.Random) -> None:
+        self._peers, self._config, self._rng = peers, config, rng
+
+    def serve(self, request: Request, replica: Replica, founded: int, now: float) -> Iterator[Copy | Change | Reply]:
+        """Take a request one step further."""
+        try:
+            if replica.held is None:
+                yield from self._found(request, replica, founded, now)
+            else:
+                yield from self._follow(request, replica, replica.held, now)
+        except Refusal as refusal:
+            yield Reply(request, refusal.code, str(refusal))
+        except InputError as error:
+            yield Reply(request, Code.INVALID_REQUEST, str(error))
+
+    def _found(self, request: Request, replica: Replica, founded: int, now: float) -> Iterator[Copy]:
+        """Write a mission's first ledger, once every live node has said that it knows nothing of that id."""
+        if request.abandoned:
+            raise Refusal(Code.CANCELLED, ABANDONED)
+        standings = [s for node, s in replica.standings.items() if node in replica.present]
+        if any(standing.stamp.serial for standing in standings):
+            return
+        if request.mission is None:
+            if len(standings) + 1 == len(replica.present) and self._peers.are_settled(now):
+                raise Refusal(Code.UNKNOWN_MISSION, f"no node knows a mission with the id {shown(request.mission_id)}")
+            return
+        rival = replica.standings.get(replica.leader) if replica.leader in replica.present else None
+        if replica.leader != self._peers.node and not (rival and rival.active and rival.searched == FOUNDING):
+            replica.campaign(now)
+        team = self._gather(request, request.mission, replica, now)
+        if team is None:
+            request.sent = now
+        elif replica.supporters() >= replica.present:
+            yield replica.write(self._first_ledger(request, request.mission, team, founded, now), now)
+
+    def _gather(self, request: Request, mission: Mission, replica: Replica, now: float) -> dict[int, Robot] | None:
+        """The team's nodes and their own robots, or None while there is hope that the rest will come."""
+        overdue = now - request.arrived >= self._config.join_timeout
+        if not (mission.robots or overdue or self._peers.are_settled(now)):
+            return None
+        live = self._peers.robots()
+        wanted = set(mission._robot_index) or {robot.name for robot in live.values()}
+        team = {node: robot for node, robot in live.items() if robot.name in wanted}
+        try:
+            self._check_team(wanted, team)
+            return self._with_executors(team, bool(mission.robots), replica) if request.options.execute else team
+        except Refusal:
+            if overdue:
+                raise
+            return None
+
+    def _check_team(self, wanted: set[str], team: dict[int, Robot]) -> None:
+        twice = wanted & self._peers.duplicates()
+        if twice:
+            raise Refusal(Code.DUPLICATE_ROBOT, f"more than one planner node runs for {listing(twice)}")
+        missing = wanted - {robot.name for robot in team.values()}
+        if missing:
+            waited = f"{self._config.join_timeout:g} s"
+            raise Refusal(Code.MISSING_ROBOT, f"no planner node has appeared for {listing(missing)} within {waited}")
+
+    def _with_executors(self, team: dict[int, Robot], listed: bool, replica: Replica) -> dict[int, Robot]:
+        if 2 * len(replica.witnesses & replica.present) <= len(replica.witnesses):
+            message = "most robots went silent after this mission was sent, and may be carrying it out"
+            raise Refusal(Code.NO_QUORUM, f"{message}; if they are off, send it with a new id")
+        ready = {node: robot for node, robot in team.items() if self._peers.report_of(node)}
+        if not ready or (listed and len(ready) < len(team)):
+            idle = listing({robot.name for node, robot in team.items() if node not in ready})
+            raise Refusal(Code.MISSING_ROBOT, f"no executor with an execute_task server runs for {idle}")
+        return ready
+
+    def _first_ledger(
+        self, request: Request, mission: Mission, team: dict[int, Robot], founded: int, now: float
+    ) -> Ledger:
+        robots = tuple(mission.robots or sorted(team.values(), key=lambda robot: robot.name))
+        brief, limit = Brief(new_id(self._rng), mission, robots), request.options.time_limit
+        voters = {self._peers.node: self._peers.robot} | team
+        # The time limit counts from the request, less any wait for the team.
+        left = limit - (now - max(request.arrived, request.sent))
+        return Ledger(
+            mission_id=request.mission_id,
+            voters=tuple(Voter(robot.name, node) for node, robot in voters.items()),
+            options=request.options,
+            speedup=self._config.speedup,
+            founded=founded + 1,
+            brief=brief,
+            team=tuple(sorted(robot.name for robot in brief.mission.robots)),
+            round=Round(id=new_id(self._rng), time_limit=limit, time_left=max(left, limit / 2)),
+            cause="the mission was sent",
+        )
+
+    def _follow(self, request: Request, replica: Replica, held: Ledger, now: float) -> Iterator[Change | Reply]:
+        _check_same(request, held)
+        agreed, settled, change = replica.agreed, replica.settled, request.change
+        if agreed is not None and agreed.cancelled:
+            raise Refusal(Code.CANCELLED if agreed.cause == ABANDONED else Code.INTERNAL, agreed.cause)
+        if settled is not None and (change is None or change.request_id in settled.receipts):
+            if change is not None and settled.receipts[change.request_id]:
+                raise Refusal(Code.INVALID_REQUEST, settled.receipts[change.request_id])
+            if self._has_spread(replica, settled, now):
+                yield Reply(request, Code.NONE, ledger=settled)
+            return
+        if now - max(replica.quorum_seen, request.arrived) > self._config.peer_timeout:
+            raise Refusal(Code.NO_QUORUM, no_quorum(replica, held))
+        if request.abandoned:
+            change = Change(mission_id=request.mission_id, request_id="", abandon=True)
+        if change is not None and change.request_id not in held.receipts:
+            yield from self._forward(request, change, held, now)
+
+    def _forward(self, request: Request, change: Change, held: Ledger, now: float) -> Iterator[Change]:
+        if request.change is None or request.sent == -math.inf:
+            change = replace(change, base=held.changes)
+            request.change = request.change and change
+        elif not changes.is_new(held, change):
+            raise Refusal(Code.BUSY, "too many changes came at once; see in the plan whether this one was made")
+        if now - request.sent >= self._config.period * (1 + len(change.add) / 100):
+            request.sent = now
+            yield change
+
+    def _has_spread(self, replica: Replica, settled: Ledger, now: float) -> bool:
+        """Whether every voter has the plan, so that a client finds it wherever it looks; a slow one is not awaited."""
+        stamp, since = replica.settled_since
+        others = (replica.standings.get(voter.node) for voter in settled.voters if voter.node != self._peers.node)
+        return now - since >= self._config.lease or all(s is not None and s.stamp >= stamp for s in others)
+
+
+FOUNDING = 1  # in place of a round, in the standing of a node that means to write a mission's first ledger
+
+
+def _check_same(request: Request, held: Ledger) -> None:
+    mission, known = request.mission, held.brief.source
+    if mission is not None:
+        if mission.name != known.name or tuple(mission.tasks) != tuple(known.tasks[: len(mission.tasks)]):
+            raise InputError(f"{shown(request.mission_id)} is the id of another mission", ("mission_id",))
+        if request.options.execute != held.options.execute:
+            raise InputError("that mission was sent with another value of execute; use a new id", ("mission_id",))
+        request.mission = None
+
+
+def no_quorum(replica: Replica, held: Ledger) -> str:
+    silent = {voter.name for voter in (*held.voters, *held.former) if voter.node not in replica.present}
+    return f"there is no quorum without {listing(silent)}"
+
+
+def listing(names: set[str]) -> str:
+    return ", ".join(map(shown, sorted(names)))

@@ -1,0 +1,171 @@
+"""This node's part in a round: its agent on a thread, and what it shares with the others."""
+
+from __future__ import annotations
+
+import logging
+import threading
+import time
+from collections import Counter
+from collections.abc import Callable, Iterator
+from typing import Protocol
+
+from cbm_pop_planner.coalition.config import Config
+from cbm_pop_planner.coalition.ledger import Ledger
+from cbm_pop_planner.coalition.messages import SharedSolution, SharedWeights
+from cbm_pop_planner.coalition.tracking import remainder_of
+from cbm_pop_planner.model.plan import Plan, Routes
+from cbm_pop_planner.model.reasons import plan_from_routes
+from cbm_pop_planner.replanning.remainder import Remainder
+from cbm_pop_planner.search.agent import Agent
+from cbm_pop_planner.search.candidate import Candidate
+from cbm_pop_planner.search.learning import Weights
+from cbm_pop_planner.search.settings import SearchSettings
+from cbm_pop_planner.search.space import SearchSpace
+from cbm_pop_planner.search.stopping import Budget
+
+_SHARED_BYTES_PER_SECOND = 16_000  # by the whole team; every robot receives it all
+_MESSAGE_OVERHEAD = 250  # bytes
+_WEIGHTS_EVERY = 4  # solutions' turns
+
+
+class Search(Protocol):
+    """A search that runs beside the state machine. The offers raise ValueError for what cannot be used."""
+
+    finished: bool
+    found: Routes | None
+    """The best that this agent found itself, while it knows of no better."""
+    learned: Weights | None
+
+    def best(self) -> Candidate | None: ...
+    def offer_solution(self, routes: Routes) -> None: ...
+    def offer_weights(self, weights: Weights) -> None: ...
+    def plan(self) -> Plan: ...
+    def counts(self) -> dict[str, int]: ...
+    def stop(self) -> None: ...
+
+
+StartSearch = Callable[[Callable[[], Remainder], int, "float | None"], Search]
+"""From a way to get the problem, a seed and the seconds to spend."""
+
+
+class AgentSearch:
+    """The CBM-pop agent, on a thread of its own. `wake` is called, from another thread, when its time is up."""
+
+    def __init__(
+        self,
+        problem: Callable[[], Remainder],
+        seed: int,
+        seconds: float | None,
+        *,
+        settings: SearchSettings,
+        wake: Callable[[], object],
+    ) -> None:
+        self.finished = False
+        self.found: Routes | None = None
+        self.learned: Weights | None = None
+        self._rest: Remainder | None = None
+        self._space: SearchSpace | None = None
+        self._agent: Agent | None = None
+        self._offered: Candidate | None = None
+        self._stop, self._wake = threading.Event(), wake
+        budget = Budget(None if seconds is None else time.monotonic() + seconds)
+        threading.Thread(target=self._run, args=(problem, seed, settings, budget), name="agent", daemon=True).start()
+
+    def _run(self, problem: Callable[[], Remainder], seed: int, settings: SearchSettings, budget: Budget) -> None:
+        try:
+            self._rest = rest = problem()
+            if rest.mission.robots and rest.mission.tasks and not self._stop.is_set():
+                self._space = SearchSpace(rest.mission, rest.previous)
+                self._agent = Agent(self._space, settings, seed, self._on_solution, self._on_weights)
+                self._agent.run(budget, self._stop)
+        except Exception:
+            logging.getLogger(__name__).exception("the search failed")
+            self._rest = None
+        finally:
+            self.finished = True
+            if not self._stop.is_set():
+                self._wake()
+
+    def _on_solution(self, candidate: Candidate) -> None:
+        self.found = candidate.routes
+
+    def _on_weights(self, weights: Weights) -> None:
+        self.learned = weights
+
+    def best(self) -> Candidate | None:
+        known = filter(None, (self._agent and self._agent.best, self._offered))
+        return min(known, key=lambda candidate: candidate.key, default=None)
+
+    def offer_solution(self, routes: Routes) -> None:
+        if self._space is None or self._agent is None:
+            return
+        candidate, best = self._space.assess(routes), self.best()
+        if best is None or candidate.key < best.key:
+            self._offered, self.found = candidate, None
+            self._agent.receive_solution(candidate)
+
+    def offer_weights(self, weights: Weights) -> None:
+        if self._agent is not None:
+            self._agent.receive_weights(weights)
+
+    def plan(self) -> Plan:
+        """Of the whole mission, from the best so far. Raises RuntimeError if the search failed."""
+        rest, best = self._rest, self.best()
+        if rest is None:
+            raise RuntimeError("the search failed; the node's log says why")
+        if best is None or self._space is None or self._agent is None:
+            return rest.merge(plan_from_routes(rest.mission, ((),) * len(rest.mission.robots)))
+        front = self._agent.front if rest.previous is None else ()
+        return rest.merge(self._space.plan(best.routes, [point.routes for point in front]))
+
+    def counts(self) -> dict[str, int]:
+        keys = ("iterations", "steps", "solutions_adopted", "weights_mixed")
+        return {key: getattr(self._agent.stats, key) for key in keys} if self._agent else {}
+
+    def stop(self) -> None:
+        self._stop.set()
+
+
+class Participation:
+    """Runs the search of one round, and shares its finds at a rate that the network can bear."""
+
+    def __init__(self, ledger: Ledger, name: str, leads: bool, start: StartSearch, config: Config, now: float) -> None:
+        assert ledger.round is not None
+        round_, tasks = ledger.round, len(ledger.brief.source.tasks)
+        names = sorted(voter.name for voter in ledger.voters)
+        # The others end a little before the leader, so that their last finds reach it in time.
+        head_start = 0.0 if leads else min(0.03 + 1e-4 * tasks, round_.time_limit / 4)
+        seconds = max(round_.time_left - head_start, 0.0) if round_.time_limit else None
+        self.round_id = round_.id
+        self.search = start(lambda: remainder_of(ledger, round_), ledger.options.seed * 1009 + names.index(name), seconds)
+        self._label = (ledger.mission_id, round_.id, name)
+        self._deadline = None if seconds is None else now + seconds
+        self._interval = len(names) * (2 * tasks + _MESSAGE_OVERHEAD) / _SHARED_BYTES_PER_SECOND
+        self._repeat = max(self._interval, config.lease)
+        self._turn = now + self._interval * names.index(name) / len(names)
+        self._weights_turn = self._sent_at = now
+        self._sent: Routes | None = None
+        self._sent_weights: Weights | None = None
+
+    def is_over(self, now: float) -> bool:
+        return self.search.finished or (self._deadline is not None and now >= self._deadline)
+
+    def receive(self, message: SharedSolution | SharedWeights, counts: Counter[str]) -> None:
+        is_solution = isinstance(message, SharedSolution)
+        try:
+            if isinstance(message, SharedSolution):
+                self.search.offer_solution(message.routes)
+            else:
+                self.search.offer_weights(message.weights)
+        except ValueError:
+            counts["dropped_solutions" if is_solution else "dropped_weights"] += 1
+
+    def share(self, now: float) -> Iterator[SharedSolution | SharedWeights]:
+        found, learned = self.search.found, self.search.learned
+        is_due = found is not self._sent and (now >= self._turn or self.search.finished)
+        if found is not None and (is_due or now - self._sent_at >= self._repeat):
+            self._sent, self._sent_at, self._turn = found, now, now + self._interval
+            yield SharedSolution(*self._label, found)
+        if learned is not None and learned is not self._sent_weights and now >= self._weights_turn:
+            self._sent_weights, self._weights_turn = learned, now + _WEIGHTS_EVERY * self._interval
+            yield SharedWeights(*self._label, learned)

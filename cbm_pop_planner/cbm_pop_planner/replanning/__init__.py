@@ -1,0 +1,1 @@
+"""Private: planning what is left of a mission. The public names are in `cbm_pop_planner`."""

@@ -1,0 +1,152 @@
+"""`replan`: what the nodes do in a new round, on this machine and without ROS."""
+
+from __future__ import annotations
+
+import threading
+import time
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+
+from cbm_pop_planner.model import values
+from cbm_pop_planner.model.errors import InputError, did_you_mean, shown
+from cbm_pop_planner.model.mission import Mission
+from cbm_pop_planner.model.plan import Plan, Schedules, Step, Unassigned
+from cbm_pop_planner.model.reasons import plan_from_routes
+from cbm_pop_planner.replanning import remainder
+from cbm_pop_planner.replanning.remainder import Remainder, RobotState, Situation
+from cbm_pop_planner.search.settings import SearchSettings, check_count
+from cbm_pop_planner.search.space import SearchSpace
+from cbm_pop_planner.search.team import search_together
+
+
+def replan(
+    mission: Mission,
+    plan: Plan,
+    *,
+    now: float = 0.0,
+    done: Iterable[str | Step] = (),
+    running: Iterable[str | Step] = (),
+    failures: Mapping[str, int] | None = None,
+    max_retries: int = 1,
+    cancel: Iterable[str] = (),
+    out: Iterable[str] = (),
+    robots: Mapping[str, RobotState] | None = None,
+    time_limit: float | None = None,
+    seed: int = 0,
+    agents: int | None = None,
+    iterations: int | None = None,
+    settings: SearchSettings | None = None,
+    stop: threading.Event | None = None,
+) -> Plan:
+    """A new plan for the whole mission, `now` seconds into it. It begins from `plan`, and moves a task only for a gain.
+
+    `mission` may have tasks and robots that `plan` has not. `done` and `running` tasks stay where they are: name them,
+    or give a Step with their real times. `failures` counts by task; more than `max_retries` gives a task up, as
+    `cancel` does, and as `plan` already may have. Robots in `out` get no new work. The rest is as for `solve`.
+    """
+    began = time.monotonic()
+    now = values.amount(now, ("now",))
+    _check_budget(time_limit, seed, agents, iterations, max_retries)
+    states = {name: (robots or {})[name] for name in _known(robots or {}, mission._robot_index, "robots")}
+    fixed = _fixed(mission, plan, now, _steps(mission, done, "done"), _steps(mission, running, "running"), states)
+    situation = Situation(
+        now=now,
+        team=mission._robot_index.keys() - _known(out, mission._robot_index, "out"),
+        fixed=fixed,
+        given_up=_given_up(mission, plan, fixed, failures or {}, max_retries, cancel),
+        states=states,
+    )
+    rest = Remainder(mission, plan, situation)
+    if not (rest.mission.robots and rest.mission.tasks):
+        return rest.merge(plan_from_routes(rest.mission, ((),) * len(rest.mission.robots)))
+    found = search_together(
+        SearchSpace(rest.mission, rest.previous),
+        time_limit=time_limit,
+        seed=seed,
+        agents=agents,
+        iterations=iterations,
+        settings=settings,
+        stop=stop,
+        began=began,
+    )
+    return rest.merge(found)
+
+
+def _check_budget(time_limit: float | None, seed: int, agents: int | None, iterations: int | None, retries: int) -> None:
+    values.amount(time_limit or 0, ("time_limit",))
+    check_count(seed, "seed", least=0)
+    check_count(1 if agents is None else agents, "agents")
+    check_count(iterations or 0, "iterations", least=0)
+    check_count(retries, "max_retries", least=0)
+
+
+def _known(names: Iterable[str], index: Mapping[str, int], key: str) -> tuple[str, ...]:
+    listed = values.names(names if isinstance(names, str) else list(names), (key,))
+    for name in listed:
+        if name not in index:
+            raise InputError(f"the mission has no {shown(name)}{did_you_mean(name, index)}", (key,))
+    return listed
+
+
+def _steps(mission: Mission, items: Iterable[str | Step], key: str) -> dict[str, Step | None]:
+    steps: dict[str, Step | None] = {}
+    for item in [items] if isinstance(items, str) else items:
+        if not isinstance(item, Step):
+            steps[item] = None
+        elif values.amount(item.start, (key, item.task)) > values.amount(item.finish, (key, item.task)):
+            raise InputError(f"{shown(item.task)} finishes before it starts", (key,))
+        else:
+            steps[item.task] = item
+    _known(steps, mission._task_index, key)
+    return steps
+
+
+def _fixed(
+    mission: Mission,
+    plan: Plan,
+    now: float,
+    done: Mapping[str, Step | None],
+    running: Mapping[str, Step | None],
+    states: Mapping[str, RobotState],
+) -> Schedules:
+    def timed(step: Step, robot: str) -> Step:
+        if step.task in done:
+            return done[step.task] or Step(step.task, min(step.start, now), min(step.finish, now))
+        given, free_at = running[step.task], states.get(robot, RobotState()).free_at
+        step = given or replace(step, start=min(step.start, now), finish=step.finish if free_at is None else free_at)
+        return replace(step, finish=max(step.finish, now))
+
+    started = {**done, **running}
+    fixed = {
+        robot.name: tuple(timed(step, robot.name) for step in plan.schedules.get(robot.name, ()) if step.task in started)
+        for robot in mission.robots
+    }
+    placed = {step.task for steps in fixed.values() for step in steps}
+    for name in started:
+        key = "running" if name in running else "done"
+        if name not in placed:
+            raise InputError(f"{shown(name)} is on none of the mission's robots in the plan", (key,))
+        for other in mission.tasks[mission._task_index[name]].after:
+            if other not in done:
+                raise InputError(f"{shown(name)} waits for {shown(other)}, which is not done", (key,))
+    return fixed
+
+
+def _given_up(
+    mission: Mission, plan: Plan, fixed: Schedules, failures: Mapping[str, int], max_retries: int, cancel: Iterable[str]
+) -> list[Unassigned]:
+    started = {step.task for steps in fixed.values() for step in steps}
+    given_up = [
+        entry
+        for entry in plan.unassigned
+        if entry.reason in ("cancelled", "failed", "robot_lost") and entry.task in mission._task_index
+    ]
+    for name in _known(failures, mission._task_index, "failures"):
+        check_count(failures[name], "failures", least=0)
+        if failures[name] > max_retries and name not in started:
+            given_up.append(remainder.failed(name, failures[name]))
+    for name in _known(cancel, mission._task_index, "cancel"):
+        if name in started:
+            raise InputError(f"{shown(name)} has already started", ("cancel",))
+        given_up.append(remainder.cancelled(name))
+    return given_up

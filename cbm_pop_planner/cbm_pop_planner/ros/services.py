@@ -1,0 +1,176 @@
+"""The planner node's services and action. Each callback is a coroutine that waits for the member's reply."""
+
+from __future__ import annotations
+
+import time
+import traceback
+import uuid
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+from rclpy.action import ActionServer, CancelResponse
+from rclpy.callback_groups import ReentrantCallbackGroup
+from rclpy.node import Node
+from rclpy.qos import QoSProfile
+from rclpy.task import Future
+
+from cbm_pop_msgs import action, srv
+from cbm_pop_planner.coalition.desk import Code, Refusal, Reply, Request
+from cbm_pop_planner.coalition.ledger import Ledger
+from cbm_pop_planner.coalition.member import MOST_REQUESTS, Member
+from cbm_pop_planner.coalition.messages import Change
+from cbm_pop_planner.model import limits, values
+from cbm_pop_planner.model.errors import InputError
+from cbm_pop_planner.model.evaluation import routes_of
+from cbm_pop_planner.model.plan import Plan
+from cbm_pop_planner.ros import conversion, wire
+from cbm_pop_planner.search.space import SearchSpace
+
+_RESULT_KEPT = 60  # s for which an action's result can be fetched
+
+
+@dataclass
+class _Waiting:
+    future: Future
+    goal: Any = None
+    best: Plan | None = None
+    """Of a goal, at the moment when it was cancelled."""
+
+
+class Services:
+    def __init__(self, node: Node, member: Member, step: Callable[[], None]) -> None:
+        self._node, self._member, self._step = node, member, step
+        self._waiting: dict[Request, _Waiting] = {}
+        group, queue = ReentrantCallbackGroup(), QoSProfile(depth=MOST_REQUESTS)
+        for kind, name, read in (
+            (srv.PlanMission, "plan_mission", self._mission_request),
+            (srv.AddTasks, "add_tasks", self._addition),
+            (srv.CancelTasks, "cancel_tasks", self._cancellation),
+            (srv.SetAvailable, "set_available", self._availability),
+        ):
+            node.create_service(kind, name, self._callback(read), callback_group=group, qos_profile=queue)
+        self._action = ActionServer(
+            node,
+            action.FindPlan,
+            "plan",
+            self._on_goal,
+            callback_group=group,
+            cancel_callback=lambda _: CancelResponse.ACCEPT,
+            result_timeout=_RESULT_KEPT,
+        )
+
+    def deliver(self, reply: Reply) -> None:
+        self._waiting[reply.request].future.set_result(reply)
+
+    def give_feedback(self, now: float) -> None:
+        """Tell each goal's client of the best plan so far, and pass on cancellations."""
+        for request, waiting in self._waiting.items():
+            if waiting.goal is None or waiting.future.done():
+                continue
+            engagement = self._member.missions.get(request.mission_id)
+            search = engagement.part.search if engagement and engagement.part else None
+            best = search and search.best()
+            if waiting.goal.is_cancel_requested and not request.abandoned:
+                request.abandoned, waiting.best = True, search.plan() if search and best else None
+            elif best:
+                waiting.goal.publish_feedback(
+                    action.FindPlan.Feedback(
+                        mission_id=request.mission_id,
+                        elapsed=now - request.arrived,
+                        makespan=best.makespan,
+                        cost=best.cost,
+                        unassigned=best.unassigned,
+                    )
+                )
+
+    def _callback(self, read: Callable[[Any], Request]) -> Callable[[Any, Any], Any]:
+        async def on_request(message: Any, response: Any) -> Any:
+            return await self._answer(partial(read, message), response)
+
+        return on_request
+
+    async def _on_goal(self, goal: Any) -> action.FindPlan.Result:
+        result = await self._answer(partial(self._mission_request, goal.request), action.FindPlan.Result(), goal)
+        if result.error_code == Code.NONE:
+            goal.succeed()
+        elif result.error_code == Code.CANCELLED and goal.is_cancel_requested:
+            goal.canceled()
+        else:
+            goal.abort()
+        return result
+
+    async def _answer(self, read: Callable[[], Request], response: Any, goal: Any = None) -> Any:
+        try:
+            await self._fill_in(read(), response, goal)
+        except InputError as error:
+            response.error_code, response.error_msg = int(Code.INVALID_REQUEST), str(error)
+        except Refusal as refusal:
+            response.error_code, response.error_msg = int(refusal.code), str(refusal)
+        except Exception as error:
+            self._node.get_logger().error(traceback.format_exc())
+            response.error_code, response.error_msg = int(Code.INTERNAL), f"{type(error).__name__}: {error}"
+        if response.error_code:
+            self._node.get_logger().warning(f"{Code(response.error_code).name}: {response.error_msg}")
+        return response
+
+    async def _fill_in(self, request: Request, response: Any, goal: Any) -> None:
+        response.mission_id = request.mission_id
+        waiting = self._waiting[request] = _Waiting(Future(executor=self._node.executor), goal)
+        try:
+            self._member.submit(request)
+            self._step()
+            reply = await waiting.future
+        finally:
+            del self._waiting[request]
+        response.error_code, response.error_msg = int(reply.code), reply.message
+        if reply.ledger is not None:
+            response.revision = reply.ledger.decision.revision
+            response.plan = conversion.plan_to_msg(_with_front(reply.ledger))
+        elif waiting.best is not None:
+            response.plan = conversion.plan_to_msg(waiting.best)
+
+    def _mission_request(self, message: Any) -> Request:
+        arrived = time.monotonic()
+        only_asks = message.mission_id and not (message.mission.tasks or message.mission.robots)
+        return Request(
+            mission_id=values.name(message.mission_id or uuid.uuid4().hex, ("mission_id",)),
+            arrived=arrived,
+            options=wire.options_from_msg(message.options),
+            mission=None if only_asks else conversion.mission_from_msg(message.mission),
+        )
+
+    def _addition(self, message: srv.AddTasks.Request) -> Request:
+        if not (message.tasks or message.robots):
+            raise InputError("there is nothing to add", ("tasks",))
+        tasks, robots = conversion.tasks_from_msgs(message.tasks), conversion.robots_from_msgs(message.robots)
+        return self._change(message, add=tuple(tasks), robots=tuple(robots))
+
+    def _cancellation(self, message: srv.CancelTasks.Request) -> Request:
+        if not (message.all or 0 < len(message.tasks) <= limits.MAX_TASKS):
+            raise InputError(f"name from 1 to {limits.MAX_TASKS} tasks, or set all", ("tasks",))
+        names = () if message.all else values.names(message.tasks, ("tasks",))
+        return self._change(message, cancel=names, cancel_all=message.all)
+
+    def _availability(self, message: srv.SetAvailable.Request) -> Request:
+        robots = (values.name(message.robot, ("robot",)),)
+        return self._change(message, **{"put_back" if message.available else "take_out": robots})
+
+    def _change(self, message: Any, **what: Any) -> Request:
+        current = self._member.current
+        if not message.mission_id and current is None:
+            raise Refusal(Code.UNKNOWN_MISSION, "no plan has been agreed yet; send a mission first")
+        mission_id = values.name(message.mission_id or (current and current.mission_id), ("mission_id",))
+        request_id = values.name(message.request_id or uuid.uuid4().hex, ("request_id",))
+        change = Change(mission_id=mission_id, request_id=request_id, **what)
+        return Request(mission_id=mission_id, arrived=time.monotonic(), change=change)
+
+
+def _with_front(ledger: Ledger) -> Plan:
+    """The agreed plan. A node that got the front as routes works out its schedules."""
+    assert ledger.decision is not None
+    plan, front, mission = ledger.decision.plan, ledger.decision.front, ledger.brief.mission
+    if plan.front or not front or not any(plan.schedules.values()):
+        return plan
+    return replace(plan, front=SearchSpace(mission).plan(routes_of(mission, plan.schedules), front).front)
