@@ -62,6 +62,9 @@ setup(
         "console_scripts": [
             "cbm-pop = cbm_pop_planner.cli.main:main",
             "viewer_node = cbm_pop_planner.ros.viewer:main",
+            "executor_node = cbm_pop_planner.ros.executor_node:main",
+            "planner_node = cbm_pop_planner.ros.planner_node:main",
+            "simulated_robot = cbm_pop_planner.ros.simulated_robot:main",
         ],
     },
     data_files=[

@@ -10,6 +10,9 @@ from cbm_pop_planner.model.errors import InputError
 from cbm_pop_planner.model.mission import Mission, Robot, Task
 from cbm_pop_planner.model.plan import Alternative, Plan, Step, Unassigned
 from cbm_pop_planner.plotting.picture import plot_plan
+from cbm_pop_planner.replanning.growth import add_tasks
+from cbm_pop_planner.replanning.remainder import RobotState
+from cbm_pop_planner.replanning.replan import replan
 from cbm_pop_planner.search.settings import SearchSettings
 from cbm_pop_planner.search.team import Progress
 from cbm_pop_planner.solving import solve
@@ -22,10 +25,12 @@ __all__ = [
     "Plan",
     "Progress",
     "Robot",
+    "RobotState",
     "SearchSettings",
     "Step",
     "Task",
     "Unassigned",
+    "add_tasks",
     "check_plan",
     "generate_mission",
     "plot_plan",
@@ -33,6 +38,7 @@ __all__ = [
     "read_fleet",
     "read_mission",
     "read_plan",
+    "replan",
     "solve",
     "write_mission",
     "write_plan",

@@ -20,7 +20,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_planning(parser)
     parser.add_argument("--via", metavar="ROBOT", help="the robot to ask (default: any)")
     parser.add_argument("--coalition", default="/cbm_pop", metavar="NAME", help="the team's topics (default: /cbm_pop)")
-    parser.add_argument("--id", metavar="ID", help="the mission's id; sending it again gets the same plan (default: new)")
+    parser.add_argument(
+        "--id", metavar="ID", help="the mission's id; sending it again gets the same plan (default: new)"
+    )
     parser.add_argument(
         "--wait", type=options.seconds, default=10.0, metavar="S", help="for a node to appear (default: 10)"
     )

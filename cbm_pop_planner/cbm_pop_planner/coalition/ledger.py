@@ -163,7 +163,9 @@ class Ledger:
     def upcoming(self) -> Mapping[str, str]:
         """The next task in the plan, of each robot that has one."""
         schedules = self.decision.plan.schedules if self.decision and not self.cancelled else {}
-        firsts = ((robot, next((s.task for s in steps if self.is_open(s.task)), None)) for robot, steps in schedules.items())
+        firsts = (
+            (robot, next((s.task for s in steps if self.is_open(s.task)), None)) for robot, steps in schedules.items()
+        )
         return {robot: task for robot, task in firsts if task is not None}
 
     @property

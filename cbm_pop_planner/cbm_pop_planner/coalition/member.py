@@ -50,7 +50,7 @@ class Engagement:
 
 
 class Member:
-    """`receive` and `submit` only take note. `step` acts: call it after them, and several times in a heartbeat period."""
+    """`receive` and `submit` only take note. `step` acts: call it after them, and several times a period."""
 
     def __init__(
         self, robot: Robot, address: str, config: Config, start_search: StartSearch, rng: random.Random, now: float
@@ -227,7 +227,9 @@ class Member:
         ledger = self.missions[mission_id].replica.held
         assert ledger is not None
         others = self._ledgers()
-        is_queued = ledger.options.execute and not ledger.started and any(self._precedes(o, ledger, now) for o in others)
+        is_queued = (
+            ledger.options.execute and not ledger.started and any(self._precedes(o, ledger, now) for o in others)
+        )
         decided = max((other.decision.decided for other in others if other.decision), default=0)
         return Outlook(decided, self.current is not None and self.current.mission_id == mission_id, is_queued)
 
@@ -240,7 +242,9 @@ class Member:
 
     def _find_current(self) -> None:
         settled = (engagement.replica.settled for engagement in self.missions.values())
-        ranked = [(ledger.decision.decided, ledger.mission_id, ledger) for ledger in settled if ledger and ledger.decision]
+        ranked = [
+            (ledger.decision.decided, ledger.mission_id, ledger) for ledger in settled if ledger and ledger.decision
+        ]
         self.current = max(ranked)[2] if ranked else None
 
     def _forget_old(self, awake: dict[str, bool], now: float) -> None:

@@ -18,6 +18,7 @@ from cbm_pop_planner.coalition.ledger import NODE_BITS, Ledger, Stamp
 from cbm_pop_planner.coalition.messages import Copy, Standing
 from cbm_pop_planner.coalition.peers import Peers
 
+FIRST_STAMP = Stamp(0, 1)
 _TRANSFER_TIME = 2e-4  # s for each task, allowed for a mission to arrive before it is sent again
 _LONGEST_PAUSE = 8  # times the first, between two sendings of a mission
 
@@ -153,13 +154,15 @@ class Replica:
         ledger = replace(ledger, stamp=Stamp(self.promised, self.stamp.serial + 1), former=former)
         self._hold(ledger, now)
         self._count_votes(now)
-        return Copy(ledger, not held or ledger.brief is not held.brief, not held or ledger.decision is not held.decision)
+        return Copy(
+            ledger, not held or ledger.brief is not held.brief, not held or ledger.decision is not held.decision
+        )
 
-    def is_speaker(self) -> bool:
-        """Whether this node is the one to speak for the mission: its leader, or else the first that holds it."""
-        if self.leader in self.present and (self.leader == self._peers.node or self._holds(self.leader)):
-            return self.leader == self._peers.node
-        return not any(node < self._peers.node and self._holds(node) for node in self.present)
+    def is_speaker(self, since: Stamp = FIRST_STAMP) -> bool:
+        """Whether this node speaks for those that hold a version from `since` on: the leader, or else the first."""
+        holders = {node for node, s in self.standings.items() if s.stamp >= since and node in self.present}
+        holders.add(self._peers.node)
+        return self._peers.node == (self.leader if self.leader in holders else min(holders))
 
     def help_laggards(self, now: float) -> Copy | None:
         """Repeat the held version for peers that lack it: the speaker soon, and the others if that does not help."""
@@ -170,7 +173,7 @@ class Replica:
         if self._lag_since is None:
             self._lag_since = self._resent = self._resent_whole = now
         patience = self._config.lease + _TRANSFER_TIME * len(self.held.brief.source.tasks)
-        if now - self._lag_since < 3 * patience and not self.is_speaker():
+        if now - self._lag_since < 3 * patience and not self.is_speaker(self.stamp):
             return None
         if now - self._resent_whole >= patience * self._pause:
             self._resent_whole, self._pause = now, min(2 * self._pause, _LONGEST_PAUSE)
@@ -179,9 +182,6 @@ class Replica:
             self._resent = now
             return Copy(self.current(now), False, False)
         return None
-
-    def _holds(self, node: int) -> bool:
-        return node in self.standings and self.standings[node].stamp >= self.stamp
 
     def _promise(self, ballot: int, now: float) -> None:
         if ballot > self.promised:

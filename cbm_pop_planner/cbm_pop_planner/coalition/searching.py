@@ -137,7 +137,9 @@ class Participation:
         head_start = 0.0 if leads else min(0.03 + 1e-4 * tasks, round_.time_limit / 4)
         seconds = max(round_.time_left - head_start, 0.0) if round_.time_limit else None
         self.round_id = round_.id
-        self.search = start(lambda: remainder_of(ledger, round_), ledger.options.seed * 1009 + names.index(name), seconds)
+        self.search = start(
+            lambda: remainder_of(ledger, round_), ledger.options.seed * 1009 + names.index(name), seconds
+        )
         self._label = (ledger.mission_id, round_.id, name)
         self._deadline = None if seconds is None else now + seconds
         self._interval = len(names) * (2 * tasks + _MESSAGE_OVERHEAD) / _SHARED_BYTES_PER_SECOND

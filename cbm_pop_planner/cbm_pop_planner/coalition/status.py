@@ -116,4 +116,6 @@ def _robot_status(ledger: Ledger, name: str, reports: Mapping[str, Report | None
         return RobotStatus(name, Doing.WORKING, task, ledger.records[task].start, *whereabouts)
     if report is not None and report.activity == Activity.DRIVING:
         return RobotStatus(name, Doing.DRIVING, report.task, time - report.elapsed * ledger.speedup, *whereabouts)
-    return RobotStatus(name, Doing.OUT if name in ledger.out else Doing.IDLE, ledger.upcoming.get(name, ""), 0.0, *whereabouts)
+    return RobotStatus(
+        name, Doing.OUT if name in ledger.out else Doing.IDLE, ledger.upcoming.get(name, ""), 0.0, *whereabouts
+    )

@@ -32,7 +32,9 @@ def take_reports(ledger: Ledger, reports: Reports) -> tuple[Ledger, str]:
         if record.state == Fate.LOST:
             cause = f"{shown(record.robot)} is back with {shown(task)}"
         elif after.state != Fate.DONE:
-            cause = f"{shown(task)} {'failed on' if after.state == Fate.FAILED else 'was lost with'} {shown(record.robot)}"
+            cause = (
+                f"{shown(task)} {'failed on' if after.state == Fate.FAILED else 'was lost with'} {shown(record.robot)}"
+            )
     return (replace(ledger, records={**ledger.records, **news}) if news else ledger), cause
 
 
@@ -68,7 +70,11 @@ def start_tasks(ledger: Ledger, reports: Reports) -> Ledger:
 def _is_ready(ledger: Ledger, report: Report, task: Task) -> bool:
     before = ledger.records.get(task.name)
     outdated = before is not None and before.executor == report.executor and before.ticket >= report.ticket
-    return (report.activity, report.mission_id, report.task) == (Activity.ARRIVED, ledger.mission_id, task.name) and not outdated
+    return (report.activity, report.mission_id, report.task) == (
+        Activity.ARRIVED,
+        ledger.mission_id,
+        task.name,
+    ) and not outdated
 
 
 def task_of(ledger: Ledger, name: str) -> Task:
@@ -87,7 +93,9 @@ def last_done(ledger: Ledger, robot: str) -> str | None:
 def way_to(ledger: Ledger, robot: Robot, task: Task, report: Report) -> effort.Effort:
     """From the robot's last task, or from where it says that it is."""
     mission, last = ledger.brief.mission, last_done(ledger, robot.name)
-    way = effort.setup(mission, robot, None if last is None else mission._task_index[last], mission._task_index[task.name])
+    way = effort.setup(
+        mission, robot, None if last is None else mission._task_index[last], mission._task_index[task.name]
+    )
     if report.position is None or report.mission_id != ledger.mission_id:
         return way._replace(time=min(way.time, MAX_NUMBER))
     straight = effort.drive(robot, report.position, task.position)

@@ -17,6 +17,7 @@ from cbm_pop_planner.replanning.remainder import Remainder, RobotState, Situatio
 from cbm_pop_planner.search.settings import SearchSettings, check_count
 from cbm_pop_planner.search.space import SearchSpace
 from cbm_pop_planner.search.team import search_together
+from cbm_pop_planner.solving import check_options
 
 
 def replan(
@@ -46,7 +47,8 @@ def replan(
     """
     began = time.monotonic()
     now = values.amount(now, ("now",))
-    _check_budget(time_limit, seed, agents, iterations, max_retries)
+    check_options(time_limit, seed, agents, iterations)
+    check_count(max_retries, "max_retries", least=0)
     states = {name: (robots or {})[name] for name in _known(robots or {}, mission._robot_index, "robots")}
     fixed = _fixed(mission, plan, now, _steps(mission, done, "done"), _steps(mission, running, "running"), states)
     situation = Situation(
@@ -70,14 +72,6 @@ def replan(
         began=began,
     )
     return rest.merge(found)
-
-
-def _check_budget(time_limit: float | None, seed: int, agents: int | None, iterations: int | None, retries: int) -> None:
-    values.amount(time_limit or 0, ("time_limit",))
-    check_count(seed, "seed", least=0)
-    check_count(1 if agents is None else agents, "agents")
-    check_count(iterations or 0, "iterations", least=0)
-    check_count(retries, "max_retries", least=0)
 
 
 def _known(names: Iterable[str], index: Mapping[str, int], key: str) -> tuple[str, ...]:
@@ -118,7 +112,9 @@ def _fixed(
 
     started = {**done, **running}
     fixed = {
-        robot.name: tuple(timed(step, robot.name) for step in plan.schedules.get(robot.name, ()) if step.task in started)
+        robot.name: tuple(
+            timed(step, robot.name) for step in plan.schedules.get(robot.name, ()) if step.task in started
+        )
         for robot in mission.robots
     }
     placed = {step.task for steps in fixed.values() for step in steps}

@@ -44,7 +44,7 @@ class Diagnostics:
     def _peers(self, now: float) -> DiagnosticStatus:
         peers = self._member.peers
         live = {robot.name for robot in peers.robots().values()}
-        silent = {peer.beat.name for peer in peers.known.values()} - live
+        silent = {p.beat.name for p in peers.known.values() if now - p.met > self._config.peer_timeout} - live
         level, trouble = self._worst(silent, now)
         if trouble and trouble != self._trouble:
             self._node.get_logger().warning(trouble)

@@ -43,7 +43,9 @@ class ExecutorNode(Node):
     def __init__(self) -> None:
         super().__init__("executor_node")
         self._config = parameters.read_config(self, "peer_timeout", "speedup")
-        self._drives_ahead = parameter(self, "drive_ahead", False, "Send the robot to its next task before it may start")
+        self._drives_ahead = parameter(
+            self, "drive_ahead", False, "Send the robot to its next task before it may start"
+        )
         self._pending: _Pending | None = None
         self._machine = self._new_machine()
         self._served_since = math.inf
@@ -132,7 +134,9 @@ class ExecutorNode(Node):
         if status == GoalStatus.STATUS_UNKNOWN:
             self._lose_goal()
         else:
-            self._end(status == GoalStatus.STATUS_SUCCEEDED, result.error_msg[: limits.MAX_NAME_LENGTH], _reading(result))
+            self._end(
+                status == GoalStatus.STATUS_SUCCEEDED, result.error_msg[: limits.MAX_NAME_LENGTH], _reading(result)
+            )
 
     def _end(self, succeeded: bool, detail: str, reading: Reading) -> None:
         self._pending = None

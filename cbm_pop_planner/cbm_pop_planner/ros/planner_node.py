@@ -37,7 +37,7 @@ class PlannerNode(Node):
         search = partial(AgentSearch, settings=parameters.read_settings(self), wake=self._searched.trigger)
         self._member = Member(robot, self.get_namespace(), config, search, random.SystemRandom(), time.monotonic())
         self._connect(coalition)
-        self._services = Services(self, self._member, self._step)
+        self._requests = Services(self, self._member, self._step)
         self._announcer = Announcer(self, self._member, coalition, config)
         self._diagnostics = Diagnostics(self, self._member, config)
         self._last_beat: tuple[float, msg.Heartbeat] | None = None
@@ -62,7 +62,9 @@ class PlannerNode(Node):
         self._ledgers = topic("ledger", msg.Ledger, REPEATED, self._read_copy)
         self._missions = topic("mission", msg.Ledger, RELIABLE, self._read_copy)
         self._changes = topic("change", msg.Change, RELIABLE, wire.change_from_msg)
-        self._solutions = topic("best_solution", msg.BestSolution, REPEATED, wire.solution_from_msg, "dropped_solutions")
+        self._solutions = topic(
+            "best_solution", msg.BestSolution, REPEATED, wire.solution_from_msg, "dropped_solutions"
+        )
         self._weights = topic("weight_matrix", msg.WeightMatrix, REPEATED, wire.weights_from_msg, "dropped_weights")
         on_report = partial(self._receive, wire.report_from_msg, "dropped_messages")
         self.create_subscription(msg.ExecutorReport, "executor_report", on_report, REPEATED)
@@ -85,7 +87,7 @@ class PlannerNode(Node):
     def _tick(self) -> None:
         self._step()
         now = time.monotonic()
-        self._services.give_feedback(now)
+        self._requests.give_feedback(now)
         self._announcer.publish_for_team(now)
         self._diagnostics.publish(now)
 
@@ -111,7 +113,7 @@ class PlannerNode(Node):
             case Order():
                 self._orders.publish(wire.order_to_msg(message))
             case Reply():
-                self._services.deliver(message)
+                self._requests.deliver(message)
 
     def _keep_alive(self) -> None:
         """Repeat the last heartbeat while the node's own thread is held up by a large mission."""
