@@ -87,21 +87,22 @@ class Leader:
     def _during_round(
         self, ledger: Ledger, reports: Mapping[str, Report], part: Participation | None, outlook: Outlook, now: float
     ) -> Ledger:
-        assert ledger.round is not None
+        round_ = ledger.round
+        assert round_ is not None
         if ledger.decision is None and any(change.abandon for change in self.inbox.values()):
             return replace(ledger, round=None, cancelled=True, cause=ABANDONED)
         lost = sorted(set(ledger.team) - self._able(ledger, reports).keys())
         if lost:
-            limit = ledger.round.time_limit
-            left = max(ledger.round.time_left, min(limit, _LEAST_RESTART))
+            limit = round_.time_limit
+            left = max(round_.time_left, min(limit, _LEAST_RESTART))
             ledger, _ = tracking.take_reports(ledger, reports)
             return self._open_round(ledger, reports, f"{shown(lost[0])} was lost", limit, left)
-        if part is None or part.round_id != ledger.round.id or not part.search.finished:
+        if part is None or part.round_id != round_.id or not part.search.finished:
             return ledger
         # Hearing from each robot at the end also shows that none died too late to be missed.
         others = [v.node for v in ledger.voters if v.name in ledger.team and v.node != self._peers.node]
         standings = self._replica.standings
-        if not all(node in standings and standings[node].searched == ledger.round.id for node in others):
+        if not all(node in standings and standings[node].searched == round_.id for node in others):
             return ledger
         self._reviewed = now
         return self._carry_on(self._decide(ledger, part, outlook), reports, outlook)

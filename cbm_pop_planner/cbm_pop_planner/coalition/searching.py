@@ -93,7 +93,7 @@ class AgentSearch:
         self.learned = weights
 
     def best(self) -> Candidate | None:
-        known = filter(None, (self._agent and self._agent.best, self._offered))
+        known = filter(None, (self._agent.best if self._agent else None, self._offered))
         return min(known, key=lambda candidate: candidate.key, default=None)
 
     def offer_solution(self, routes: Routes) -> None:

@@ -150,7 +150,7 @@ def remainder_of(ledger: Ledger, round_: Round) -> Remainder:
         states=round_.states,
         headings=round_.headings,
     )
-    return Remainder(ledger.brief.mission, ledger.decision and ledger.decision.plan, situation)
+    return Remainder(ledger.brief.mission, ledger.decision.plan if ledger.decision else None, situation)
 
 
 def given_up(ledger: Ledger) -> Iterator[Unassigned]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import signal
 import sys
 from collections.abc import Callable
-from typing import TypeVar, cast
+from typing import Any, TypeVar
 
 import rclpy
 from rcl_interfaces.msg import ParameterDescriptor
@@ -26,10 +26,10 @@ def parameter(node: Node, name: str, default: Value, description: str) -> Value:
     kind = type(default)
     if type(value) is not kind and not (type(value) is int and kind in (float, str)):
         raise InputError(f"the parameter {name} must be {_KINDS[kind]}, not {shown(value)}")
-    return kind(cast(Value, value))
+    return kind(value)
 
 
-def declared(node: Node, name: str, description: str, default: object = None) -> object:
+def declared(node: Node, name: str, description: str, default: object = None) -> Any:
     """Declare a parameter of any type, and give its value."""
     descriptor = ParameterDescriptor(description=description, dynamic_typing=True, read_only=True)
     return node.declare_parameter(name, default, descriptor).value
