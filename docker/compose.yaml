@@ -2,8 +2,6 @@
 #   docker compose -f docker/compose.yaml up --build
 #   docker compose -f docker/compose.yaml --profile rviz up --build   # with RViz 2, on an X11 desktop
 # EXECUTION=simulated also carries the plan out, through executors and simulated robots.
-name: cbm_pop
-
 x-node: &node
   build:
     context: ..

@@ -12,9 +12,10 @@ import numpy as np
 from cbm_pop_msgs.msg import MissionStatus, TaskStatus
 from cbm_pop_planner.model.mission import Mission
 from cbm_pop_planner.model.plan import Plan, Step
+from cbm_pop_planner.model.values import Position
 from cbm_pop_planner.plotting.visits import Tour, tours_of
 from cbm_pop_planner.ros.animation import AnimationNode
-from cbm_pop_planner.ros.markers import Markers, Place
+from cbm_pop_planner.ros.markers import Markers
 from cbm_pop_planner.ros.running import parameter, run_node
 
 _INK, _UNASSIGNED, _PRECEDENCE = "#22282e", "#cf222e", "#57606a"
@@ -69,12 +70,12 @@ class _Map:
 
     def __init__(self, mission: Mission, tours: Sequence[Tour]) -> None:
         self._mission, self._tours = mission, tours
-        self.places: dict[str, Place] = {task.name: task.position for task in mission.tasks if task.position}
+        self.places: dict[str, Position] = {task.name: task.position for task in mission.tasks if task.position}
         known = [*self.places.values(), *(place for tour in tours for _, place in tour.waypoints())]
         xs, ys = zip(*(place[:2] for place in known or [(0.0, 0.0)]))
         extent = max(max(xs) - min(xs), max(ys) - min(ys)) or 40.0
         self.unit = extent / 45
-        self.homes: dict[str, Place] = {}
+        self.homes: dict[str, Position] = {}
         span = max((tour.end for tour in tours), default=0.0) or 1.0
         for lane, tour in enumerate((tour for tour in tours if tour.robot.position is None), 1):
             y = min(ys) - 4 * self.unit * lane
@@ -118,7 +119,7 @@ class _Map:
         scenery.lines("precedence", pairs[_MOST_ARROWS:], width / 2, color)
 
     def _name_tasks(self, scenery: Markers, colors: dict[str, str]) -> None:
-        names: dict[tuple[float, ...], list[str]] = {}
+        names: dict[Position, list[str]] = {}
         for name, place in self.places.items():
             names.setdefault(_raised(place, self.unit), []).append(name if name in colors else f"{name} (unassigned)")
         for (x, y, z), lines in names.items():
@@ -146,7 +147,7 @@ class _Motion:
         return self.tour.robot.name if task is None else f"{self.tour.robot.name}: {task}"
 
 
-def _raised(place: Place, height: float) -> tuple[float, ...]:
+def _raised(place: Position, height: float) -> Position:
     return place[0], place[1], sum(place[2:]) + height
 
 

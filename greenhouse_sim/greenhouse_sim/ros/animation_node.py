@@ -9,7 +9,7 @@ from greenhouse_sim.days import day_named
 from greenhouse_sim.moments import moment_of_plan
 from greenhouse_sim.ros import drawing
 from greenhouse_sim.ros.parameters import greenhouse_of
-from greenhouse_sim.ros.progress import moment_of_status
+from greenhouse_sim.ros.progress import Progress
 from greenhouse_sim.scene import Stage
 
 
@@ -17,6 +17,7 @@ class GreenhouseAnimation(AnimationNode):
     def __init__(self) -> None:
         super().__init__("greenhouse_animation")
         self._greenhouse = greenhouse_of(self)
+        self._progress: dict[str, Progress] = {}  # by mission id, so that a replan keeps it
 
     def load(self, mission: Mission, plan: Plan, scenery: Markers) -> None:
         day = day_named(self._greenhouse, mission.name)
@@ -31,7 +32,9 @@ class GreenhouseAnimation(AnimationNode):
         if status is None:
             moment = moment_of_plan(stage.greenhouse, stage.jobs, self._plan, seconds)
         else:
-            moment = moment_of_status(stage.greenhouse, stage.jobs, status, seconds)
+            if status.mission_id not in self._progress:
+                self._progress = {status.mission_id: Progress(stage.greenhouse, stage.jobs)}
+            moment = self._progress[status.mission_id].moment(status, seconds)
         drawing.draw_scene(markers, stage, stage.scene(moment))
 
 

@@ -79,13 +79,10 @@ def _draw_plants(markers: Markers, plants: Sequence[Plant]) -> None:
 def _draw_ugv(markers: Markers, ugv: Figure) -> None:
     x, y = ugv.position
     markers.box("ugvs", (x, y, DECK_HEIGHT - 0.1), (0.48, 0.36, 0.2), ugv.color, yaw=ugv.heading)
-    forward, left = (math.cos(ugv.heading), math.sin(ugv.heading)), (-math.sin(ugv.heading), math.cos(ugv.heading))
-    for axle in (-0.13, 0.13):
-        ends = [
-            (x + axle * forward[0] + side * left[0], y + axle * forward[1] + side * left[1], 0.09)
-            for side in (-0.23, 0.23)
-        ]
-        markers.rod("wheels", *ends, 0.18, _INK)
+    cos, sin = math.cos(ugv.heading), math.sin(ugv.heading)
+    for ahead in (-0.13, 0.13):
+        left, right = ((x + ahead * cos - side * sin, y + ahead * sin + side * cos, 0.09) for side in (0.23, -0.23))
+        markers.rod("wheels", left, right, 0.18, _INK)
     markers.text("labels", (x, y, 1.15), ugv.name, 0.22, ugv.color)
 
 

@@ -17,39 +17,48 @@ _AT_DOCK = 0.05  # m
 _NEARLY_DONE = 0.98  # a task that overruns stays here until it is reported done
 
 
-def moment_of_status(greenhouse: Greenhouse, jobs: Mapping[str, Job], status: MissionStatus, time: float) -> Moment:
-    tasks = {task.name: task for task in status.tasks}
-    reports = {report.name: report for report in status.robots}
-    return Moment(
-        time,
-        done={task.name for task in status.tasks if task.state == TaskStatus.DONE},
-        owners={task.name: task.robot for task in status.tasks if task.robot},
-        activities={
-            robot.name: _activity(robot, reports.get(robot.name, RobotStatus()), jobs, tasks, time)
-            for robot in greenhouse.robots
-        },
-    )
+class Progress:
+    """Follows one mission. Reports say which task is under way and since when; the aisles say where that is."""
 
+    def __init__(self, greenhouse: Greenhouse, jobs: Mapping[str, Job]) -> None:
+        self._greenhouse = greenhouse
+        self._moves = {name: job for name, job in jobs.items() if isinstance(job, Move)}
+        self._docks = {holder.dock for move in self._moves.values() for holder in (move.source, move.target)}
+        self._origins: dict[str, Point] = {}
 
-def _activity(
-    robot: Robot, report: RobotStatus, jobs: Mapping[str, Job], tasks: Mapping[str, TaskStatus], time: float
-) -> Activity:
-    origin = _last_dock(robot, report, jobs, tasks) if robot.position else None
-    task = tasks.get(report.task)
-    if task is None or report.state in _TROUBLES:
-        return Activity(origin, trouble=_TROUBLES.get(report.state))
-    if report.state == RobotStatus.WORKING:
-        share = (time - task.start) / (task.finish - task.start) if task.finish > task.start else 0.0
-        return Activity(origin, task.name, worked=min(max(share, 0.0), _NEARLY_DONE))
-    return Activity(origin, task.name, driven=time - report.since if report.state == RobotStatus.DRIVING else None)
+    def moment(self, status: MissionStatus, time: float) -> Moment:
+        tasks = {task.name: task for task in status.tasks}
+        reports = {report.name: report for report in status.robots}
+        return Moment(
+            time,
+            done={task.name for task in status.tasks if task.state == TaskStatus.DONE},
+            owners={task.name: task.robot for task in status.tasks if task.robot},
+            activities={
+                robot.name: self._activity(robot, reports.get(robot.name, RobotStatus()), tasks, time)
+                for robot in self._greenhouse.robots
+            },
+        )
 
+    def _activity(self, robot: Robot, report: RobotStatus, tasks: Mapping[str, TaskStatus], time: float) -> Activity:
+        origin = self._origin(robot, report, tasks) if robot.position else None
+        task = tasks.get(report.task)
+        if task is None or report.state in _TROUBLES:
+            return Activity(origin, trouble=_TROUBLES.get(report.state))
+        if report.state == RobotStatus.WORKING:
+            share = (time - task.start) / (task.finish - task.start) if task.finish > task.start else 0.0
+            return Activity(origin, task.name, worked=min(max(share, 0.0), _NEARLY_DONE))
+        return Activity(origin, task.name, driven=time - report.since if report.state == RobotStatus.DRIVING else None)
 
-def _last_dock(ugv: Robot, report: RobotStatus, jobs: Mapping[str, Job], tasks: Mapping[str, TaskStatus]) -> Point:
-    """The dock where it was reported last, or else where its last finished task left it."""
-    moves = [job for job in jobs.values() if isinstance(job, Move)]
-    for dock in (holder.dock for move in moves for holder in (move.source, move.target)):
-        if len(report.position) >= 2 and math.dist(dock, report.position[:2]) < _AT_DOCK:
-            return dock
-    done = [(tasks[move.name], move) for move in moves if move.name in tasks]
-    own = [(task.finish, move.target.dock) for task, move in done if (task.state, task.robot) == (task.DONE, ugv.name)]
-    return max(own)[1] if own else start_of(ugv)
+    def _origin(self, ugv: Robot, report: RobotStatus, tasks: Mapping[str, TaskStatus]) -> Point:
+        """The dock where a UGV stands, or that its present or next drive starts from."""
+        if report.state == RobotStatus.WORKING and report.task in self._moves:
+            self._origins[ugv.name] = self._moves[report.task].target.dock
+        elif report.state != RobotStatus.DRIVING and len(report.position) >= 2:
+            for dock in self._docks:
+                if math.dist(dock, report.position[:2]) < _AT_DOCK:
+                    self._origins[ugv.name] = dock
+        if ugv.name not in self._origins:
+            done = [task for task in tasks.values() if (task.state, task.robot) == (TaskStatus.DONE, ugv.name)]
+            ends = [(task.finish, self._moves[task.name].target.dock) for task in done if task.name in self._moves]
+            self._origins[ugv.name] = max(ends)[1] if ends else start_of(ugv)
+        return self._origins[ugv.name]
