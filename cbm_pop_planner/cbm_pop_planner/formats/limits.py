@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 MAX_NESTING = 20
-MAX_ALIASED_VALUES = 4_000_000  # what all of a YAML file's aliases stand for
+MAX_ALIASED_VALUES = 2_000_000  # what all of a YAML file's aliases stand for
 
 
 class FileLimits(NamedTuple):

@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
-from cbm_pop_planner.formats import classic, sheet, tree
+from cbm_pop_planner.formats import census, classic, sheet, tree
 from cbm_pop_planner.formats.document import Field, parse_document
 from cbm_pop_planner.formats.limits import INPUT_LIMITS
 from cbm_pop_planner.formats.text import FilePath, naming_file, read_text
 from cbm_pop_planner.model import limits
-from cbm_pop_planner.model.errors import InputError
+from cbm_pop_planner.model.errors import InputError, shown
 from cbm_pop_planner.model.mission import Mission, Robot, Task
 
 T = TypeVar("T")
@@ -28,6 +29,7 @@ def read_mission(path: FilePath) -> Mission:
             return classic.parse_classic(text, name)
         if header := sheet.find_header(text):
             return _mission_from_rows(sheet.task_rows(text, header), name)
+        census.refuse_too_many(text)
         return parse_document(text, partial(_mission, default_name=name), MISSION_FORMAT)
 
 
@@ -76,7 +78,7 @@ def _fleet(top: Field) -> tuple[Robot, ...]:
     names: set[str] = set()
     for robot, field in zip(robots, lists[0].items()):
         if robot.name in names:
-            raise field.error(f"the name {robot.name!r} is already that of another robot")
+            raise field.error(f"the name {shown(robot.name)} is already that of another robot")
         names.add(robot.name)
     return tuple(robots)
 
@@ -116,11 +118,27 @@ def _position(field: Field) -> list[float]:
 
 
 def _per_robot(field: Field) -> float | dict[str, float]:
-    return {name: item.number() for name, item in field.entries().items()} if field.is_map else field.number()
+    if not field.is_map:
+        return field.number()
+    numbers = _ordinary_numbers(field._content.values()) or [item.number() for item in field.entries().values()]
+    return dict(zip(map(str, field._content), numbers))
 
 
-def _matrix(field: Field) -> list[list[float | None]]:
-    return [[None if entry._is_null else entry.number() for entry in row.items()] for row in field.items()]
+def _matrix(field: Field) -> list[Sequence[float | None]]:
+    return [
+        (row.is_list and _ordinary_numbers(row._content))
+        or [None if entry._is_null else entry.number() for entry in row.items()]
+        for row in field.items()
+    ]
+
+
+def _ordinary_numbers(contents: Iterable[Any]) -> list[float] | None:
+    """The fast way through the bulk of a large file. None if any of them needs a closer look."""
+    try:
+        numbers = list(map(float, map(str.strip, contents)))
+    except (TypeError, ValueError):
+        return None
+    return numbers if math.isfinite(sum(numbers)) else None
 
 
 ROBOT_KEYS: dict[str, Callable[[Field], Any]] = {

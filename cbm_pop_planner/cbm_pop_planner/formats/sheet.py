@@ -28,7 +28,7 @@ _COLUMNS: dict[str, tuple[str, str | None]] = {
 }
 _FOLDED_COLUMNS = {folded(title): column for title, column in _COLUMNS.items()}
 _TEXT_KEYS = ("name", "requires", "after")
-_NOTES = ("note", "notes", "comment", "comments", "description")
+_NOTES = ("note", "notes", "comment", "comments", "remark", "remarks", "description")
 _UNIT = re.compile(r"\s?[(\[][ms][)\]]\Z", re.IGNORECASE)
 _BY_ROBOT = re.compile(r"(duration|energy|cost)\s?[.:]\s?(.+)", re.IGNORECASE | re.ASCII)
 _YAML_OR_JSON = re.compile(r"""\s*(?:\{|- |["']?(?:tasks|robots)["']?\s*:\s*(?:\[|$))""", re.IGNORECASE)

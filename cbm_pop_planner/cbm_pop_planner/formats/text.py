@@ -6,6 +6,7 @@ import codecs
 import logging
 import os
 import re
+import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -34,7 +35,10 @@ def read_text(path: FilePath, megabytes: int) -> str:
         raise InputError(cause, line=text.count("\n", 0, control.start()) + 1)
     if not text or text.isspace():
         raise InputError("the file is empty")
-    return text
+    if text.startswith("```"):
+        raise InputError("the file starts with a Markdown fence; delete the lines with ```", line=1)
+    # An accent can be stored in two ways. If a file mixes them, names that look the same would differ.
+    return text if unicodedata.is_normalized("NFD", text) else unicodedata.normalize("NFC", text)
 
 
 @contextmanager

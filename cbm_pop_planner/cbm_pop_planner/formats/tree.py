@@ -18,7 +18,7 @@ from cbm_pop_planner.model.errors import InputError, Place, shown
 _Parser: Any = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _NULLS = frozenset(("", "~", "null", "Null", "NULL"))
 _PLAIN_TAGS = {None, "!", *(f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "bool", "seq", "map"))}
-_JSON_START = re.compile(r'\s*\{\s*(?:"|//|/\*)')
+_JSON_START = re.compile(r'\s*(?:\{\s*(?:"|//|/\*)|//|/\*)')
 _JSON_EXTRAS = re.compile(r'("(?:[^"\\\n]|\\.)*"?)|//.*|/\*(?s:.*?)(?:\*/|\Z)|(?<=[^\s,\[{])\s*,(?=\s*[\]}])')
 
 
@@ -159,6 +159,9 @@ class _YamlReader:
             cause += f" {error.context} that starts on line {error.context_mark.line + 1}"
         if mark and self._text[mark.index : mark.index + 1] == "\t":
             cause = "a tab is used to indent, and YAML allows only spaces"
+        elif ":\xa0" in self._text:
+            line = self._text.count("\n", 0, self._text.index(":\xa0")) + 1
+            return InputError("a no-break space follows a colon, where YAML needs a plain space", line=line)
         return InputError(cause, line=mark.line + 1 if mark else None)
 
     def _value(self, event: Any, depth: int) -> Any:
