@@ -5,16 +5,20 @@ from __future__ import annotations
 import threading
 import time
 from collections.abc import Callable
+from dataclasses import replace
 
+from cbm_pop_planner.baselines.auction import auction
+from cbm_pop_planner.baselines.milp import milp
 from cbm_pop_planner.model import values
 from cbm_pop_planner.model.errors import InputError, shown
 from cbm_pop_planner.model.mission import Mission
 from cbm_pop_planner.model.plan import Plan
+from cbm_pop_planner.model.reasons import plan_from_routes
 from cbm_pop_planner.search.settings import SearchSettings, check_count
 from cbm_pop_planner.search.space import SearchSpace
 from cbm_pop_planner.search.team import Progress, search_together
 
-METHODS = ("cbm-pop",)
+METHODS = ("cbm-pop", "auction", "milp")
 MAX_AGENTS = 256
 
 
@@ -35,6 +39,8 @@ def solve(
     The search ends after `time_limit` seconds or `iterations` operator applications an agent; with neither, when it
     stops improving. Setting `stop` ends it early with the best plan so far. `progress` is called for each better
     plan, on an agent's thread. One agent with a seed and no time limit gives the same plan every time.
+
+    The baselines, `method="auction"` and `method="milp"`, heed only `time_limit` and `stop`.
     """
     began = time.monotonic()
     check_options(time_limit, seed, agents, iterations)
@@ -42,6 +48,11 @@ def solve(
         raise InputError(f"must be one of {', '.join(METHODS)}, not {shown(method)}", ("method",))
     if not mission.robots:
         raise InputError("the mission lists no robots; add some, or send it to running nodes", ("robots",))
+    if method == "auction":
+        return plan_from_routes(mission, auction(mission, stop, time_limit))
+    if method == "milp":
+        routes, bound = milp(mission, time_limit, stop)
+        return replace(plan_from_routes(mission, routes), bound=bound)
     return search_together(
         SearchSpace(mission),
         time_limit=time_limit,

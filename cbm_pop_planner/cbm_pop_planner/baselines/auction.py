@@ -8,10 +8,22 @@ for get their finish times fixed, so that each robot can bid knowing only its ow
 from __future__ import annotations
 
 import threading
+import time
+from collections.abc import Callable
 
 import numpy as np
 
-from cbm_pop_planner.baselines.tables import COST, ENERGY, START, TIME, Floats, Indices, RobotTables, Tables
+from cbm_pop_planner.baselines.tables import (
+    COST,
+    ENERGY,
+    START,
+    TIME,
+    Floats,
+    Indices,
+    RobotTables,
+    Tables,
+    or_infinity,
+)
 from cbm_pop_planner.model.mission import Mission
 from cbm_pop_planner.model.plan import Routes
 
@@ -20,17 +32,21 @@ _TIME_SLACK = 1e-9  # seconds, for rounding
 _BIDS_AT_ONCE = 16_000  # pairs of a task and a place; more would not fit the processor's cache
 
 
-def auction(mission: Mission, stop: threading.Event | None = None) -> Routes:
-    """Feasible routes, which leave out the tasks that got no bid or were not yet sold when `stop` was set."""
+def auction(mission: Mission, stop: threading.Event | None = None, time_limit: float | None = None) -> Routes:
+    """Feasible routes, which leave out the tasks that got no bid or were not yet sold at a stop or the time limit."""
+    deadline = time.monotonic() + or_infinity(time_limit)
+
+    def is_over() -> bool:
+        return bool(stop and stop.is_set()) or time.monotonic() >= deadline
+
     tables = Tables(mission)
     windows = _Windows(mission, tables)
     weights = _bid_weights(mission, tables)
     bidders = [_Bidder(robot, windows, weights) for robot in tables.robots]
     priorities = _priorities(mission, tables)
-    stop = stop or threading.Event()
     unsold, sold = set(range(len(mission.tasks))), set[int]()
-    while bidders and not stop.is_set() and (lot := _next_lot(mission, priorities, unsold, sold)):
-        sold.update(_sell(np.array(lot), bidders, stop))
+    while bidders and not is_over() and (lot := _next_lot(mission, priorities, unsold, sold)):
+        sold.update(_sell(np.array(lot), bidders, is_over))
         unsold.difference_update(lot)
         for bidder in bidders:
             windows.fix(bidder.route, bidder.finishes)
@@ -63,11 +79,11 @@ def _next_lot(mission: Mission, priorities: Floats, unsold: set[int], sold: set[
     return sorted(task for task in free if priorities[task] >= threshold)
 
 
-def _sell(lot: Indices, bidders: list[_Bidder], stop: threading.Event) -> list[int]:
+def _sell(lot: Indices, bidders: list[_Bidder], is_over: Callable[[], bool]) -> list[int]:
     """Only a round's winner has a new route, so only it has to bid anew."""
     bids, places = map(np.array, zip(*(bidder.bids(lot) for bidder in bidders)))
     sold, on_offer = [], np.ones(len(lot), dtype=bool)
-    while not stop.is_set():
+    while not is_over():
         winner, item = np.unravel_index(bids.argmin(), bids.shape)
         if bids[winner, item] == np.inf:
             break
@@ -82,8 +98,8 @@ def _bid_weights(mission: Mission, tables: Tables) -> tuple[float, float]:
     """Of a robot's end time and of its added cost, by the objective and by what a second of the team's work costs."""
     tasks = np.arange(len(mission.tasks))
     samples = np.hstack([np.zeros((3, 0)), *(r.setup(np.roll(tasks, 1), tasks) + r.work for r in tables.robots)])
-    time, cost, _ = samples[:, np.isfinite(samples).all(axis=0)].sum(axis=1)
-    team_rate = cost / time * len(tables.robots) if time and cost else 1.0
+    seconds, cost, _ = samples[:, np.isfinite(samples).all(axis=0)].sum(axis=1)
+    team_rate = cost / seconds * len(tables.robots) if seconds and cost else 1.0
     weight = min(max(mission._makespan_weight, _MINOR_WEIGHT), 1 - _MINOR_WEIGHT)
     return weight, (1 - weight) / team_rate
 

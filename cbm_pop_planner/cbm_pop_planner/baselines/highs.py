@@ -1,7 +1,7 @@
 """Mixed-integer programs on HiGHS, through SciPy.
 
 HiGHS cannot be interrupted and can overrun its time limit, so a solver that may have to stop runs it in a process of
-its own. That process is this module, run as a program.
+its own.
 """
 
 from __future__ import annotations
@@ -56,7 +56,7 @@ class Highs:
     def __enter__(self) -> Highs:
         if self._deadline is not None or self._stop is not None:
             self._worker = subprocess.Popen(
-                [sys.executable, "-m", __name__],
+                [sys.executable, "-c", f"from {__name__} import _serve; _serve()"],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path), "PYTHONSAFEPATH": "1"},
@@ -120,7 +120,3 @@ def _serve() -> None:
             program, deadline = pickle.load(sys.stdin.buffer)
             pickle.dump(tuple(_solve(Program(*program), deadline)), answers)
             answers.flush()
-
-
-if __name__ == "__main__":
-    _serve()

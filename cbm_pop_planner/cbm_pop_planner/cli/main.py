@@ -15,6 +15,7 @@ from cbm_pop_planner.model.errors import InputError
 
 # Only the module of the chosen command is imported, so that only `send` needs ROS and only `plot` matplotlib.
 COMMANDS = {
+    "solve": "plan a mission on this machine",
     "send": "have running planner nodes plan a mission",
     "check": "verify a plan against its mission",
     "generate": "make a random mission",

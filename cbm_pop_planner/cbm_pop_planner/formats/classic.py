@@ -12,7 +12,8 @@ from cbm_pop_planner.model.mission import Mission, Robot, Task
 
 T = TypeVar("T")
 
-_HEADER = re.compile(r"\s*(\d+(?:[ \t\xa0]+\d[\d.,]*){1,3})[ \t\xa0]*(?:\n|\Z)")
+_HEADER = re.compile(r"\s*(\d{1,30}(?:[ \t\xa0]+\d[\d.,]{0,30}){1,3})[ \t\xa0]*(?:\n|\Z)")
+_LONGEST_LINE = 1_000_000
 _MULTI_DEPOT = 2  # Cordeau's number for the problem type
 
 
@@ -41,7 +42,10 @@ class _Numbers:
     def left_on_line(self) -> int:
         """How many are left on this line or, at its end, on the next."""
         if not self._words and (line := next(self._lines, None)):
-            self._offset, self._words = line.start(), line[0].split()[::-1]
+            self._offset = line.start()
+            if line.end() - line.start() > _LONGEST_LINE:
+                raise self.error(f"the line is longer than the limit of {_LONGEST_LINE} characters")
+            self._words = line[0].split()[::-1]
         return len(self._words)
 
     def row(self, *meanings: str) -> list[float]:

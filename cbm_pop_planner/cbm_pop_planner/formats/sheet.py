@@ -15,6 +15,7 @@ from cbm_pop_planner.model.errors import InputError, did_you_mean, shown
 from cbm_pop_planner.model.limits import MAX_ROBOTS, MAX_TASKS
 
 _SEPARATORS = ";\t,|"
+_END = "\x03"  # a last line that no text has; a cell that reaches it was never closed
 _MOST_LINES_ABOVE_HEADER = 30
 _MOST_COLUMNS = 3 * MAX_ROBOTS + 32
 
@@ -84,23 +85,31 @@ def task_rows(text: str, header: Header) -> list[Row]:
 
 def _filled_lines(text: str, header: Header) -> Iterator[tuple[int, list[str]]]:
     """The line numbers and cells of the header and of the rows below it that are not empty."""
-    source = islice(io.StringIO(text), header.line - 1, None)
+    source = islice(io.StringIO(f"{text}\n{_END}"), header.line - 1, None)
     reader = csv.reader(source, delimiter=header.separator, skipinitialspace=True)
     line = header.line
     try:
         for cells in reader:
-            if any(cell.count("\n") and header.separator in cell for cell in cells[-1:]) and text.count('"') % 2:
-                raise InputError("a quotation mark is opened here and never closed", line=line)
-            if any(map(str.strip, cells)):
-                yield line, [cell.strip() for cell in cells]
+            if cells and cells[-1].endswith(_END):
+                if cells != [_END]:
+                    raise InputError("a quotation mark is opened here and never closed", line=line)
+            elif cells and (filled := _trimmed(cells)):
+                yield line, filled
             line = header.line + reader.line_num
     except csv.Error as error:
         raise InputError(f"not valid CSV: {error}", line=line) from None
 
 
+def _trimmed(cells: list[str]) -> list[str]:
+    cells = [cell.strip() for cell in cells]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
 def _columns(titles: list[str], line: int) -> list[tuple[str, str | None] | None]:
     """None stands for a column of notes. A column with no title gets the key ''."""
-    if sum(map(bool, titles)) > _MOST_COLUMNS:
+    if len(titles) > _MOST_COLUMNS:
         raise InputError(f"there are more columns than the limit of {_MOST_COLUMNS}", line=line)
     columns = [_column(title, line) for title in titles]
     seen = set()
@@ -147,8 +156,8 @@ def _keys(cells: list[str], columns: list[tuple[str, str | None] | None], mark: 
         raise InputError("this row has no name", line=line)
     if both := whole.keys() & parts.keys():
         raise InputError(f"{min(both)} is given both for all robots and by robot", line=line)
-    if any(column and column[0] == "duration" and column[1] for column in columns[:_MOST_COLUMNS]):
-        parts.setdefault("duration", {})  # a row of empty cells lists no robot
+    if "duration" not in parts and any(column and column[0] == "duration" and column[1] for column in columns):
+        parts["duration"] = {}  # a row of empty cells lists no robot
     return parts | whole
 
 

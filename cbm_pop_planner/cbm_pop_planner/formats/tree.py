@@ -104,6 +104,8 @@ def _parse_json(text: str, limits: FileLimits) -> Any:
         maps += 1
         if maps > limits.maps:
             raise InputError(_too_many_maps(limits))
+        if len(pairs) > limits.maps:
+            raise InputError(_too_many_entries(limits))
         entries = dict(pairs)
         if len(entries) < len(pairs):
             raise _RepeatedKeyError
@@ -121,6 +123,10 @@ def _parse_json(text: str, limits: FileLimits) -> Any:
 
 def _too_many_maps(limits: FileLimits) -> str:
     return f"the file has more than the limit of {limits.maps} maps (a task is one, and so is each of its maps)"
+
+
+def _too_many_entries(limits: FileLimits) -> str:
+    return f"a list or map has more than the limit of {limits.maps} entries"
 
 
 class _YamlReader:
@@ -195,7 +201,7 @@ class _YamlReader:
         while type(event := self._next()) is not yaml.SequenceEndEvent:
             items.append(self._value(event, depth))
             if len(items) > self._limits.maps:
-                raise _error(f"a list has more than the limit of {self._limits.maps} entries", event)
+                raise _error(_too_many_entries(self._limits), event)
         return items
 
     def _map(self, start: Any, depth: int) -> dict[str, Any]:
@@ -215,6 +221,8 @@ class _YamlReader:
                 inherited = _merged(value, event) | inherited
             else:
                 entries[key] = value
+            if len(entries) > self._limits.maps:
+                raise _error(_too_many_entries(self._limits), event)
         if inherited:
             overridden = {key.casefold() for key in entries}
             return {key: value for key, value in inherited.items() if key.casefold() not in overridden} | entries
