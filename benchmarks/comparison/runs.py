@@ -1,0 +1,60 @@
+"""What is run, and what comes of it."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+US = "cbm-pop"
+
+
+@dataclass(frozen=True)
+class Instance:
+    name: str
+    path: Path
+    best_known: float = math.nan
+
+
+@dataclass(frozen=True)
+class Run:
+    instance: Instance
+    solver: str = US
+    time_limit: float | None = None
+    seed: int = 0
+    agents: int = 1
+    cores: int = 1
+    settings: tuple[tuple[str, Any], ...] = ()
+    counts_steps: bool = False
+
+    @property
+    def label(self) -> str:
+        """Differs between any two runs."""
+        parts = [self.instance.name, self.solver, f"{self.time_limit:g}s" if self.time_limit else "unlimited"]
+        parts += [f"seed{self.seed}", f"{self.agents}on{self.cores}", *(f"{k}={v}" for k, v in self.settings)]
+        return "_".join(parts + ["steps"] * self.counts_steps)
+
+
+@dataclass(frozen=True)
+class Result:
+    """`value` is the objective's. It is infinite if the plan lacks a task or has `faults`, or if the run failed."""
+
+    value: float = math.inf
+    makespan: float = math.inf
+    cost: float = math.inf
+    faults: list[str] = field(default_factory=list)
+    seconds: float = math.nan
+    trace: list[list[float]] = field(default_factory=list)  # the time and the value of each better complete plan
+    front: list[list[float]] = field(default_factory=list)  # makespans and costs
+    megabytes: float = math.nan
+    steps: int = 0
+    commit: str = ""
+
+    def value_at(self, seconds: float) -> float:
+        return min((value for time, value in self.trace if time <= seconds), default=math.inf)
+
+
+def gap(value: float, reference: float) -> float:
+    """In percent."""
+    return 100 * (value / reference - 1)

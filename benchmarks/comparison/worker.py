@@ -1,0 +1,68 @@
+"""One run of one of our own methods, in a fresh process: a job on standard input, the result on standard output."""
+
+from __future__ import annotations
+
+import json
+import re
+import sys
+import threading
+import time
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from cbm_pop_planner import Mission, Plan, Progress, SearchSettings, check_plan, read_mission, solve
+from cbm_pop_planner.baselines.exhaustive import exhaustive
+from cbm_pop_planner.model.evaluation import objective_value
+from cbm_pop_planner.model.reasons import plan_from_routes
+from cbm_pop_planner.search.space import SearchSpace
+from cbm_pop_planner.search.stopping import Budget
+from cbm_pop_planner.search.team import Team
+from comparison.runs import Result
+
+
+def judge(mission: Mission, plan: Plan, **measured: Any) -> Result:
+    """Check a plan and its front in plain Python, and score it if it is valid and complete."""
+    faults = check_plan(mission, plan)
+    if faults or not plan.complete:
+        return Result(faults=faults[:5], **measured)
+    front = [[plan.makespan, plan.cost], *([point.makespan, point.cost] for point in plan.front)]
+    return Result(objective_value(mission, plan.makespan, plan.cost), plan.makespan, plan.cost, front=front, **measured)
+
+
+def run(job: dict[str, Any]) -> Result:
+    mission, steps = read_mission(job["path"]), 0
+    history: list[Progress] = []
+    options = {key: job[key] for key in ("time_limit", "seed", "agents")}
+    settings = SearchSettings(**dict(job["settings"]))
+    began = time.monotonic()
+    if job["solver"] == "exhaustive":
+        plan = plan_from_routes(mission, exhaustive(mission))
+    elif job["counts_steps"]:
+        plan, steps = _solve_counting_steps(mission, settings, **options)
+    else:
+        plan = solve(mission, method=job["solver"], settings=settings, progress=history.append, **options)
+    seconds = time.monotonic() - began
+    history.append(Progress(elapsed=seconds, makespan=plan.makespan, cost=plan.cost, unassigned=len(plan.unassigned)))
+    trace = [[p.elapsed, objective_value(mission, p.makespan, p.cost)] for p in history if not p.unassigned]
+    return judge(mission, plan, seconds=seconds, trace=trace, megabytes=_peak_megabytes(), steps=steps)
+
+
+def _solve_counting_steps(
+    mission: Mission, settings: SearchSettings, time_limit: float, seed: int, agents: int
+) -> tuple[Plan, int]:
+    """As `solve`, which does not show its agents."""
+    budget, space = Budget(time.monotonic() + time_limit), SearchSpace(mission)
+    team = Team(space, settings, seed, agents)
+    team.run(budget, threading.Event())
+    best = min((agent.best for agent in team.agents if agent.best), key=lambda candidate: candidate.key)
+    return space.plan(best.routes), sum(agent.stats.steps for agent in team.agents)
+
+
+def _peak_megabytes() -> float:
+    """Of the whole process. getrusage would count the parent's memory too."""
+    return int(re.findall(r"VmHWM:\s*(\d+) kB", Path("/proc/self/status").read_text())[0]) * 1024 / 1e6
+
+
+if __name__ == "__main__":
+    json.dump(asdict(run(json.load(sys.stdin))), sys.stdout)
