@@ -130,7 +130,7 @@ def scale(bench: Bench) -> str:
 def stopping(bench: Bench) -> str:
     sizes = {(2, 8): (0.1, 1), (4, 30): (0.1, 1), (8, 128): (0.1, 1), (8, 1024): (0.2, 1, 3), (32, 10_000): (1, 3, 10)}
     unlimited = {(4, 30): 1, (8, 1024): 60}  # seconds within which the search should end by itself
-    allowed = {}
+    allowed: dict[Run, float] = {}
     for size, limits in sizes.items():
         for instance in (one for family in FAMILIES for one in bench.generated(family, *size)):
             for seed in bench.seeds(1):

@@ -27,6 +27,7 @@ from cbm_pop_planner.baselines.tables import (
 from cbm_pop_planner.model.mission import Mission
 from cbm_pop_planner.model.plan import Routes
 
+_COST_EMPHASIS = 4  # of the powers of two, this gives the best plans on average on generated missions
 _MINOR_WEIGHT = 1e-6  # of the criterion that the objective uses only to break ties
 _TIME_SLACK = 1e-9  # seconds, for rounding
 _BIDS_AT_ONCE = 16_000  # pairs of a task and a place; more would not fit the processor's cache
@@ -101,7 +102,7 @@ def _bid_weights(mission: Mission, tables: Tables) -> tuple[float, float]:
     seconds, cost, _ = samples[:, np.isfinite(samples).all(axis=0)].sum(axis=1)
     team_rate = cost / seconds * len(tables.robots) if seconds and cost else 1.0
     weight = min(max(mission._makespan_weight, _MINOR_WEIGHT), 1 - _MINOR_WEIGHT)
-    return weight, (1 - weight) / team_rate
+    return weight, _COST_EMPHASIS * (1 - weight) / team_rate
 
 
 class _Windows:
