@@ -29,6 +29,11 @@ class Config:
         return self.peer_timeout / 8
 
     @property
+    def stall_time(self) -> float:
+        """Without a quorum, after which a node reports the open tasks as not done and may forget the mission."""
+        return 15 * self.peer_timeout
+
+    @property
     def lease(self) -> float:
         """How lately a robot must have heard a quorum to start a task: well before the others give it up."""
         return self.peer_timeout / 2

@@ -18,6 +18,8 @@ from cbm_pop_planner.coalition.replica import Replica
 from cbm_pop_planner.model.errors import InputError, shown
 from cbm_pop_planner.model.mission import Mission, Robot
 
+FOUNDING = 1  # in place of a round, in the standing of a node that means to write a mission's first ledger
+
 
 class Code(IntEnum):
     """The values of `cbm_pop_msgs/ErrorCode`."""
@@ -106,7 +108,8 @@ class Desk:
         team = {node: robot for node, robot in live.items() if robot.name in wanted}
         try:
             self._check_team(wanted, team)
-            return self._with_executors(team, bool(mission.robots), replica) if request.options.execute else team
+            _check_witnesses(replica, request.options)
+            return self._with_executors(team, bool(mission.robots)) if request.options.execute else team
         except Refusal:
             if overdue:
                 raise
@@ -121,10 +124,7 @@ class Desk:
             waited = f"{self._config.join_timeout:g} s"
             raise Refusal(Code.MISSING_ROBOT, f"no planner node has appeared for {listing(missing)} within {waited}")
 
-    def _with_executors(self, team: dict[int, Robot], listed: bool, replica: Replica) -> dict[int, Robot]:
-        if 2 * len(replica.witnesses & replica.present) <= len(replica.witnesses):
-            message = "most robots went silent after this mission was sent, and may be carrying it out"
-            raise Refusal(Code.NO_QUORUM, f"{message}; if they are off, send it with a new id")
+    def _with_executors(self, team: dict[int, Robot], listed: bool) -> dict[int, Robot]:
         ready = {node: robot for node, robot in team.items() if self._peers.report_of(node)}
         if not ready or (listed and len(ready) < len(team)):
             idle = listing({robot.name for node, robot in team.items() if node not in ready})
@@ -159,7 +159,8 @@ class Desk:
         if settled is not None and (change is None or change.request_id in settled.receipts):
             if change is not None and settled.receipts[change.request_id]:
                 raise Refusal(Code.INVALID_REQUEST, settled.receipts[change.request_id])
-            if self._has_spread(replica, settled, now):
+            catching_up = now - request.arrived < self._config.peer_timeout and replica.may_be_behind()
+            if self._has_spread(replica, settled, now) and not catching_up:
                 yield Reply(request, Code.NONE, ledger=settled)
             return
         if now - max(replica.quorum_seen, request.arrived) > self._config.peer_timeout:
@@ -186,7 +187,12 @@ class Desk:
         return now - since >= self._config.lease or all(s is not None and s.stamp >= stamp for s in others)
 
 
-FOUNDING = 1  # in place of a round, in the standing of a node that means to write a mission's first ledger
+def _check_witnesses(replica: Replica, options: Options) -> None:
+    """Those that went silent may have founded the mission on their side of a split."""
+    witnesses = replica.witnesses
+    if 2 * len(witnesses & replica.present) <= len(witnesses) and (options.execute or len(witnesses) > 2):
+        message = "half of the nodes or more went silent after this mission was sent, and may have taken it on"
+        raise Refusal(Code.NO_QUORUM, f"{message}; if they are off, send it with a new id")
 
 
 def _check_same(request: Request, held: Ledger) -> None:

@@ -34,7 +34,6 @@ MOST_REQUESTS = 256
 _MOST_ROUNDS = 4  # at once; further missions wait at the node that was asked
 _EMPTY_KEPT = 2 * MOST_REQUESTS  # ids that were asked about, and have no ledger
 _IDS_KEPT = 4096
-_STALLED = 30  # timeouts without a quorum, after which a mission may make room for others
 
 Incoming = Heartbeat | Copy | SharedSolution | SharedWeights | Change | Report
 Outgoing = Heartbeat | Copy | SharedSolution | SharedWeights | Change | Order | Reply
@@ -251,8 +250,7 @@ class Member:
         needed = {request.mission_id for request in self._requests} | {self.current and self.current.mission_id}
         spare: dict[bool, list[str]] = {True: [], False: []}
         for mission_id, engagement in self.missions.items():
-            stalled = now - engagement.replica.quorum_seen > _STALLED * self._config.peer_timeout
-            if mission_id not in needed and (mission_id not in awake or stalled):
+            if mission_id not in needed and (mission_id not in awake or engagement.replica.is_stalled(now)):
                 spare[engagement.replica.held is None].append(mission_id)
         for mission_id in (*spare[False][:-MISSIONS_KEPT], *spare[True][:-_EMPTY_KEPT]):
             self._end_search(self.missions.pop(mission_id))

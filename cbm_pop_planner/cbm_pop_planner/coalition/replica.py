@@ -116,8 +116,16 @@ class Replica:
             return False
         return self.votes and self.has_quorum({self._peers.node, *self.present.intersection(recent)})
 
+    def may_be_behind(self) -> bool:
+        """Whether a peer has a newer version, or has not spoken of the mission since it lay dormant."""
+        others = self.present - {self._peers.node}
+        return any(self._heard.get(n, -math.inf) < self._woken or self.standings[n].stamp > self.stamp for n in others)
+
     def is_cut_off(self, now: float) -> bool:
         return now - self.quorum_seen > self._config.lease
+
+    def is_stalled(self, now: float) -> bool:
+        return now - self.quorum_seen > self._config.stall_time
 
     def campaign(self, now: float) -> None:
         self._promise(((self.promised >> NODE_BITS) + 1) << NODE_BITS | self._peers.node, now)

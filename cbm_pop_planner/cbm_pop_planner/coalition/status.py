@@ -72,7 +72,17 @@ def mission_state(replica: Replica, ledger: Ledger, now: float) -> tuple[Mission
     return MissionState.EXECUTING if ledger.started else MissionState.QUEUED, ledger.cause
 
 
-def task_statuses(ledger: Ledger) -> list[TaskStatus]:
+def task_statuses(replica: Replica, ledger: Ledger, now: float) -> list[TaskStatus]:
+    """After long without a quorum, this node can only say that it does not know the open tasks to be done."""
+    statuses = _task_statuses(ledger)
+    if ledger.at_rest or not replica.is_stalled(now):
+        return statuses
+    detail = f"It is not known to be done: {no_quorum(replica, replica.held or ledger)}."
+    unknown = {"state": TaskState.NOT_DONE, "robot": "", "reason": "no_quorum", "detail": detail}
+    return [s if s.state >= TaskState.DONE else TaskStatus(**s._asdict() | unknown) for s in statuses]
+
+
+def _task_statuses(ledger: Ledger) -> list[TaskStatus]:
     if ledger.decision is None:
         return []
     plan = ledger.decision.plan

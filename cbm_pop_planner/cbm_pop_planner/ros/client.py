@@ -141,7 +141,8 @@ class PlannerClient:
         finished: list[msg.MissionStatus] = []
 
         def on_status(status: msg.MissionStatus) -> None:
-            if status.mission_id == mission_id and status.state == status.FINISHED:
+            stalled = status.state == status.CUT_OFF and any(task.reason == "no_quorum" for task in status.tasks)
+            if status.mission_id == mission_id and (status.state == status.FINISHED or stalled):
                 finished.append(status)
 
         subscription = self._node.create_subscription(msg.MissionStatus, f"{self._coalition}/status", on_status, STATUS)
@@ -160,8 +161,13 @@ class PlannerClient:
         """Repeat the request until it is answered. Its ids make that harmless."""
         patience = expected + _FIRST_REPEAT
         cut_off: set[str] = set()
+        first = None
         while True:
             robot, client = self._connect(kind, service, cut_off)
+            first = first or self._heard[robot][1].node
+            if kind is srv.PlanMission and request.options.execute and self._heard[robot][1].node != first:
+                # A node that has restarted, or is beyond a split, could carry the mission out a second time.
+                request = srv.PlanMission.Request(mission_id=request.mission_id)
             response = self._call(robot, client, request, patience)
             if response is None:
                 patience *= 2

@@ -90,7 +90,7 @@ class Announcer:
         state, detail = status.mission_state(replica, ledger, now)
         time = replica.current(now).time
         robots = status.robot_statuses(ledger, self._member.peers, time)
-        news = (ledger.stamp, state, [(robot.state, robot.task) for robot in robots])
+        news = (ledger.stamp, state, replica.is_stalled(now), [(robot.state, robot.task) for robot in robots])
         sent, told = self._told.get(ledger.mission_id, (-math.inf, None))
         moving = state == status.MissionState.EXECUTING and now - sent >= self._config.period
         if (news == told and not moving) or now - sent < _STATUS_TIME * len(ledger.brief.source.tasks):
@@ -106,7 +106,7 @@ class Announcer:
                 detail=detail,
                 time=time,
                 speedup=ledger.speedup,
-                tasks=[msg.TaskStatus(**task._asdict()) for task in status.task_statuses(ledger)],
+                tasks=[msg.TaskStatus(**task._asdict()) for task in status.task_statuses(replica, ledger, now)],
                 robots=[_robot_to_msg(robot) for robot in robots],
             )
         )
