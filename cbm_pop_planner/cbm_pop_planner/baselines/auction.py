@@ -27,7 +27,9 @@ from cbm_pop_planner.baselines.tables import (
 from cbm_pop_planner.model.mission import Mission
 from cbm_pop_planner.model.plan import Routes
 
-_COST_EMPHASIS = 4  # of the powers of two, this gives the best plans on average on generated missions
+# The first gives the best plans on average on generated missions. It can drain the cheapest robots' batteries, so if
+# tasks are left unsold the auction is held again with the next.
+_COST_EMPHASES = (4, 1, 0.25)
 _MINOR_WEIGHT = 1e-6  # of the criterion that the objective uses only to break ties
 _TIME_SLACK = 1e-9  # seconds, for rounding
 _BIDS_AT_ONCE = 16_000  # pairs of a task and a place; more would not fit the processor's cache
@@ -40,11 +42,20 @@ def auction(mission: Mission, stop: threading.Event | None = None, time_limit: f
     def is_over() -> bool:
         return bool(stop and stop.is_set()) or time.monotonic() >= deadline
 
-    tables = Tables(mission)
-    windows = _Windows(mission, tables)
-    weights = _bid_weights(mission, tables)
+    tables, attempts = Tables(mission), []
+    time_weight, cost_weight = _bid_weights(mission, tables)
+    for emphasis in _COST_EMPHASES:
+        attempts.append(_hold_auction(mission, tables, (time_weight, emphasis * cost_weight), is_over))
+        if is_over() or sum(map(len, attempts[-1])) == len(mission.tasks):
+            break
+    return max(attempts, key=lambda routes: sum(map(len, routes)))
+
+
+def _hold_auction(
+    mission: Mission, tables: Tables, weights: tuple[float, float], is_over: Callable[[], bool]
+) -> Routes:
+    windows, priorities = _Windows(mission, tables), _priorities(mission, tables)
     bidders = [_Bidder(robot, windows, weights) for robot in tables.robots]
-    priorities = _priorities(mission, tables)
     unsold, sold = set(range(len(mission.tasks))), set[int]()
     while bidders and not is_over() and (lot := _next_lot(mission, priorities, unsold, sold)):
         sold.update(_sell(np.array(lot), bidders, is_over))
@@ -102,7 +113,7 @@ def _bid_weights(mission: Mission, tables: Tables) -> tuple[float, float]:
     seconds, cost, _ = samples[:, np.isfinite(samples).all(axis=0)].sum(axis=1)
     team_rate = cost / seconds * len(tables.robots) if seconds and cost else 1.0
     weight = min(max(mission._makespan_weight, _MINOR_WEIGHT), 1 - _MINOR_WEIGHT)
-    return weight, _COST_EMPHASIS * (1 - weight) / team_rate
+    return weight, (1 - weight) / team_rate
 
 
 class _Windows:

@@ -5,9 +5,10 @@ from __future__ import annotations
 import argparse
 
 from cbm_pop_planner.cli import options
-from cbm_pop_planner.cli.output import ExitStatus, counted, printable, status_of, totals
+from cbm_pop_planner.cli.output import ExitStatus, counted, status_of, totals
 from cbm_pop_planner.formats.plan_file import read_plan
 from cbm_pop_planner.model.check import check_plan
+from cbm_pop_planner.model.errors import printable
 
 _MOST_FAULTS_SHOWN = 20
 

@@ -6,9 +6,9 @@ import argparse
 from importlib.resources import files
 from pathlib import Path
 
-from cbm_pop_planner.cli.output import ExitStatus, printable
+from cbm_pop_planner.cli.output import ExitStatus
 from cbm_pop_planner.formats.saving import save
-from cbm_pop_planner.model.errors import InputError
+from cbm_pop_planner.model.errors import InputError, printable
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

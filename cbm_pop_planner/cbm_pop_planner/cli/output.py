@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from enum import IntEnum
 
 from cbm_pop_planner.formats.plan_file import write_plan
+from cbm_pop_planner.model.errors import printable
 from cbm_pop_planner.model.plan import Plan
 
 
@@ -16,11 +17,6 @@ class ExitStatus(IntEnum):
     FAILED = 1
     BAD_INPUT = 2
     UNASSIGNED = 3
-
-
-def printable(text: str) -> str:
-    """The text with anything that would steer a terminal spelled out."""
-    return text if text.isprintable() else "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
 
 
 def tell(message: str) -> None:

@@ -8,8 +8,9 @@ import uuid
 from typing import TYPE_CHECKING
 
 from cbm_pop_planner.cli import options
-from cbm_pop_planner.cli.output import ExitStatus, counted, deliver, printable, tell
+from cbm_pop_planner.cli.output import ExitStatus, counted, deliver, tell
 from cbm_pop_planner.formats.text import naming_file
+from cbm_pop_planner.model.errors import printable
 
 if TYPE_CHECKING:
     from cbm_pop_planner.ros import PlannerClient

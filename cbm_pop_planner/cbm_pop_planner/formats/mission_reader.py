@@ -125,11 +125,13 @@ def _per_robot(field: Field) -> float | dict[str, float]:
 
 
 def _matrix(field: Field) -> list[Sequence[float | None]]:
-    return [
-        (row.is_list and _ordinary_numbers(row._content))
-        or [None if entry._is_null else entry.number() for entry in row.items()]
-        for row in field.items()
-    ]
+    return list(map(_matrix_row, field.items()))
+
+
+def _matrix_row(row: Field) -> Sequence[float | None]:
+    if not row.is_list:
+        raise row._must_be("a list of numbers, one for each task")
+    return _ordinary_numbers(row._content) or [None if entry._is_null else entry.number() for entry in row.items()]
 
 
 def _ordinary_numbers(contents: Iterable[Any]) -> list[float] | None:

@@ -7,7 +7,7 @@ from typing import Any
 
 from matplotlib.font_manager import fontManager
 
-from cbm_pop_planner.cli.output import printable
+from cbm_pop_planner.model.errors import printable
 
 INK, FAINT, GRID = "#22282e", "#8b949e", "#e4e7ea"
 

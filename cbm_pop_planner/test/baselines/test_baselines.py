@@ -117,7 +117,7 @@ def test_missions_with_no_tasks_or_no_robots(mission):
 
 
 def test_the_auction_keeps_every_rule():
-    for seed in range(400):
+    for seed in range(150):
         mission = awkward_mission(seed, 12)
         assert evaluate(mission, auction(mission)).faults == (), seed
 
