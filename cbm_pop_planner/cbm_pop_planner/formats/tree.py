@@ -8,6 +8,7 @@ from __future__ import annotations
 import json
 import re
 from collections.abc import Iterator
+from itertools import chain
 from typing import Any
 
 import yaml
@@ -41,7 +42,7 @@ def parse(text: str, limits: FileLimits) -> Any:
     if not _JSON_START.match(text):
         return _YamlReader(text, limits).read()
     try:
-        return _parse_json(text, limits)
+        return _shallow(_parse_json(text, limits))
     except (_RepeatedKeyError, RecursionError):
         return _YamlReader(_as_yaml(text), limits).read()  # which names the line
     except json.JSONDecodeError as error:
@@ -119,6 +120,17 @@ def _parse_json(text: str, limits: FileLimits) -> Any:
     except json.JSONDecodeError:
         maps = 0
         return decoder.decode(_strict_json(text))
+
+
+def _shallow(content: Any) -> Any:
+    """The content, unless it is nested too deeply."""
+    level = [content]
+    for _ in range(MAX_NESTING):
+        children = chain.from_iterable(one.values() if type(one) is dict else one for one in level)
+        level = [child for child in children if type(child) is not str and isinstance(child, dict | list)]
+    if level:
+        raise RecursionError
+    return content
 
 
 def _too_many_maps(limits: FileLimits) -> str:

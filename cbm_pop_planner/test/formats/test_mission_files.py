@@ -139,6 +139,7 @@ def test_accents_stored_in_two_ways_name_the_same_task(read):
         ("PK\x03\x04", "save a spreadsheet as CSV"),
         ("tasks: " + "[" * 100_000, "nested deeper than the limit"),
         ('{"tasks": ' + "[" * 100_000, "nested deeper than the limit"),
+        ('{"x-a": ' + "[" * 20 + "]" * 20 + "}", "nested deeper than the limit"),
         ("0: &0 [x]\n" + "".join(f"{k + 1}: &{k + 1} [*{k}, *{k}]\n" for k in range(60)), "the aliases expand to more"),
         ("tasks:\n" + "- name: t\n" * (MAX_TASKS + 1), "line 1: tasks: there are more tasks than the limit"),
         ("{tasks: [], robots: [" + "{name: r}," * (MAX_ROBOTS + 1) + "]}", "more than the limit of 128"),
