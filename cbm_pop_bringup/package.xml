@@ -17,6 +17,8 @@
   <exec_depend>tf2_ros</exec_depend>
 
   <test_depend>diagnostic_msgs</test_depend>
+  <test_depend>iproute2</test_depend>
+  <test_depend>nftables</test_depend>
   <test_depend>python3-pytest</test_depend>
   <test_depend>rclpy</test_depend>
   <test_depend>std_srvs</test_depend>

@@ -8,4 +8,4 @@ uint32 serial
 bool agreed  # Whether it knows that a quorum has that version
 uint64 brief_id
 uint64 decision_id
-uint64 searched  # The last round in which its agent has finished
+uint64 searched  # The last round in which its agent has finished. 1 if it means to write the first version

@@ -11,5 +11,5 @@ string robot  # Who has it, or is planned to. Empty if NOT_DONE
 float64 start  # s of mission time: planned while WAITING, and real from then on
 float64 finish  # s of mission time: expected until DONE, and then real
 uint16 failures  # How often it was reported failed
-string reason  # If NOT_DONE: as in Unassigned
+string reason  # If NOT_DONE: as in Unassigned, or no_quorum if the publisher has long been cut off
 string detail

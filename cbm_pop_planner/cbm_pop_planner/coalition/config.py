@@ -26,7 +26,7 @@ class Config:
     @property
     def period(self) -> float:
         """Between heartbeats. With 30% loss, all of a timeout's heartbeats are lost once in 15,000 times."""
-        return self.peer_timeout / 8
+        return min(self.peer_timeout / 8, 1.0)
 
     @property
     def stall_time(self) -> float:

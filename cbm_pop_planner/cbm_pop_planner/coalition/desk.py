@@ -45,7 +45,9 @@ class Request:
     options: Options = Options()  # noqa: RUF009 (it is frozen)
     change: Change | None = None
     abandoned: bool = False
-    sent: float = -math.inf
+    gathered: float = -math.inf
+    """When it last had to wait for its team."""
+    forwarded: float = -math.inf
 
 
 @dataclass(frozen=True)
@@ -94,7 +96,7 @@ class Desk:
             replica.campaign(now)
         team = self._gather(request, request.mission, replica, now)
         if team is None:
-            request.sent = now
+            request.gathered = now
         elif replica.supporters() >= replica.present:
             yield replica.write(self._first_ledger(request, request.mission, team, founded, now), now)
 
@@ -138,7 +140,7 @@ class Desk:
         brief, limit = Brief(new_id(self._rng), mission, robots), request.options.time_limit
         voters = {self._peers.node: self._peers.robot} | team
         # The time limit counts from the request, less any wait for the team.
-        left = limit - (now - max(request.arrived, request.sent))
+        left = limit - (now - max(request.arrived, request.gathered))
         return Ledger(
             mission_id=request.mission_id,
             voters=tuple(Voter(robot.name, node) for node, robot in voters.items()),
@@ -164,20 +166,20 @@ class Desk:
                 yield Reply(request, Code.NONE, ledger=settled)
             return
         if now - max(replica.quorum_seen, request.arrived) > self._config.peer_timeout:
-            raise Refusal(Code.NO_QUORUM, no_quorum(replica, held))
+            raise Refusal(Code.NO_QUORUM, f"{no_quorum(replica, held)}; the request may still take effect later")
         if request.abandoned:
             change = Change(mission_id=request.mission_id, request_id="", abandon=True)
         if change is not None and change.request_id not in held.receipts:
             yield from self._forward(request, change, held, now)
 
     def _forward(self, request: Request, change: Change, held: Ledger, now: float) -> Iterator[Change]:
-        if request.change is None or request.sent == -math.inf:
+        if request.change is None or request.forwarded == -math.inf:
             change = replace(change, base=held.changes)
             request.change = request.change and change
         elif not changes.is_new(held, change):
             raise Refusal(Code.BUSY, "too many changes came at once; see in the plan whether this one was made")
-        if now - request.sent >= self._config.period * (1 + len(change.add) / 100):
-            request.sent = now
+        if now - request.forwarded >= self._config.period * (1 + len(change.add) / 100):
+            request.forwarded = now
             yield change
 
     def _has_spread(self, replica: Replica, settled: Ledger, now: float) -> bool:

@@ -80,9 +80,9 @@ class Executor:
         self._reading = Reading(reading.position or expected.position, battery)
         self._activity = Activity.IDLE if worked or self._halting else Activity.ARRIVED
         if worked and order.task is not None:
-            self._outcomes.pop(order.mission_id, None)
+            others = [entry for entry in self._outcomes.items() if entry[0] != order.mission_id]
             outcome = Outcome(order.task.name, self.ticket, succeeded, detail)
-            self._outcomes = dict([*self._outcomes.items(), (order.mission_id, outcome)][-_OUTCOMES_KEPT:])
+            self._outcomes = dict([*others, (order.mission_id, outcome)][-_OUTCOMES_KEPT:])
             self.ticket += 1
 
     def step(self, now: float) -> list[Report | Halt]:

@@ -184,7 +184,7 @@ class Member:
         self._take_part(engagement, now)
         if engagement.part is not None:
             yield from engagement.part.share(now)
-        while replica.may_write:
+        while replica.may_write(now):
             version = engagement.leader.next_version(engagement.part, self._outlook(mission_id, now), now)
             if version is None:
                 break

@@ -55,10 +55,10 @@ class Replica:
     def stamp(self) -> Stamp:
         return self.held.stamp if self.held else Stamp()
 
-    @property
-    def may_write(self) -> bool:
+    def may_write(self, now: float) -> bool:
+        """Out of touch, a write is safe too; but it would never be agreed, and would hide the version that is."""
         leading = self.leader == self._peers.node and self.stamp.ballot == self.promised
-        return leading and self.held is self.agreed and self.has_quorum(self.present)
+        return leading and self.held is self.agreed and self.is_in_touch(now)
 
     def standing(self, active: bool) -> Standing:
         held = self.held

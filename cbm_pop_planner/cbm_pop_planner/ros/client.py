@@ -147,7 +147,11 @@ class PlannerClient:
 
         subscription = self._node.create_subscription(msg.MissionStatus, f"{self._coalition}/status", on_status, STATUS)
         try:
-            if not self._spin_until(lambda: bool(finished), timeout):
+            began = time.monotonic()
+            self._spin_until(lambda: bool(finished) or self._silence(began) > self._timeout, timeout)
+            if not finished and self._silence(began) > self._timeout:
+                raise TimeoutError(self._nobody())
+            if not finished:
                 raise TimeoutError(f"mission {shown(mission_id)} has not finished after {timeout:g} s")
         finally:
             self._node.destroy_subscription(subscription)
@@ -222,10 +226,16 @@ class PlannerClient:
         now = time.monotonic()
         return {name: beat for name, (heard, beat) in self._heard.items() if now - heard < _SILENCE}
 
+    def _silence(self, since: float) -> float:
+        return time.monotonic() - max([since, *(heard for heard, _ in self._heard.values())])
+
     def _catch_up(self) -> None:
         """Read the heartbeats that came while nothing was spinning."""
         for _ in range(REPEATED.depth):
+            before = dict(self._heard)
             self._executor.spin_once(timeout_sec=0)
+            if all(before.get(name) is entry for name, entry in self._heard.items()):
+                return
 
     def _spin_until(self, condition: Callable[[], bool], timeout: float) -> bool:
         deadline = time.monotonic() + timeout

@@ -60,7 +60,9 @@ class SimulatedRobot(Node):
         luck = random.Random(f"{self._seed} {self._robot.name} {goal.task.name} {goal.failures} {goal.drive_only}")
         stretch = 1 + self._delay * luck.expovariate(1)
         fails = not goal.drive_only and luck.random() < self._failure_rate
+        self._log(goal, "starts")
         await self._spend(handle, (goal.drive_time + goal.work_time) * stretch)
+        self._log(goal, "fails" if fails else "finishes")
         if handle.is_cancel_requested:
             handle.canceled()
         elif fails:
@@ -72,6 +74,10 @@ class SimulatedRobot(Node):
             position=doubles(self._position),
             battery=or_none(self._battery),
         )
+
+    def _log(self, goal: ExecuteTask.Goal, event: str) -> None:
+        if not goal.drive_only:
+            self.get_logger().info(f"{event} {goal.task.name!r}")
 
     async def _spend(self, handle: Any, seconds: float) -> None:
         """Let mission time pass, while the robot moves and its battery runs down."""

@@ -160,7 +160,9 @@ class Run:
         options, starts = self.options[start.mission_id], self.world.starts
         require(options.execute, "a mission that was only to be planned was executed")
         for name in self.tasks[start.mission_id][start.task].after:
-            require(any(s.task == name and s.succeeded for s in starts), "a task started before its predecessor was done")
+            require(
+                any(s.task == name and s.succeeded for s in starts), "a task started before its predecessor was done"
+            )
         earlier = [s for s in starts if s.task == start.task]
         unexcused = [s for s in earlier if not (options.retry_lost and (s.task, s.executor) in self.lost)]
         require(all(s.succeeded is False for s in unexcused), "a task was started twice")
@@ -233,6 +235,8 @@ class Run:
                 require(any(s.succeeded and s.robot == task.robot for s in starts), "a task is falsely reported done")
                 continue
             require(task.state == status.TaskState.NOT_DONE and task.reason and task.detail, "a task never ended")
+            failures = sum(start.succeeded is False for start in starts)
+            require(task.reason != "failed" or failures > ledger.options.max_retries, "a task was given up too soon")
             unexplained = [s for s in starts if s.succeeded and (s.task, s.executor) not in self.lost]
             require(task.reason == "no_quorum" or not unexplained, "a task that was done is reported not done")
 
@@ -241,7 +245,9 @@ class Run:
         self.seen[f"replies {client.reply.code.name}" if client.reply else "replies with every node dead"] += 1
         if ledger:
             plan, change = ledger.decision.plan, client.what.get("change")
-            names = [step.task for steps in plan.schedules.values() for step in steps] + [u.task for u in plan.unassigned]
+            names = [step.task for steps in plan.schedules.values() for step in steps] + [
+                u.task for u in plan.unassigned
+            ]
             wanted = change.add if change else client.what["mission"].tasks
             require(plan.mission == client.mission_id and {t.name for t in wanted} <= set(names), "a wrong answer")
             require(sorted(names) == sorted(ledger.brief.source._task_index), "a plan lost or doubled a task")
