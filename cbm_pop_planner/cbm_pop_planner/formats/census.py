@@ -14,7 +14,7 @@ from cbm_pop_planner.model.limits import MAX_ROBOTS, MAX_TASKS
 
 _NAME_KEY = re.compile(r"""name(?:(?<=[ {]name):\s|(?<=[^\\]"name)" ?:)""")
 _NEXT_YAML_KEY = re.compile(r"\n[^\s-]")
-_NEXT_JSON_KEY = re.compile(r'"(?:tasks|robots|x-[^"]{0,80})" ?:')
+_NEXT_JSON_KEY = re.compile(r'(?:tasks|robots|"x-[^"]{0,80})"? ?:')
 
 
 def refuse_too_many(text: str) -> None:

@@ -20,7 +20,7 @@ def check_writable(path: FilePath) -> None:
             draft.touch(exist_ok=False)
             draft.unlink()
     except OSError as error:
-        cause = "its folder does not exist" if error.errno == errno.ENOENT else error.strerror
+        cause = error.strerror if os.path.exists(Path(path).parent) else "its folder does not exist"
         raise InputError(f"cannot be written: {cause}", file=os.fspath(path)) from None
 
 

@@ -33,6 +33,7 @@ _NOTES = ("note", "notes", "comment", "comments", "remark", "remarks", "descript
 _UNIT = re.compile(r"\s?[(\[][ms][)\]]\Z", re.IGNORECASE)
 _BY_ROBOT = re.compile(r"(duration|energy|cost)\s?[.:]\s?(.+)", re.IGNORECASE | re.ASCII)
 _YAML_OR_JSON = re.compile(r"""\s*(?:\{|- |["']?(?:tasks|robots)["']?\s*:\s*(?:\[|$))""", re.IGNORECASE)
+_YAML_COMMENT_OR_NAME = re.compile(r"\s*(?:#[^;\t,|]|name\s*:)", re.IGNORECASE)
 _TOTALS = ("total", "totals", "grandtotal", "sum", "summe")
 
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([., '’\xa0\u202f])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
@@ -57,7 +58,7 @@ def find_header(text: str) -> Header | None:
             break
         for separator in sorted(_SEPARATORS, key=line.count, reverse=True):
             titles = {folded(cell.strip().strip("\"'")) for cell in line.split(separator)}
-            if titles & {"name", "task"} and not line.startswith("#"):
+            if titles & {"name", "task"} and not _YAML_COMMENT_OR_NAME.match(line):
                 return Header(number, separator)
     return None
 

@@ -103,6 +103,10 @@ def test_json_keeps_numbers_as_names_and_allows_comments(read):
     assert read(text).tasks == (Task("1.10"), Task("a//b", after="1.10", duration=1000))
 
 
+def test_yaml_is_not_taken_for_csv(read):
+    assert read("# columns: name, task, x\nname: one, task, two\ntasks: []").name == "one, task, two"
+
+
 def test_accents_stored_in_two_ways_name_the_same_task(read):
     assert read("tasks: [{name: \u00e4}, {name: b, after: a\u0308}]").tasks[1].after == ("\u00e4",)
 
