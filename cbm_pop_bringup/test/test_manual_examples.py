@@ -1,4 +1,4 @@
-"""Runs the Python examples of the pages on ROS and on execution, as they stand there."""
+"""Runs the manual's Python examples that need ROS, as they stand there."""
 
 import re
 import subprocess
@@ -16,13 +16,6 @@ DOCS = Path(__file__).resolve().parents[2] / "docs"
 
 def examples(page):
     return re.findall(r"```python\n(.*?)```", (DOCS / page).read_text(), re.DOTALL)
-
-
-def test_replanning_without_ros(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-    main(["examples", "examples"])
-    exec(examples("execution.md")[1], {})
-    assert "Step(task='look again', start=3" in capsys.readouterr().out
 
 
 def test_the_client_and_a_robot_of_ones_own(tmp_path, monkeypatch, capsys):

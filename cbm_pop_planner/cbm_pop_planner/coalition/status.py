@@ -78,8 +78,12 @@ def task_statuses(replica: Replica, ledger: Ledger, now: float) -> list[TaskStat
     if ledger.at_rest or not replica.is_stalled(now):
         return statuses
     detail = f"It is not known to be done: {no_quorum(replica, replica.held or ledger)}."
-    unknown = {"state": TaskState.NOT_DONE, "robot": "", "reason": "no_quorum", "detail": detail}
-    return [s if s.state >= TaskState.DONE else TaskStatus(**s._asdict() | unknown) for s in statuses]
+    return [
+        s
+        if s.state >= TaskState.DONE
+        else s._replace(state=TaskState.NOT_DONE, robot="", reason="no_quorum", detail=detail)
+        for s in statuses
+    ]
 
 
 def _task_statuses(ledger: Ledger) -> list[TaskStatus]:

@@ -85,7 +85,7 @@ def lost_ledgers_are_not_repeated(patch):
         (a_running_predecessor_will_do, "before its predecessor"),
         (lost_tasks_are_always_retried, "started twice"),
         (a_new_leader_does_not_catch_up, "two histories"),
-        (a_restarted_node_keeps_its_vote, "two histories|never came to rest"),
+        (a_restarted_node_keeps_its_vote, "is reported not done|two histories|started twice"),
         (executors_ignore_tickets, "started twice"),
         (robots_go_on_alone, "cut off started"),
         (lost_robots_keep_their_tasks, "never came to rest"),
