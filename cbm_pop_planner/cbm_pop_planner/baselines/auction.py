@@ -24,6 +24,7 @@ from cbm_pop_planner.baselines.tables import (
     Tables,
     or_infinity,
 )
+from cbm_pop_planner.model.evaluation import TOLERANCE
 from cbm_pop_planner.model.mission import Mission
 from cbm_pop_planner.model.plan import Routes
 
@@ -111,7 +112,7 @@ def _bid_weights(mission: Mission, tables: Tables) -> tuple[float, float]:
     tasks = np.arange(len(mission.tasks))
     samples = np.hstack([np.zeros((3, 0)), *(r.setup(np.roll(tasks, 1), tasks) + r.work for r in tables.robots)])
     seconds, cost, _ = samples[:, np.isfinite(samples).all(axis=0)].sum(axis=1)
-    team_rate = cost / seconds * len(tables.robots) if seconds and cost else 1.0
+    team_rate = cost / seconds * len(tables.robots) if min(seconds, cost) > TOLERANCE else 1.0
     weight = min(max(mission._makespan_weight, _MINOR_WEIGHT), 1 - _MINOR_WEIGHT)
     return weight, (1 - weight) / team_rate
 
