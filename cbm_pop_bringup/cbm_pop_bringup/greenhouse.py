@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from ament_index_python.packages import get_package_share_directory
+from ament_index_python.packages import get_package_share_directory, get_packages_with_prefixes
 
 from cbm_pop_bringup.nodes import NodeSpec, Parameters
 
@@ -22,6 +22,8 @@ def greenhouse_nodes(
 
 def rviz_nodes(configuration: str) -> list[NodeSpec]:
     """RViz 2 with one of this package's configurations, and a transform so that it knows the frame `map`."""
+    if "rviz2" not in get_packages_with_prefixes():
+        raise RuntimeError("RViz 2 is not installed. Run: sudo apt install ros-jazzy-rviz2, or pass rviz:=false")
     path = Path(get_package_share_directory("cbm_pop_bringup"), "rviz", f"{configuration}.rviz")
     frames = ("--frame-id", "map", "--child-frame-id", "cbm_pop")
     return [
