@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import unicodedata
+
 from cbm_pop_planner import InputError
 
 MAX_TABLES = 32
@@ -30,8 +32,10 @@ def check_count(count: int, least: int, most: int, what: str, *place: str | int)
 
 
 def check_name(name: str, key: str) -> None:
-    if not name.strip() or len(name) > MAX_NAME_LENGTH or not name.isprintable():
-        raise InputError(f"must be one line of 1 to {MAX_NAME_LENGTH} printable characters", (key,))
+    if not name.strip() or len(name) > MAX_NAME_LENGTH:
+        raise InputError(f"must have 1 to {MAX_NAME_LENGTH} characters", (key,))
+    if any(unicodedata.category(character) in ("Cc", "Cs", "Zl", "Zp") for character in name):
+        raise InputError("must be one line of text, with no control characters", (key,))
 
 
 def check_point(point: tuple[float, ...], *place: str | int) -> None:

@@ -59,7 +59,7 @@ def test_loose_spellings_give_the_same_greenhouse(tmp_path):
     assert read(tmp_path, text.replace("ROWS: 5", 'ROWS: "5"').replace("CHANGE: 10", "CHANGE: 1e1")) == PAPER
 
 
-@pytest.mark.parametrize("name", ["no", "007", "1.10"])
+@pytest.mark.parametrize("name", ["no", "007", "1.10", "$a<b", "👩\u200d🌾"])
 def test_names_are_kept_as_typed(tmp_path, name):
     greenhouse = read(tmp_path, TEXT.replace("name: A", f"name: {name}"))
     assert f"{name}_ready" in [task.name for task in build_mission(greenhouse).tasks]

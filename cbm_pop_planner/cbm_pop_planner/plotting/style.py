@@ -26,7 +26,7 @@ def settings() -> dict[str, Any]:
         "axes.spines.top": False,
         "axes.spines.right": False,
         "axes.titlelocation": "left",
-        "axes.titleweight": "bold",
+        "axes.titlesize": 12,
         "axes.axisbelow": True,
         "grid.color": GRID,
         "legend.frameon": False,
