@@ -4,8 +4,11 @@ from libc.stdint cimport int64_t
 from cbm_pop_planner.kernel.layout cimport State
 
 cdef struct Quest:  # the search for one task's best position
-    int task, after
-    double price
+    int task
+    int count  # of State.position in use
+    int best  # index into those, or NONE
+    double price  # of the best
+    double carried  # metres that the task itself drives
     double ready, tail, due  # what its predecessors, successors and time window ask
     double first_successor_finish
     int64_t ancestors, descendants  # stamps in State.mark, or 0 until they are needed
@@ -15,11 +18,17 @@ cdef enum Scope:
 
 cdef int best_position(State* s, int task, Scope scope) noexcept nogil
 cdef Quest begin_quest(State* s, int task) noexcept nogil
-cdef void set_floors(State* s, int task) noexcept nogil
+cdef void set_rates(State* s, Quest* quest) noexcept nogil
+@cython.locals(count=cython.int, listed=cython.int)
+cdef void list_nearby(State* s, Quest* quest) noexcept nogil
 @cython.locals(count=cython.int)
-cdef void scan_nearby(State* s, Quest* quest) noexcept nogil
-cdef void scan_routes(State* s, Quest* quest) noexcept nogil
-@cython.locals(blinks=cython.bint)
-cdef void consider(State* s, Quest* quest, int after) noexcept nogil
+cdef void list_route_ends(State* s, Quest* quest, bint starts_too) noexcept nogil
+@cython.locals(count=cython.int)
+cdef void list_routes(State* s, Quest* quest, bint prune) noexcept nogil
+cdef void set_bounds(State* s, Quest* quest, int first) noexcept nogil
+cdef void find_best(State* s, Quest* quest, int first) noexcept nogil
+cdef double price_of(State* s, const Quest* quest, int after) noexcept nogil
+@cython.locals(blinks=cython.bint, blinked=cython.int)
+cdef int choose(State* s, Quest* quest) noexcept nogil
 cdef bint would_deadlock(State* s, Quest* quest, int after) noexcept nogil
 cdef int64_t mark_relatives(State* s, int task, bint ancestors) noexcept nogil

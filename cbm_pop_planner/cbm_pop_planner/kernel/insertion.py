@@ -12,6 +12,7 @@ from cython.cimports.cbm_pop_planner.kernel.layout import (
     job_of,
     larger,
     leg_of,
+    meters,
     new_stamp,
     smaller,
     start_of,
@@ -26,23 +27,28 @@ from cython.cimports.libc.math import INFINITY
 
 def best_position(s: State, task: int, scope: Scope) -> int:
     """The node after which the task is best inserted, or NONE if it fits nowhere."""
-    p, quest = s.problem, begin_quest(s, task)
-    set_floors(s, task)
+    started = begin_quest(s, task)
+    quest = address(started)
+    set_rates(s, quest)
     if scope == ROUTE_ENDS:
-        for robot in range(p.robots):
-            if s.floor[robot] < quest.price:
-                consider(s, address(quest), s.trial.visit[end_of(p, robot)].previous)
-        return quest.after
-    if scope == NEARBY and p.tasks > s.knob[4] and count_neighbours(s, task):
-        scan_nearby(s, address(quest))
-    if quest.after == NONE:
-        scan_routes(s, address(quest))
-    return quest.after
+        list_route_ends(s, quest, False)
+        return choose(s, quest)
+    if scope == NEARBY and s.problem.tasks > s.knob[4] and count_neighbours(s, task):
+        list_nearby(s, quest)
+        list_route_ends(s, quest, True)
+    else:
+        list_routes(s, quest, s.problem.deadlines == 0)
+    after = choose(s, quest)
+    if after == NONE:
+        list_routes(s, quest, False)
+        after = choose(s, quest)
+    return after
 
 
 def begin_quest(s: State, task: int) -> Quest:
     p, visit, own = s.problem, s.trial.visit, s.problem.task + task
-    quest = Quest(task, NONE, INFINITY, ready_time(p, visit, task), 0.0, own.deadline, INFINITY, 0, 0)
+    ready = ready_time(p, visit, task)
+    quest = Quest(task, 0, NONE, INFINITY, meters(p, task, task), ready, 0.0, own.deadline, INFINITY, 0, 0)
     for i in range(own.first_successor, own.end_successor):
         other = visit + p.related[i]
         quest.tail, quest.due = larger(quest.tail, other.tail), smaller(quest.due, other.latest)
@@ -51,61 +57,125 @@ def begin_quest(s: State, task: int) -> Quest:
     return quest
 
 
-def set_floors(s: State, task: int) -> None:
-    p, prices = s.problem, address(s.prices)
+def set_rates(s: State, quest: Quest) -> None:
+    """A robot with a matrix gets no useful bound, since a detour may then be a short cut."""
+    p, carried = s.problem, quest.carried
+    per_cost, per_time, per_overload, per_move = s.prices.cost, s.prices.busy, s.prices.overload, p.move_charge
     for robot in range(p.robots):
-        job, room = job_of(p, task, robot), excess(p.robot[robot].capacity, s.trial.route[robot].energy)
-        floor = prices.cost * job.cost + p.move_charge * job.moved + prices.overload * excess(job.energy, room)
-        s.floor[robot] = floor if job.time < INFINITY else INFINITY
-    s.work += 4 + p.robots // 3
+        job, own, rate = job_of(p, quest.task, robot), p.robot + robot, s.rate + robot
+        room = excess(own.capacity, s.trial.route[robot].energy)
+        per_meter = per_cost * own.cost_per_meter + per_time * own.pace
+        floor = per_cost * job.cost + per_time * job.time + per_move * job.moved - per_meter * carried
+        floor += per_overload * excess(job.energy - own.energy_per_meter * carried, room)
+        rate.floor = INFINITY if job.time == INFINITY else -INFINITY if own.has_matrix else floor
+        rate.per_meter = per_meter
+    s.work += 8 + p.robots // 2
 
 
-def scan_nearby(s: State, quest: Quest) -> None:
-    """Try both sides of the task's neighbours, and both ends of every route."""
-    p, visit, stamp = s.problem, s.trial.visit, new_stamp(s)
+def list_nearby(s: State, quest: Quest) -> None:
+    """Both sides of the task's neighbours."""
+    visit, position, seen, stamp = s.trial.visit, s.position, s.seen, new_stamp(s)
     nearest = s.neighbour + quest.task * NEIGHBOURS
-    count = min(s.neighbour_count[quest.task], whole(s.knob[6] if is_tied(p, quest.task) else s.knob[5]))
+    count = min(s.neighbour_count[quest.task], whole(s.knob[6] if is_tied(s.problem, quest.task) else s.knob[5]))
+    listed = 0
     for i in range(count):
         other = nearest[i]
-        robot = visit[other].robot
-        if robot < 0 or s.floor[robot] >= quest.price:
-            continue
         previous = visit[other].previous
-        if s.seen[other] != stamp:
-            consider(s, quest, other)
-        if s.seen[previous] != stamp:
-            consider(s, quest, previous)
-        s.seen[other] = s.seen[previous] = stamp
-    for robot in range(p.robots):
-        if s.floor[robot] < quest.price:
-            start, last = start_of(p, robot), visit[end_of(p, robot)].previous
-            if s.seen[start] != stamp:
-                consider(s, quest, start)
-            if s.seen[last] != stamp and last != start:
-                consider(s, quest, last)
+        position[listed].after = other
+        listed += (visit[other].robot >= 0) & (seen[other] != stamp)
+        position[listed].after = previous
+        listed += (visit[other].robot >= 0) & (seen[previous] != stamp)
+        seen[other] = seen[previous] = stamp
     s.work += count // 2
+    quest.count = listed
+    set_bounds(s, quest, 0)
 
 
-def scan_routes(s: State, quest: Quest) -> None:
-    p, visit = s.problem, s.trial.visit
+def list_route_ends(s: State, quest: Quest, starts_too: bool) -> None:
+    p, position, first, count = s.problem, s.position, quest.count, quest.count
     for robot in range(p.robots):
-        node, end = start_of(p, robot), end_of(p, robot)
-        while node != end and s.floor[robot] < quest.price:
-            consider(s, quest, node)
-            node = visit[node].next
+        position[count].after = s.trial.visit[end_of(p, robot)].previous
+        count += s.rate[robot].floor < quest.price
+        position[count].after = start_of(p, robot)
+        count += starts_too & (s.rate[robot].floor < quest.price) & (s.trial.route[robot].size > 0)
+    quest.count = count
+    set_bounds(s, quest, first)
 
 
-def consider(s: State, quest: Quest, after: int) -> None:
-    """Price one position, and keep it if it is the best so far."""
+def list_routes(s: State, quest: Quest, prune: bool) -> None:
+    """Every position. With `prune`, a robot that never travels skips those that are too early or too late to be best."""
+    p, visit, count = s.problem, s.trial.visit, 0
+    for robot in range(p.robots):
+        if s.rate[robot].floor == INFINITY:
+            continue
+        node, end, least_tail = start_of(p, robot), end_of(p, robot), -1.0
+        if prune and p.robot[robot].pace == 0 and not p.robot[robot].has_matrix:
+            least_tail = quest.tail if p.timed else INFINITY
+            while visit[node].next != end and visit[visit[node].next].finish <= quest.ready and p.timed:
+                node = visit[node].next
+            s.work += s.trial.route[robot].size // 4
+        while True:
+            s.position[count].after, node = node, visit[node].next
+            count += 1
+            if node == end or visit[node].tail <= least_tail:
+                break
+    quest.count, quest.best, quest.price = count, NONE, INFINITY
+    set_bounds(s, quest, 0)
+
+
+def set_bounds(s: State, quest: Quest, first: int) -> None:
+    """Bound the newly listed positions by distance alone, which rules most of them out."""
+    p, visit, task, carried = s.problem, s.trial.visit, quest.task, quest.carried
+    for i in range(first, quest.count):
+        position = s.position + i
+        following, rate = visit[position.after].next, s.rate + visit[position.after].robot
+        added = meters(p, position.after, task) + carried + meters(p, task, following) - visit[following].leg.meters
+        position.price, position.exact = rate.floor + rate.per_meter * added, False
+    s.work += quest.count - first
+    find_best(s, quest, first)
+
+
+def find_best(s: State, quest: Quest, first: int) -> None:
+    """Price the positions whose bound could beat the best, beginning with the lowest."""
+    position, lowest, least = s.position, first, INFINITY
+    for i in range(first, quest.count):
+        lowest = i if position[i].price < least else lowest
+        least = smaller(position[i].price, least)
+    if least >= quest.price:
+        return
+    for step in range(first - 1, quest.count):
+        i = lowest if step < first else step
+        if position[i].price < quest.price:
+            if not position[i].exact:
+                position[i].price, position[i].exact = price_of(s, quest, position[i].after), True
+            if position[i].price < quest.price:
+                quest.best, quest.price = i, position[i].price
+
+
+def choose(s: State, quest: Quest) -> int:
+    """The best position that cannot deadlock. Now and then it blinks, and takes the next best."""
+    blinked = NONE
+    while quest.best != NONE:
+        after = s.position[quest.best].after
+        if not would_deadlock(s, quest, after):
+            blinks = s.prices.noise > 0 and uniform(s) < s.knob[8]
+            if not blinks:
+                return after
+            blinked = after
+        s.position[quest.best].price, quest.best, quest.price = INFINITY, NONE, INFINITY
+        find_best(s, quest, 0)
+        s.work += quest.count // 4
+    return blinked
+
+
+def price_of(s: State, quest: Quest, after: int) -> float:
     p, prices, origin = s.problem, address(s.prices), s.trial.visit + after
     robot, target = origin.robot, s.trial.visit + origin.next
     job, route, limits = job_of(p, quest.task, robot), s.trial.route + robot, p.robot + robot
     into, onward = leg_of(p, robot, after, quest.task), leg_of(p, robot, quest.task, origin.next)
-    s.work += 2
+    s.work += 3
     added_time = into.time + job.time + onward.time - target.leg.time
     price = prices.cost * (into.cost + job.cost + onward.cost - target.leg.cost) + prices.busy * added_time
-    if price >= quest.price and not limits.has_matrix:
-        return
     if p.timed:
         finish = larger(origin.finish + into.time, quest.ready) + job.time
         arrival, old_arrival = finish + onward.time, origin.finish + target.leg.time
@@ -115,31 +185,19 @@ def consider(s: State, quest: Quest, after: int) -> None:
         if route.size:
             late -= excess(old_arrival, target.latest)
         price += prices.delay * excess(arrival, target.finish - target.duration)
-        price += (
-            prices.time
-            * s.knob[15]
-            * added_time
-            * (route.busy + added_time / 2)
-            / (p.robots * larger(s.score.makespan, 1e-9))
-        )
+        price += prices.time * s.knob[15] * added_time * (route.busy + added_time / 2) / (p.robots * larger(s.score.makespan, 1e-9))
     else:
         path, old_path = limits.available_at + route.busy + added_time, route.end
         late = excess(path, limits.deadline) - excess(old_path, limits.deadline)
-    added_energy = into.energy + job.energy + onward.energy - target.leg.energy
+    energy = route.energy + job.energy + (into.meters + onward.meters - target.leg.meters) * limits.energy_per_meter
     penalty = (
-        prices.overload * (excess(route.energy + added_energy, limits.capacity) - excess(route.energy, limits.capacity))
+        prices.overload * (excess(energy, limits.capacity) - excess(route.energy, limits.capacity))
         + prices.lateness * late
         + prices.blocked * (into.blocked + onward.blocked - target.leg.blocked)
     )
-    price += penalty + p.move_charge * job.moved
-    if prices.time:
-        price += prices.time * (overrun(prices, path) - s.knob[7] * overrun(prices, old_path))
-    if price >= quest.price or penalty >= LEFT_OUT_PRICE:
-        return
-    price += prices.noise * uniform(s)
-    blinks = quest.after != NONE and prices.noise > 0 and uniform(s) < s.knob[8]
-    if price < quest.price and not blinks and not would_deadlock(s, quest, after):
-        quest.price, quest.after = price, after
+    price += prices.time * (overrun(prices, path) - s.knob[7] * overrun(prices, old_path))
+    price += p.move_charge * job.moved + prices.noise * uniform(s)
+    return price + penalty if penalty < LEFT_OUT_PRICE else INFINITY
 
 
 def would_deadlock(s: State, quest: Quest, after: int) -> bool:

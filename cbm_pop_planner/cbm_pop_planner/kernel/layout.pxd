@@ -50,7 +50,7 @@ cdef struct Problem:
     double task_time, task_cost, task_energy  # typical sizes, above zero
 
 cdef struct Leg:
-    double time, cost, energy
+    double time, cost, meters
     double blocked  # 1 if a matrix forbids it
 
 cdef struct Visit:
@@ -88,6 +88,14 @@ cdef struct Prices:
     double overload, lateness, blocked  # per unit of a broken limit
     bint strict  # no limit may be broken, even in passing
 
+cdef struct Rate:  # the task being placed costs a robot at least floor + per_meter * the metres that it adds
+    double floor, per_meter
+
+cdef struct Position:
+    double price  # a lower bound until it is exact
+    int after
+    bint exact
+
 cdef struct Record:  # a feasible plan, kept as the node after each task and each start
     int* next
     double makespan, cost, value
@@ -109,7 +117,8 @@ cdef struct State:
     double* urgency  # by task: the order in which the pool goes back in
     bint* touched  # by robot
     bint* rewired
-    double* floor  # by robot: the least that the task being placed can cost there
+    Rate* rate  # by robot
+    Position* position  # those in the running for the task being placed
     int* neighbour  # NEIGHBOURS for each task, nearest first, found on first use
     int* neighbour_count
     double gaps[NEIGHBOURS]
@@ -164,7 +173,7 @@ cdef inline double meters(const Problem* p, int origin, int target) noexcept nog
 cdef inline Leg leg_of(const Problem* p, int robot, int origin, int target) noexcept nogil:
     cdef const Robot* r = p.robot + robot
     cdef double length = meters(p, origin, target)
-    cdef Leg leg = Leg(length * r.pace, length * r.cost_per_meter, length * r.energy_per_meter, 0.0)
+    cdef Leg leg = Leg(length * r.pace, length * r.cost_per_meter, length, 0.0)
     cdef int64_t entry
     if r.has_matrix and target < p.tasks:
         entry = <int64_t>(origin + 1 if origin < p.tasks else 0) * p.tasks + target

@@ -43,7 +43,7 @@ def join(s: State, robot: int, origin: int, target: int) -> None:
     leg = Leg(0.0, 0.0, 0.0, 0.0) if idle else leg_of(p, robot, origin, target)
     route.busy += leg.time - arrival.leg.time
     route.cost += leg.cost - arrival.leg.cost
-    route.energy += leg.energy - arrival.leg.energy
+    route.energy += (leg.meters - arrival.leg.meters) * p.robot[robot].energy_per_meter
     route.blocked += leg.blocked - arrival.leg.blocked
     s.trial.visit[origin].next = target
     arrival.previous, arrival.leg = origin, leg
@@ -78,7 +78,7 @@ def unlink(s: State, task: int) -> None:
     count_job(s, task, robot, -1)
     route.busy -= visit.leg.time
     route.cost -= visit.leg.cost
-    route.energy -= visit.leg.energy
+    route.energy -= visit.leg.meters * s.problem.robot[robot].energy_per_meter
     route.blocked -= visit.leg.blocked
     join(s, robot, visit.previous, visit.next)
     detach(s, task, REMOVED)
@@ -104,16 +104,18 @@ def eject(s: State, task: int) -> None:
 def recount(s: State, robot: int) -> None:
     """Add a route up afresh, so that rounding errors do not build up."""
     p, visit, route = s.problem, s.trial.visit, s.trial.route + robot
-    busy = cost = energy = 0.0
+    busy = cost = energy = meters = 0.0
     node = visit[start_of(p, robot)].next
     while node < p.tasks:
         job = job_of(p, node, robot)
         busy += visit[node].leg.time + job.time
         cost += visit[node].leg.cost + job.cost
-        energy += visit[node].leg.energy + job.energy
+        energy += job.energy
+        meters += visit[node].leg.meters
         node = visit[node].next
     home = visit[node].leg
-    route.busy, route.cost, route.energy = busy + home.time, cost + home.cost, energy + home.energy
+    route.busy, route.cost = busy + home.time, cost + home.cost
+    route.energy = energy + (meters + home.meters) * p.robot[robot].energy_per_meter
     if not p.timed and route.size:
         route.end = p.robot[robot].available_at + route.busy
     s.work += route.size

@@ -10,6 +10,8 @@ from cython.cimports.cbm_pop_planner.kernel.layout import (
     LEFT_OUT,
     NEIGHBOURS,
     NONE,
+    Position,
+    Rate,
     Record,
     Route,
     Solution,
@@ -82,7 +84,8 @@ class Walk:
         s.touched = cython.cast("bint*", self.integers(p.robots))
         s.rewired = cython.cast("bint*", self.integers(p.robots))
         s.urgency = cython.cast(cython.p_double, self.memory.take(p.tasks, cython.sizeof(cython.double)))
-        s.floor = cython.cast(cython.p_double, self.memory.take(p.robots, cython.sizeof(cython.double)))
+        s.rate = cython.cast("Rate*", self.memory.take(p.robots, cython.sizeof(Rate)))
+        s.position = cython.cast("Position*", self.memory.take(2 * (nodes + NEIGHBOURS), cython.sizeof(Position)))
         s.mark = cython.cast("int64_t*", self.memory.take(nodes, cython.sizeof(s.stamp)))
         s.seen = cython.cast("int64_t*", self.memory.take(nodes, cython.sizeof(s.stamp)))
         s.neighbour, s.neighbour_count = self.integers(p.tasks * NEIGHBOURS), self.integers(p.tasks)
