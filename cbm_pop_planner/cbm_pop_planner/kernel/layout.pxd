@@ -128,13 +128,14 @@ cdef struct State:
     int64_t round_stamp  # in seen: the tasks that this round pasted
     int* scratch
     int* segment
-    int cursor
+    int* focus  # the tasks at which moves begin
+    int focus_size, cursor
     int within_capacity, on_time, unblocked, judged  # tallies that steer the prices of broken limits
     double gain
     Record best
     Record* front
     int front_size, front_capacity
-    double knob[32]
+    double knob[48]
 
 
 cdef inline double larger(double a, double b) noexcept nogil:

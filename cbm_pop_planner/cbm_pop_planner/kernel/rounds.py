@@ -2,7 +2,7 @@
 
 from cython import NULL, address
 from cython.cimports.cbm_pop_planner.kernel.crossover import best_cost_route, transplant_routes
-from cython.cimports.cbm_pop_planner.kernel.layout import State, below, larger, uniform
+from cython.cimports.cbm_pop_planner.kernel.layout import State, larger, uniform
 from cython.cimports.cbm_pop_planner.kernel.mutations import (
     inter_depot_swap,
     intra_depot_reversal,
@@ -15,6 +15,7 @@ from cython.cimports.cbm_pop_planner.kernel.recreate import recreate
 from cython.cimports.cbm_pop_planner.kernel.rewiring import hand_over, rewire
 from cython.cimports.cbm_pop_planner.kernel.routes import begin_round, copy_changes, is_unchanged, recount
 from cython.cimports.cbm_pop_planner.kernel.ruin import (
+    any_in_focus,
     pressing_task,
     random_task,
     ruin_concurrent,
@@ -89,7 +90,7 @@ def propose(s: State, move: Move, donor: list[int]) -> bool:
 
 def ruin(s: State, move: Move) -> bool:
     pressed = s.problem.timed and uniform(s) < s.knob[27]
-    seed = pressing_task(s) if pressed else below(s, s.problem.tasks)
+    seed = pressing_task(s) if pressed else any_in_focus(s)
     if move == RUIN_NEAR:
         ruin_near(s, seed, s.knob[28])
     elif move == RUIN_CONCURRENT:

@@ -2,6 +2,7 @@ cimport cython
 
 from cbm_pop_planner.kernel.layout cimport State
 
+cdef int any_in_focus(State* s) noexcept nogil
 cdef int random_task(State* s) noexcept nogil
 cdef int pressing_task(State* s) noexcept nogil
 cdef void eject_string(State* s, int task, int length) noexcept nogil

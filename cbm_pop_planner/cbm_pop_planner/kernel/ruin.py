@@ -18,12 +18,16 @@ from cython.cimports.cbm_pop_planner.kernel.neighbours import count_neighbours
 from cython.cimports.cbm_pop_planner.kernel.routes import eject
 
 
+def any_in_focus(s: State) -> int:
+    return s.focus[below(s, s.focus_size)]
+
+
 def random_task(s: State) -> int:
     """Any task, and as a rule one that is in a route."""
-    task = below(s, s.problem.tasks)
+    task = any_in_focus(s)
     for _ in range(8):
         if s.trial.visit[task].robot < 0:
-            task = below(s, s.problem.tasks)
+            task = any_in_focus(s)
     return task
 
 

@@ -21,6 +21,8 @@ cdef class Walk:
     cpdef aim(self, double makespan_weight, double cost_weight)
     cpdef int insert(self, const int[:] tasks, int first, int64_t work, bint hurry)
     cpdef double anneal(self, Move move, bint rough, int64_t work, int64_t rounds, double first_heat, double last_heat)
+    cpdef int focus_on_changes(self, origin, int least)
+    cdef void set_donor(self, routes)
     cpdef bint force(self, Move move, donor)
 
 cdef void insert_greedily(State* s, int task, bint hurry) noexcept nogil

@@ -20,9 +20,11 @@ from cython.cimports.cbm_pop_planner.kernel.layout import (
     can_do,
     end_of,
     larger,
+    new_stamp,
     start_of,
 )
 from cython.cimports.cbm_pop_planner.kernel.memory import Memory
+from cython.cimports.cbm_pop_planner.kernel.neighbours import count_neighbours
 from cython.cimports.cbm_pop_planner.kernel.records import note, value_of, write
 from cython.cimports.cbm_pop_planner.kernel.recreate import can_be_tried, place
 from cython.cimports.cbm_pop_planner.kernel.routes import begin_round, clear, copy_changes, link, recount
@@ -34,40 +36,7 @@ from cbm_pop_planner.model.plan import Routes
 Scored = tuple[Routes, float, float, float]
 """Routes, makespan, cost and the objective's value."""
 
-KNOBS = [
-    0.0,
-    1.0,
-    0.4,
-    0.5,
-    40,
-    16,
-    40,
-    1.0,
-    0.01,
-    1.0,
-    0.5,
-    0.1,
-    0.02,
-    0.3,
-    0.5,
-    0.0,
-    0.7,
-    1.0,
-    3.0,
-    0.5,
-    0.6,
-    0.3,
-    3.0,
-    3.0,
-    30,
-    4.0,
-    0.01,
-    0.3,
-    10,
-    6,
-    4,
-    0.0,
-]
+KNOBS = [0.1, 1.0, 0.5, 0.5, 40, 14, 64, 0.7, 0.005, 0.5, 0.5, 0.1, 0.01, 0.4, 0.5, 0.0, 0.95, 1.3, 3.0, 0.3, 0.6, 0.7, 3.0, 3.0, 30, 12.0, 0.01, 0.3, 10, 5, 4, 0.0, 0,0,0,0,0,0,0,0]
 
 
 class Walk:
@@ -95,9 +64,10 @@ class Walk:
         s.front = cython.cast("Record*", self.memory.take(s.front_capacity + 1, cython.sizeof(Record)))
         for slot in range(s.front_capacity + 1):
             s.front[slot].next = self.integers(nodes)
+        s.focus = self.integers(nodes)
         s.best.next, self.donor = self.integers(nodes), self.integers(nodes)
         s.prices.softness = 1.0
-        for k in range(32):
+        for k in range(len(KNOBS)):
             s.knob[k] = KNOBS[k]
         self.forget_best()
 
@@ -131,6 +101,9 @@ class Walk:
             raise ValueError(f"{len(routes)} routes for {p.robots} robots")
         begin_round(s, False)
         clear(s)
+        s.focus_size = p.tasks
+        for t in range(p.tasks):
+            s.focus[t] = t
         for robot in range(p.robots):
             for task in routes[robot]:
                 if not 0 <= task < p.tasks or s.trial.visit[cython.cast(cython.int, task)].robot != LEFT_OUT:
@@ -183,16 +156,49 @@ class Walk:
 
     def force(self, move: Move, donor: Routes | None) -> bool:
         """Apply a move once, though it be for the worse. A crossover needs a donor. False if it found nothing to do."""
-        s, p = self.s, self.s.problem
+        self.set_donor(donor)
+        with cython.nogil:
+            changed = force_round(self.s, move, self.donor)
+        return changed
+
+    def set_donor(self, routes: Routes) -> None:
+        p = self.s.problem
         for robot in range(p.robots):
             node = start_of(p, robot)
-            for task in donor[robot] if donor else ():
+            for task in routes[robot]:
                 self.donor[node] = task
                 node = self.donor[node]
             self.donor[node] = end_of(p, robot)
-        with cython.nogil:
-            changed = force_round(s, move, self.donor)
-        return changed
+
+    def focus_on_changes(self, origin: Routes, least: int) -> int:
+        """Until the next `load`, begin moves only around the tasks that no longer stand as in `origin`.
+
+        The focus takes in their neighbours until it has `least` tasks. Returns its size.
+        """
+        s, p, visit = self.s, self.s.problem, self.s.current.visit
+        self.set_donor(origin)
+        stamp, size = new_stamp(s), 0
+        for task in range(p.tasks):
+            was = self.donor[task] if self.donor[task] < p.tasks else visit[task].next
+            if visit[task].robot < 0 or (was != visit[task].next and was != visit[task].previous):
+                s.focus[size], s.mark[task] = task, stamp
+                size += 1
+        changed = size
+        for nearness in range(NEIGHBOURS):
+            for i in range(changed):
+                if count_neighbours(s, s.focus[i]) > nearness:
+                    other = s.neighbour[s.focus[i] * NEIGHBOURS + nearness]
+                    if s.mark[other] != stamp:
+                        s.focus[size], s.mark[other] = other, stamp
+                        size += 1
+            if size >= least and nearness >= 2:
+                break
+        if size < least:
+            size = p.tasks
+            for task in range(p.tasks):
+                s.focus[task] = task
+        s.focus_size = size
+        return size
 
     def read(self, record: Record) -> Any:
         p, routes = self.s.problem, []

@@ -131,7 +131,7 @@ class Agent:
             cycle = Descent(self._operators, self._space.size)
         else:
             origin, cooling, aim = self._pacing.next(self._walk.work)
-            if origin == "best":
+            if origin in ("best", "elite"):
                 self._current = self.best
             elif origin == "fresh" and self._unvisited:
                 self._current = self._unvisited.pop()
@@ -153,9 +153,15 @@ class Agent:
         with self._walk_lock:
             if operator.kind is Kind.INTENSIFIER:
                 gain = cycle.intensify(walk, operator)
-            elif getattr(self, "_origin", "any") == "any":
+            elif getattr(self, "_origin", "any") in ("any", "elite"):
                 mate = self.best if operator.with_coalition_best else self._population.select(self._rng, self._current)
                 walk.force(operator.move, mate.routes)
+                if isinstance(cycle, Annealing) and cycle._cooling.work < 1e30:
+                    from dataclasses import replace
+                    from cbm_pop_planner.search.pacing import TUNE
+                    size = walk.focus_on_changes(self._current.routes, int(TUNE["focus"]))
+                    c = cycle._cooling
+                    cycle._cooling = replace(c, work=c.work * size / self._space.size, first_heat=TUNE["warm" if operator.kind is Kind.CROSSOVER else "mut"])
         self.stats.iterations += 1
         self.stats.steps = walk.rounds
         return gain, walk.work - before

@@ -72,7 +72,7 @@ ADDED = (
     Operator("ruin_related", Kind.INTENSIFIER, Move.RUIN_RELATED, _is_timed, weight=4),
     Operator("ruin_near_rough", Kind.INTENSIFIER, Move.RUIN_NEAR, _is_timed_with_places, weight=8, rough=True),
     Operator("ruin_concurrent_rough", Kind.INTENSIFIER, Move.RUIN_CONCURRENT, _is_timed, weight=2, rough=True),
-    Operator("rewire", Kind.INTENSIFIER, Move.REWIRE, _has_places, weight=2),
+    Operator("rewire", Kind.INTENSIFIER, Move.REWIRE, _has_places, weight=3),
     Operator("trade_routes", Kind.INTENSIFIER, Move.HAND_OVER, _has_team),
 )
 OPERATORS = PAPER + ADDED

@@ -9,21 +9,7 @@ from cbm_pop_planner.search.cycles import Cooling
 from cbm_pop_planner.search.space import SearchSpace
 from cbm_pop_planner.search.stopping import Allowance
 
-TUNE = dict(
-    hot=0.4,
-    warm=0.1,
-    cold=0.01,
-    first=4000,
-    growth=3,
-    single=1e5,
-    hots=6,
-    hotshare=0.08,
-    warmshare=0.025,
-    exp=1.0,
-    cap=3e5,
-    finish=0.98,
-    wc=0.01,
-)
+TUNE = dict(hot=1.0, warm=0.3, mut=0.7, cold=0.035, first=4000, growth=3, single=3e4, hots=4, hotshare=0.4, child=5e4, exp=1.0, cap=1e6, finish=0.98, wc=0.01, focus=50, elite=0.3)
 
 
 class Pacing:
@@ -45,9 +31,8 @@ class Pacing:
         if a.spent >= T["finish"]:
             aim = (1000.0, 1.0) if w == 1 else (1.0, 1000.0) if w == 0 else aim
             return "best", Cooling(T["cold"] * 2, T["cold"] / 4, math.inf), aim
-        cap = T["cap"] * self.n
-        length = min(total * T["hotshare"], cap)
-        if self.count == 1 or (self.probe < min(total * 0.015, length) and not a.stretches):
+        length = min(total * T["hotshare"] / T["hots"], T["cap"] * self.n)
+        if self.count == 1 or (self.probe < min(total * 0.01, length) and not a.stretches):
             self.probe *= T["growth"]
             return "fresh", Cooling(T["hot"], T["cold"], self.probe / T["growth"], T["finish"]), aim
         if length < T["single"] * self.n * (self.n / 100) ** T["exp"]:
@@ -55,6 +40,5 @@ class Pacing:
         if self.hots < T["hots"]:
             self.hots += 1
             return "fresh", Cooling(T["hot"], T["cold"], length, T["finish"]), aim
-        if self.rng.random() < 0.1:
-            return "any", Cooling(T["hot"], T["cold"], length, T["finish"]), aim
-        return "any", Cooling(T["warm"], T["cold"], length * T["warmshare"] / T["hotshare"], T["finish"]), aim
+        origin = "elite" if self.rng.random() < T["elite"] else "any"
+        return origin, Cooling(T["warm"], T["cold"], T["child"] * self.n, T["finish"]), aim
