@@ -185,7 +185,13 @@ def price_of(s: State, quest: Quest, after: int) -> float:
         if route.size:
             late -= excess(old_arrival, target.latest)
         price += prices.delay * excess(arrival, target.finish - target.duration)
-        price += prices.time * s.knob[15] * added_time * (route.busy + added_time / 2) / (p.robots * larger(s.score.makespan, 1e-9))
+        price += (
+            prices.time
+            * s.knob[15]
+            * added_time
+            * (route.busy + added_time / 2)
+            / (p.robots * larger(s.score.makespan, 1e-9))
+        )
     else:
         path, old_path = limits.available_at + route.busy + added_time, route.end
         late = excess(path, limits.deadline) - excess(old_path, limits.deadline)

@@ -1,11 +1,10 @@
-cimport cython
-
 from cbm_pop_planner.kernel.layout cimport Record, Score, State
+
+cdef double SAME
 
 cdef double value_of(State* s, const Score* score) noexcept nogil
 cdef void note(State* s, const Score* score) noexcept nogil
-@cython.locals(tied=cython.bint)
-cdef bint beats_best(State* s, const Score* score, double value) noexcept nogil
+cdef bint precedes(int left_out, double value, double tie, int other_left_out, double other_value, double other_tie) noexcept nogil
 cdef void write(State* s, Record* record, const Score* score, double value) noexcept nogil
 cdef void offer_to_front(State* s, const Score* score, double value) noexcept nogil
 cdef void drop_from_front(State* s, int index) noexcept nogil

@@ -4,6 +4,8 @@ from cython import address
 from cython.cimports.cbm_pop_planner.kernel.layout import Record, Score, State
 from cython.cimports.libc.math import INFINITY, pow
 
+SAME = 1 + 1e-10  # figures within this factor of each other count as equal
+
 
 def value_of(s: State, score: Score) -> float:
     p = s.problem
@@ -13,19 +15,21 @@ def value_of(s: State, score: Score) -> float:
 
 def note(s: State, score: Score) -> None:
     """Keep the trial solution, which must be feasible and exactly timed, if it is worth it."""
-    value = value_of(s, score)
-    if beats_best(s, score, value):
-        write(s, address(s.best), score, value)
+    value, best = value_of(s, score), address(s.best)
+    if precedes(
+        score.left_out, value, score.makespan + score.cost, best.left_out, best.value, best.makespan + best.cost
+    ):
+        write(s, best, score, value)
     offer_to_front(s, score, value)
 
 
-def beats_best(s: State, score: Score, value: float) -> bool:
-    if score.left_out != s.best.left_out:
-        return score.left_out < s.best.left_out
-    if value < s.best.value * (1 - 1e-11):
-        return True
-    tied = value <= s.best.value * (1 + 1e-11)
-    return tied and score.makespan + score.cost < (s.best.makespan + s.best.cost) * (1 - 1e-11)
+def precedes(
+    left_out: int, value: float, tie: float, other_left_out: int, other_value: float, other_tie: float
+) -> bool:
+    """The order of plans, blind to differences that rounding can cause."""
+    if left_out != other_left_out:
+        return left_out < other_left_out
+    return value * SAME < other_value or (value <= other_value * SAME and tie * SAME < other_tie)
 
 
 def write(s: State, record: Record, score: Score, value: float) -> None:
@@ -43,10 +47,10 @@ def offer_to_front(s: State, score: Score, value: float) -> None:
             return
         s.front_size = 0
     for i in range(s.front_size):
-        if front[i].makespan <= score.makespan * (1 + 1e-11) and front[i].cost <= score.cost * (1 + 1e-11):
+        if front[i].makespan <= score.makespan * SAME and front[i].cost <= score.cost * SAME:
             return
     for i in range(s.front_size - 1, -1, -1):
-        if score.makespan <= front[i].makespan * (1 + 1e-11) and score.cost <= front[i].cost * (1 + 1e-11):
+        if score.makespan <= front[i].makespan * SAME and score.cost <= front[i].cost * SAME:
             drop_from_front(s, i)
     slot = s.front_size
     write(s, front + slot, score, value)

@@ -45,7 +45,7 @@ def set_heat(s: State, heat: float) -> None:
     p = s.problem
     s.prices.temperature = heat / p.tasks
     task_time = larger(s.score.makespan * p.robots / p.tasks, 1e-3 * p.task_time)
-    s.prices.softness = task_time * (s.knob[25] * heat + s.knob[26])
+    s.prices.softness = task_time * (s.knob[25] * heat + s.knob[26]) / larger(s.prices.makespan_weight, 1.0)
     set_prices(s)
 
 

@@ -55,7 +55,7 @@ def smooth(s: State, score: Score) -> None:
     score.level = level
     score.smooth_makespan = (
         larger(level + (squares / softness + softness) / 2, 0.0)
-        + s.knob[0] * busy / p.robots
+        + s.knob[0] * busy / p.robots / larger(s.prices.makespan_weight, 1.0)
         + s.knob[15] * busy2 / (2 * p.robots * larger(s.score.makespan, 1e-9))
     )
 

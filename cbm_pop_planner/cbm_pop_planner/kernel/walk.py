@@ -25,7 +25,7 @@ from cython.cimports.cbm_pop_planner.kernel.layout import (
 )
 from cython.cimports.cbm_pop_planner.kernel.memory import Memory
 from cython.cimports.cbm_pop_planner.kernel.neighbours import count_neighbours
-from cython.cimports.cbm_pop_planner.kernel.records import note, value_of, write
+from cython.cimports.cbm_pop_planner.kernel.records import note, precedes, value_of, write
 from cython.cimports.cbm_pop_planner.kernel.recreate import can_be_tried, place
 from cython.cimports.cbm_pop_planner.kernel.routes import begin_round, clear, copy_changes, link, recount
 from cython.cimports.cbm_pop_planner.kernel.scoring import LEFT_OUT_PRICE, is_feasible, reset_penalties, set_prices
@@ -36,7 +36,48 @@ from cbm_pop_planner.model.plan import Routes
 Scored = tuple[Routes, float, float, float]
 """Routes, makespan, cost and the objective's value."""
 
-KNOBS = [0.1, 1.0, 0.5, 0.5, 40, 14, 64, 0.7, 0.005, 0.5, 0.5, 0.1, 0.01, 0.4, 0.5, 0.0, 0.95, 1.3, 3.0, 0.3, 0.6, 0.7, 3.0, 3.0, 30, 12.0, 0.01, 0.3, 10, 5, 4, 0.0, 0,0,0,0,0,0,0,0]
+KNOBS = [
+    0.1,
+    1.0,
+    0.5,
+    0.5,
+    40,
+    14,
+    64,
+    0.7,
+    0.005,
+    0.5,
+    0.5,
+    0.1,
+    0.01,
+    0.4,
+    0.5,
+    0.0,
+    0.95,
+    1.3,
+    3.0,
+    0.3,
+    0.6,
+    0.7,
+    3.0,
+    3.0,
+    30,
+    12.0,
+    0.01,
+    0.3,
+    10,
+    5,
+    4,
+    0.0,
+    0,
+    0,
+    0,
+    0,
+    0,
+    0,
+    0,
+    0,
+]
 
 
 class Walk:
@@ -220,9 +261,13 @@ class Walk:
         """The best feasible plan since `forget_best`. There is one once feasible routes are loaded."""
         return self.read(cython.address(self.s.best))
 
-    def best_rank(self) -> tuple[int, float, float]:
-        """Changes when `best` does, and is far quicker to get."""
-        return self.s.best.left_out, self.s.best.value, self.s.best.makespan + self.s.best.cost
+    def has_best(self) -> bool:
+        return bool(self.s.best.left_out <= self.s.problem.tasks)
+
+    def has_better(self, left_out: int, value: float, tie_break: float) -> bool:
+        """Whether `best` beats a plan with these figures. This is far quicker than reading it."""
+        best = cython.address(self.s.best)
+        return precedes(best.left_out, best.value, best.makespan + best.cost, left_out, value, tie_break)
 
     def forget_best(self) -> None:
         self.s.best.left_out = self.s.problem.tasks + 1

@@ -10,14 +10,18 @@ from dataclasses import dataclass
 
 from cbm_pop_planner.search import construction, learning, operators
 from cbm_pop_planner.search.candidate import Candidate, pareto_front
-from cbm_pop_planner.search.cycles import Annealing, Cycle, Descent
+from cbm_pop_planner.search.cycles import Cycle, Descent
 from cbm_pop_planner.search.learning import LOCAL_OPTIMUM, Experience, WeightMatrix, Weights
 from cbm_pop_planner.search.operators import Kind, Operator
-from cbm_pop_planner.search.pacing import Pacing
+from cbm_pop_planner.search.pacing import Origin, Pacing, Turn, aim_at
 from cbm_pop_planner.search.population import Population
 from cbm_pop_planner.search.settings import SearchSettings
 from cbm_pop_planner.search.space import SearchSpace
 from cbm_pop_planner.search.stopping import Allowance, Budget
+
+GENERATION_WORK = 5_000_000  # no further member is generated after so much kernel work
+GENERATION_SHARE = 0.02  # or after this share of the budget
+TUNE = dict(draws=3)
 
 
 @dataclass
@@ -59,7 +63,7 @@ class Agent:
         self._walk_lock = threading.Lock()
         self._offered: Candidate | None = None
         self._offered_weights: deque[Weights] = deque(maxlen=4)
-        self._own_best: Candidate | None = None
+        self._fresh: list[Candidate] = []
         self._stalled_cycles = 0
 
     @property
@@ -82,104 +86,95 @@ class Agent:
         self._offered_weights.append(learning.checked(weights))
 
     def run(self, budget: Budget, stop: threading.Event) -> None:
-        self._allowance = Allowance(budget, self._space.size, self._settings.epsilon)
-        self._pacing = Pacing(self._space, self._allowance, self._rng)
-        self._stop = stop
-        self._generate_population()
-        experience = Experience()
-        while not self._must_stop():
-            if experience.state == LOCAL_OPTIMUM:
-                cycle = self._begin_cycle()
-            operator = self._matrix.choose(experience.state, self._rng, without=cycle.spent_operators)
-            gain, work = self._apply(operator, cycle)
-            experience.add(operator, gain, work)
-            self._update_solutions()
-            if cycle.is_over:
-                self._end_cycle(experience)
-                experience = Experience()
-            self._imitate()
+        """Search until the budget is used, `stop` is set or the best is proven. `best` is set by then."""
+        allowance = Allowance(budget, self._space.size, self._settings.epsilon)
+        pacing = Pacing(self._space, allowance, self._rng)
 
-    def _must_stop(self) -> bool:
-        self._allowance.update(self.stats.iterations, self._walk.work, self.best)
-        return self.proven or self._allowance.exhausted or self._stop.is_set()
+        def must_stop() -> bool:
+            allowance.update(self.stats.iterations, self._walk.work, self.best)
+            return self.proven or allowance.exhausted or stop.is_set()
 
-    def _generate_population(self) -> None:
+        self._generate_population(must_stop, allowance)
+        while not must_stop():
+            if self._stalled_cycles >= self._settings.n_cycles:
+                self._restart_from_population()
+            cycle, experience = self._begin_cycle(pacing)
+            leads = False
+            while not must_stop() and not cycle.is_over:
+                operator = self._matrix.choose(experience.state, self._rng, without=cycle.spent_operators)
+                gain, work = self._apply(operator, cycle)
+                experience.add(operator, gain, work)
+                leads |= self._update_best()
+                self._imitate()
+            self._end_cycle(experience, leads)
+
+    def _generate_population(self, must_stop: Callable[[], bool], allowance: Allowance) -> None:
         """As many members as a small part of the budget pays for, and always one."""
-        space, walk, paper = self._space, self._walk, self._settings.operators == "paper"
-        walk.begin(self._rng.getrandbits(64), True)
-        walk.aim(max(space.tables.makespan_weight, 1e-3), max(1 - space.tables.makespan_weight, 1e-3))
+        space, walk = self._space, self._walk
         start = space.previous and construction.still_feasible(space, space.previous)
-        self._unvisited = []
+        walk.begin(self._rng.getrandbits(64), True)
         for _ in range(self._settings.pop_size):
             with self._walk_lock:
-                self._current = construction.generate(space, walk, self._rng, self._must_stop, start)
-            self._population.add(self._current)
-            self._unvisited.append(self._current)
-            self._offer(self._current)
-            if self._must_stop() or walk.work > 5e6 or self._allowance.spent > 0.02:
+                member = construction.generate(space, walk, self._rng, must_stop, start)
+            self._fresh.append(member)
+            self._population.add(member)
+            self._announce(member)
+            if must_stop() or walk.work > GENERATION_WORK or allowance.spent > GENERATION_SHARE:
                 break
-        self._current = self._own_best = min(self._population.members, key=lambda member: member.key)
-        walk.begin(self._rng.getrandbits(64), paper)
+        self._current = self._own_best = min(self._fresh, key=lambda member: member.key)
+        walk.begin(self._rng.getrandbits(64), self._settings.operators == "paper")
 
-    def _begin_cycle(self) -> Cycle:
-        if self._stalled_cycles >= self._settings.n_cycles:
-            self._current = self._population.select(self._rng)
-            self._stalled_cycles = 0
-            self.stats.restarts += 1
-        cycle: Cycle
+    def _restart_from_population(self) -> None:
+        self._current = self._population.select(self._rng, draws=int(TUNE["draws"]))
+        self._stalled_cycles = 0
+        self.stats.restarts += 1
+
+    def _begin_cycle(self, pacing: Pacing) -> tuple[Cycle, Experience]:
         if self._settings.operators == "paper":
-            cycle = Descent(self._operators, self._space.size)
+            descent = Descent(self._operators, self._space.size)
+            turn = Turn(Origin.DIVERSIFIED, descent, aim_at(self._space.tables.makespan_weight))
         else:
-            origin, cooling, aim = self._pacing.next(self._walk.work)
-            if origin in ("best", "elite"):
-                self._current = self.best
-            elif origin == "fresh" and self._unvisited:
-                self._current = self._unvisited.pop()
-            self._origin = origin
-            self._walk.aim(*aim)
-            cycle = Annealing(cooling, self._allowance)
+            turn = pacing.next_turn(self._walk.work)
+        if turn.origin is Origin.FRESH and self._fresh:
+            self._current = self._fresh.pop()
+        elif turn.origin is Origin.BEST:
+            self._current = self._coalition_best
         with self._walk_lock:
-            self._walk.forget_best()
+            self._walk.aim(*turn.aim)
             self._walk.load(self._current.routes)
             self._walk.forget_best()
-        self._rank = self._walk.best_rank()
-        self._cycle_best = None
-        self._best_before_cycle = self.best
-        self._led = False
-        return cycle
+        # Where no diversifier is applied, the cycle's heat does a mutation's work.
+        return turn.cycle, Experience(LOCAL_OPTIMUM if turn.origin is Origin.DIVERSIFIED else Kind.MUTATION.value)
 
     def _apply(self, operator: Operator, cycle: Cycle) -> tuple[float, int]:
+        """Returns the gain and the kernel work that it took."""
         walk, gain, before = self._walk, 0.0, self._walk.work
         with self._walk_lock:
             if operator.kind is Kind.INTENSIFIER:
                 gain = cycle.intensify(walk, operator)
-            elif getattr(self, "_origin", "any") in ("any", "elite"):
-                mate = self.best if operator.with_coalition_best else self._population.select(self._rng, self._current)
-                walk.force(operator.move, mate.routes)
-                if isinstance(cycle, Annealing) and cycle._cooling.work < 1e30:
-                    from dataclasses import replace
-                    from cbm_pop_planner.search.pacing import TUNE
-                    size = walk.focus_on_changes(self._current.routes, int(TUNE["focus"]))
-                    c = cycle._cooling
-                    cycle._cooling = replace(c, work=c.work * size / self._space.size, first_heat=TUNE["warm" if operator.kind is Kind.CROSSOVER else "mut"])
+            else:
+                cycle.diversify(walk, operator, self._current.routes, self._mate(operator).routes)
         self.stats.iterations += 1
         self.stats.steps = walk.rounds
         return gain, walk.work - before
 
-    def _update_solutions(self) -> None:
+    def _mate(self, operator: Operator) -> Candidate:
+        if operator.with_coalition_best:
+            return self._coalition_best
+        return self._population.select(self._rng, draws=2, other_than=self._current)
+
+    def _update_best(self) -> bool:
+        """Take in what others sent and what the walk found. Returns whether the walk improved the coalition's best."""
         offered = self._offered
-        if offered is not None and offered.key < self.best.key:
+        if offered is not None and offered.key < self._coalition_best.key:
             self._set_best(offered)
             self.stats.solutions_adopted += 1
-        rank = self._walk.best_rank()
-        if rank != self._rank and rank[:2] <= (
-            self.best.unassigned - self._space.impossible,
-            self.best.value * (1 + 1e-10),
-        ):
-            self._rank = rank
-            self._led |= self._offer(self._space.candidate(self._walk.best()))
+        best = self._coalition_best
+        if not self._walk.has_better(best.unassigned - self._space.impossible, best.value, best.makespan + best.cost):
+            return False
+        return self._announce(self._space.candidate(self._walk.best()))
 
-    def _offer(self, candidate: Candidate) -> bool:
+    def _announce(self, candidate: Candidate) -> bool:
         if not candidate.improves_on(self.best):
             return False
         self._set_best(candidate)
@@ -188,24 +183,25 @@ class Agent:
         return True
 
     def _set_best(self, candidate: Candidate) -> None:
-        self.best = candidate
+        self.best = self._coalition_best = candidate
         self.proven = self._space.is_proven_best(candidate)
 
-    def _end_cycle(self, experience: Experience) -> None:
+    def _end_cycle(self, experience: Experience, leads: bool) -> None:
+        """Keep the cycle's result, and learn from it if it is the agent's best; `leads` if it was the coalition's."""
         self.stats.cycles += 1
         self._stalled_cycles += 1
-        if self._walk.best_rank()[0] <= self._space.size:
+        if self._walk.has_best():
             self._current = self._space.candidate(self._walk.best())
             self._population.add(self._current)
-        if self.best.improves_on(self._current):
-            self._population.add(self.best)
+        if self._coalition_best.improves_on(self._current):
+            self._population.add(self._coalition_best)
         if self._current.improves_on(self._own_best, by=self._settings.epsilon):
             self._stalled_cycles = 0
         if self._current.improves_on(self._own_best):
             self._own_best = self._current
             if self._settings.learning:
-                self._matrix.reinforce(experience, self._settings.eta[self._led])
-                if self._led and self._on_weights:
+                self._matrix.reinforce(experience, self._settings.eta[leads])
+                if leads and self._on_weights:
                     self._on_weights(self._matrix.values)
 
     def _imitate(self) -> None:

@@ -20,6 +20,8 @@ def generate(
     space: SearchSpace, walk: Walk, rng: random.Random, hurry: Callable[[], bool], start: Routes | None = None
 ) -> Candidate:
     """Complete `start`, or empty routes. Once `hurry()` holds, the tasks that remain are appended to routes."""
+    weight = space.tables.makespan_weight
+    walk.aim(max(weight, 1e-3), max(1 - weight, 1e-3))
     walk.forget_best()
     walk.load(start or [()] * len(space.mission.robots))
     order = np.array(_insertion_order(space, rng), dtype=np.intc)

@@ -4,16 +4,17 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
 from typing import Protocol
 
 from cbm_pop_planner.kernel.walk import Walk
+from cbm_pop_planner.model.plan import Routes
 from cbm_pop_planner.search.operators import Kind, Operator
 from cbm_pop_planner.search.stopping import Allowance
 
 LONGEST_SLICE = 500_000  # kernel work: a few milliseconds
 SHORTEST_SLICE = 20_000
 FROZEN = 1e-9
+TUNE = dict(focus=50, mut=2.3)
 
 
 class Cycle(Protocol):
@@ -23,6 +24,9 @@ class Cycle(Protocol):
 
     @property
     def is_over(self) -> bool: ...
+
+    def diversify(self, walk: Walk, operator: Operator, origin: Routes, mate: Routes) -> None:
+        """Apply a crossover or a mutation to the walk, which stands at `origin`."""
 
     def intensify(self, walk: Walk, operator: Operator) -> float:
         """Run the operator for one slice, and return its gain."""
@@ -40,33 +44,31 @@ class Descent:
     def is_over(self) -> bool:
         return len(self.spent_operators) == self._intensifiers
 
+    def diversify(self, walk: Walk, operator: Operator, origin: Routes, mate: Routes) -> None:
+        walk.force(operator.move, mate)
+
     def intensify(self, walk: Walk, operator: Operator) -> float:
         gain: float = walk.anneal(operator.move, False, 4 * LONGEST_SLICE, self._tasks, FROZEN, FROZEN)
         self.spent_operators = set() if gain > 1e-9 else self.spent_operators | {operator}
         return gain
 
 
-@dataclass(frozen=True)
-class Cooling:
-    first_heat: float
-    last_heat: float
-    work: float
-    """How much kernel work the cooling takes, unless the allowance reaches `until` first."""
-    until: float = 1.0
-
-    def heat(self, progress: float) -> float:
-        return float(self.first_heat * (self.last_heat / self.first_heat) ** min(progress, 1.0))
-
-
 class Annealing:
-    """Worse solutions are accepted too, less and less as the heat falls."""
+    """Worse solutions are accepted too, less and less as the heat falls.
+
+    The cooling takes `work_per_task` of the kernel for each task in focus, or less if the allowance reaches `until`.
+    """
 
     spent_operators = ()
 
-    def __init__(self, cooling: Cooling, allowance: Allowance) -> None:
-        self._cooling = cooling
+    def __init__(
+        self, allowance: Allowance, heats: tuple[float, float], work_per_task: float, tasks: int, until: float
+    ) -> None:
         self._allowance = allowance
-        self._began = allowance.spent
+        self._first_heat, self._last_heat = heats
+        self._work_per_task = work_per_task
+        self._tasks = tasks
+        self._span = allowance.spent, until
         self._stretch = allowance.stretches
         self._work = 0
 
@@ -74,17 +76,28 @@ class Annealing:
     def is_over(self) -> bool:
         return self._progress >= 1
 
+    def diversify(self, walk: Walk, operator: Operator, origin: Routes, mate: Routes) -> None:
+        """Only the part that changed is annealed, so a gain there is not lost in the noise of the rest."""
+        walk.force(operator.move, mate)
+        self._tasks = walk.focus_on_changes(origin, int(TUNE["focus"]))
+        if operator.kind is Kind.MUTATION:
+            self._first_heat *= TUNE["mut"]
+
     def intensify(self, walk: Walk, operator: Operator) -> float:
-        cooling, progress, before = self._cooling, self._progress, walk.work
-        work = int(max(min(cooling.work / 40, LONGEST_SLICE), SHORTEST_SLICE))
-        heats = cooling.heat(progress), cooling.heat(progress + work / cooling.work)
-        gain: float = walk.anneal(operator.move, operator.rough, work, work, *heats)
+        length, progress, before = self._work_per_task * self._tasks, self._progress, walk.work
+        work = int(max(min(length / 40, LONGEST_SLICE), SHORTEST_SLICE))
+        first, last = self._heat(progress), self._heat(progress + work / length)
+        gain: float = walk.anneal(operator.move, operator.rough, work, work, first, last)
         self._work += walk.work - before
-        return gain / heats[0]
+        return gain / first
+
+    def _heat(self, progress: float) -> float:
+        return float(self._first_heat * (self._last_heat / self._first_heat) ** min(progress, 1.0))
 
     @property
     def _progress(self) -> float:
         if self._allowance.stretches != self._stretch:
             return math.inf
-        by_allowance = (self._allowance.spent - self._began) / max(self._cooling.until - self._began, 1e-9)
-        return max(self._work / self._cooling.work, by_allowance)
+        began, until = self._span
+        by_allowance = (self._allowance.spent - began) / max(until - began, 1e-9)
+        return max(self._work / (self._work_per_task * self._tasks), by_allowance)

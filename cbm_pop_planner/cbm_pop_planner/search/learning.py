@@ -30,8 +30,8 @@ TUNE = {"power": 2.0}
 class Experience:
     """What the present cycle tried: for each state and operator, the gain and the kernel work that it took."""
 
-    def __init__(self) -> None:
-        self.state = LOCAL_OPTIMUM
+    def __init__(self, state: str = LOCAL_OPTIMUM) -> None:
+        self.state = state
         self.gain = np.zeros((len(STATES), len(OPERATORS)))
         self.work = np.zeros_like(self.gain)
 

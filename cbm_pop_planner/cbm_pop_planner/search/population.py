@@ -33,10 +33,10 @@ class Population:
         self.size = size
         self.members: list[Candidate] = []
 
-    def select(self, rng: random.Random, other_than: Candidate | None = None) -> Candidate:
-        """The better, by the objective, of two that a roulette over fitness draws."""
+    def select(self, rng: random.Random, draws: int, other_than: Candidate | None = None) -> Candidate:
+        """The best, by the objective, of a few that a roulette over fitness draws."""
         members = [member for member in self.members if member is not other_than] or self.members
-        return min(rng.choices(members, pareto_fitness(members), k=2), key=lambda member: member.key)
+        return min(rng.choices(members, pareto_fitness(members), k=draws), key=lambda member: member.key)
 
     def add(self, newcomer: Candidate) -> None:
         """A newcomer competes with the member that it resembles, if there is one, and else with the worst."""
