@@ -13,7 +13,10 @@ MOVE = STAGE.jobs[TASK]
 
 def scene(progress, time, task_state, robot_state, **report):
     status = MissionStatus(
-        tasks=[TaskStatus(name=TASK, state=task_state, robot="ugv1", start=10.0, finish=30.0)],
+        tasks=[
+            TaskStatus(name=TASK, state=task_state, robot="ugv1", start=10.0, finish=30.0),
+            TaskStatus(name="A_perform", robot="arm"),
+        ],
         robots=[
             RobotStatus(name="ugv1", state=robot_state, task=TASK, **report),
             RobotStatus(name="arm", task="A_perform"),
