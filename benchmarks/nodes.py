@@ -73,7 +73,10 @@ def gap(arguments: argparse.Namespace) -> Rows:
     limit = arguments.time_limit
     alone = {(n, seed): percent(n, solve(missions[n], time_limit=limit, seed=seed, agents=TEAM)) for n, seed in runs}
     with running(next(iter(missions.values()))) as (client, _):
-        nodes = {(n, seed): percent(n, timed_plan(client, missions[n], limit, seed)[0]) for n, seed in runs}
+        timed = {(n, seed): timed_plan(client, missions[n], limit, seed) for n, seed in runs}
+    nodes = {(n, seed): percent(n, plan) for (n, seed), (plan, _) in timed.items()}
+    overrun = max(seconds for _, seconds in timed.values()) / limit - 1
+    yield f"Worst overrun of the {limit:g} s limit through nodes, from call to return", "≤ 5%", f"{overrun:.1%}"
     for name in missions:
         ours, theirs = (mean(gaps[name, seed] for seed in range(arguments.seeds)) for gaps in (nodes, alone))
         yield f"Gap on {name} at {limit:g} s", "", f"{ours:.2f}% against {theirs:.2f}%"

@@ -72,7 +72,7 @@ class Member:
         self._requests.append(request)
 
     def receive(self, message: Incoming, now: float) -> bool:
-        """Whether it calls for a `step` now; the rest can wait for the next regular one."""
+        """Whether it may call for a `step` now; the rest can wait for the next regular one."""
         if isinstance(message, Heartbeat):
             return self._on_heartbeat(message, now)
         if isinstance(message, Report):
@@ -116,14 +116,13 @@ class Member:
             self._end_search(engagement)
 
     def _on_heartbeat(self, beat: Heartbeat, now: float) -> bool:
-        before = self.peers.known[beat.node].beat if beat.node in self.peers.known else None
         if beat.node == self.peers.node or not self.peers.on_heartbeat(beat, now):
             return False
         for mission_id, standing in beat.standings.items():
             engagement = self._engage(mission_id, now) if standing.active else self.missions.get(mission_id)
             if engagement is not None:
                 engagement.replica.on_standing(beat.node, standing, now)
-        return before is None or before.gist != beat.gist
+        return True
 
     def _engage(self, mission_id: str, now: float) -> Engagement | None:
         """None for a mission that this node has forgotten: having lost its promises, it must not vote again."""

@@ -77,7 +77,8 @@ class Heartbeat(NamedTuple):
 
     @property
     def gist(self) -> tuple[object, ...]:
-        return self.hears, self.report and self.report.gist, self.standings
+        """The part whose change is news."""
+        return self.node, self.hears, self.report and self.report.gist, self.standings
 
 
 class Order(NamedTuple):

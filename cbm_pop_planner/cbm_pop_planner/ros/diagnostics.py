@@ -21,6 +21,7 @@ _COUNTS = (
     "weights_mixed",
     "dropped_solutions",
     "dropped_weights",
+    "dropped_heartbeats",
     "dropped_messages",
     "stale_messages",
 )

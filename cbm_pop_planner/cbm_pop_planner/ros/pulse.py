@@ -1,0 +1,96 @@
+"""Heartbeats in and out, on a thread of their own."""
+
+from __future__ import annotations
+
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Iterator
+
+import rclpy
+from rclpy.event_handler import PublisherEventCallbacks, SubscriptionEventCallbacks
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.node import Node
+
+from cbm_pop_msgs import msg
+from cbm_pop_planner.coalition.messages import Heartbeat
+from cbm_pop_planner.ros import wire
+from cbm_pop_planner.ros.names import REPEATED
+
+_LONGEST_STALL = 30.0  # s for which a node that is busy with one message still counts as alive
+_MOST_UNREAD = 4096
+
+
+class Pulse:
+    """Keeps a node heard while a large mission holds up its own thread, and calls `wake` only for heartbeats with news.
+
+    It listens through a hidden node. Each wake of an rclpy executor costs in proportion to all that its nodes have.
+    """
+
+    def __init__(self, owner: Node, topic: str, period: float, wake: Callable[[], object]) -> None:
+        self.dropped = 0
+        self._period, self._wake = period, wake
+        self._unread: deque[tuple[Heartbeat, float]] = deque(maxlen=_MOST_UNREAD)
+        self._gists: dict[str, object] = {}
+        self._last: tuple[float, msg.Heartbeat] | None = None
+        self._repeated = 0.0
+        topic = owner.resolve_topic_name(topic)
+        self._publisher = owner.create_publisher(
+            msg.Heartbeat, topic, REPEATED, event_callbacks=PublisherEventCallbacks(use_default_callbacks=False)
+        )
+        self._node = Node(
+            f"_{owner.get_name()}_pulse",
+            namespace=owner.get_namespace(),
+            use_global_arguments=False,
+            start_parameter_services=False,
+            enable_rosout=False,
+        )
+        unwatched = SubscriptionEventCallbacks(use_default_callbacks=False)
+        self._node.create_subscription(msg.Heartbeat, topic, self._on_message, REPEATED, event_callbacks=unwatched)
+        self._closed = threading.Event()
+        self._thread = threading.Thread(target=self._run, name="pulse", daemon=True)
+        self._thread.start()
+
+    def send(self, beat: Heartbeat) -> None:
+        self._last = (time.monotonic(), wire.heartbeat_to_msg(beat))
+        self._publisher.publish(self._last[1])
+
+    def take(self) -> Iterator[tuple[Heartbeat, float]]:
+        """The heartbeats that have come, each with its time of arrival."""
+        while self._unread:
+            yield self._unread.popleft()
+
+    def close(self) -> None:
+        self._closed.set()
+        self._thread.join()
+        self._node.destroy_node()
+
+    def _run(self) -> None:
+        try:
+            executor = SingleThreadedExecutor()
+            executor.add_node(self._node)
+            while not self._closed.is_set():
+                executor.spin_once(timeout_sec=self._period)
+                self._repeat(time.monotonic())
+        except Exception:
+            if rclpy.ok():  # otherwise a signal has shut ROS down
+                raise
+
+    def _repeat(self, now: float) -> None:
+        sent, message = self._last or (now, None)
+        if 2 * self._period < now - sent < _LONGEST_STALL and now - self._repeated >= self._period:
+            self._repeated = now
+            self._publisher.publish(message)
+
+    def _on_message(self, message: msg.Heartbeat) -> None:
+        if self._last is not None and message.node == self._last[1].node:
+            return
+        try:
+            beat = wire.heartbeat_from_msg(message)
+        except ValueError:
+            self.dropped += 1
+            return
+        self._unread.append((beat, time.monotonic()))
+        if self._gists.get(beat.name) != beat.gist:
+            self._gists[beat.name] = beat.gist
+            self._wake()
