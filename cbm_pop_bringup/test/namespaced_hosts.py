@@ -72,7 +72,10 @@ def with_split(team):
     wait_for(starts_of_ann, "a start")
     run("ip link set ann nomaster")
     cut = time.time()
-    wait_for(lambda: "'ann'" in team.status(mission_id).detail, "the others to miss ann")
+    wait_for(
+        lambda: any((r.name, r.state) == ("ann", r.LOST) for r in team.status(mission_id).robots),
+        "the others to miss ann",
+    )
     team.wait_until_finished(mission_id)
     assert max(starts_of_ann()) < cut + 1.5
     run("ip link set ann master hub")

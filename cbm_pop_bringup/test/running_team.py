@@ -11,6 +11,7 @@ from pathlib import Path
 import rclpy
 from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.executors import SingleThreadedExecutor
+from rclpy.qos import qos_profile_sensor_data
 
 from cbm_pop_bringup.nodes import robot_nodes
 from cbm_pop_bringup.processes import Processes
@@ -69,6 +70,7 @@ class Team:
         self.latest, self.diagnostics = {}, defaultdict(dict)
         self.keep(msg.AgreedPlan, f"{self.coalition}/plan", "plan")
         self.keep(msg.MissionStatus, f"{self.coalition}/status", "status")
+        self.keep(msg.BestSolution, f"{self.coalition}/best_solution", "solution", qos_profile_sensor_data)
         for robot in self.robots:
             self.keep(msg.AgreedSchedule, f"{robot_namespace(robot.name)}/schedule", robot.name)
         self.node.create_subscription(DiagnosticArray, "/diagnostics", self._on_diagnostics, 100)
@@ -130,6 +132,12 @@ class Team:
                 return client.plan(mission, **options)
 
         return self._background.submit(plan)
+
+    def wait_for_solution(self, mission_id):
+        """One that an agent shares, which shows that the search is under way."""
+        return wait_for(
+            lambda: (seen := self.latest.get("solution")) and seen.mission_id == mission_id and seen, "a find"
+        )
 
     def count(self, name, key):
         return int(self.diagnostics[name].get(f"search.{key}", 0))

@@ -14,9 +14,8 @@ def test_planning_survives_a_killed_follower_and_a_killed_leader(tmp_path):
     with Team(tmp_path, robots, join_timeout=3.0) as team:
         team.wait_until_ready()
         for victim, alive in (("dee", robots[:3]), ("ann", robots[1:3])):
-            rounds = team.count("bob", "rounds")
             future = team.plan_in_background(replace(mission, robots=()), "ann", time_limit=4.0, mission_id=victim)
-            wait_for(lambda rounds=rounds: team.count("bob", "rounds") > rounds, "the search")
+            team.wait_for_solution(victim)
             team.kill(victim)
             answer = future.result()
             assert answer.plan.complete

@@ -8,12 +8,11 @@ from dataclasses import replace
 import pytest
 from action_msgs.msg import GoalStatus
 from rclpy.action import ActionClient
-from rclpy.qos import qos_profile_sensor_data
 from running_team import Team, errands, rovers, wait_for
 
 from cbm_pop_msgs import action, msg, srv
 from cbm_pop_planner import InputError, Mission, Robot, Task, check_plan, generate_mission, read_plan, write_mission
-from cbm_pop_planner.ros import PlannerError, mission_from_msg, mission_to_msg
+from cbm_pop_planner.ros import PlannerError, mission_from_msg, mission_to_msg, plan_from_msg
 
 ROBOTS = rovers("rover-1", "007", "Käfer")  # none of which is a valid namespace
 NAMES = [robot.name for robot in ROBOTS]
@@ -75,15 +74,13 @@ def test_agents_adopt_solutions_and_mix_weights_of_others(team):
 
 
 def test_an_action_gives_progress_drops_bad_shares_and_cancels(team):
-    team.keep(msg.BestSolution, f"{team.coalition}/best_solution", "solution", qos_profile_sensor_data)
     client, progress = ActionClient(team.node, action.FindPlan, "/robot_007/plan"), []
     solutions = team.node.create_publisher(msg.BestSolution, f"{team.coalition}/best_solution", 10)
     weights = team.node.create_publisher(msg.WeightMatrix, f"{team.coalition}/weight_matrix", 10)
     wait_for(lambda: client.server_is_ready() and weights.get_subscription_count() == 3, "discovery")
     goal = action.FindPlan.Goal(mission=mission_to_msg(HARD), options=msg.Options(time_limit=600.0), mission_id="long")
     sent = client.send_goal_async(goal, lambda message: progress.append(message.feedback))
-    good = wait_for(lambda: (seen := team.latest.get("solution")) and seen.mission_id == "long" and seen, "a solution")
-    label = {"mission_id": "long", "round_id": good.round_id, "sender": "stranger"}
+    label = {"mission_id": "long", "round_id": team.wait_for_solution("long").round_id, "sender": "stranger"}
 
     def all_dropped():
         solutions.publish(msg.BestSolution(route_lengths=[2, 0, 0], tasks=[1, 1], **label))
@@ -100,7 +97,7 @@ def test_an_action_gives_progress_drops_bad_shares_and_cancels(team):
         GoalStatus.STATUS_CANCELED,
         msg.ErrorCode.CANCELLED,
     )
-    assert ended.result().result.plan.makespan <= progress[0].makespan
+    assert check_plan(HARD, plan_from_msg(ended.result().result.plan)) == []
     wait_for(lambda: all(team.diagnostics[name]["search"] == "idle" for name in NAMES), "the searches to end")
 
 

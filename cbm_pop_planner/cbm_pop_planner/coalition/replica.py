@@ -122,7 +122,7 @@ class Replica:
         return any(self._heard.get(n, -math.inf) < self._woken or self.standings[n].stamp > self.stamp for n in others)
 
     def is_cut_off(self, now: float) -> bool:
-        return now - self.quorum_seen > self._config.lease
+        return min(now, self._last_update) - self.quorum_seen > self._config.lease
 
     def is_stalled(self, now: float) -> bool:
         return now - self.quorum_seen > self._config.stall_time

@@ -23,6 +23,7 @@ from cbm_pop_planner.ros.parameters import checked_coalition
 
 _SILENCE = 3.0  # s without a heartbeat, after which another robot is asked
 _FIRST_REPEAT = 2.0  # s that a reply may be overdue; DDS can lose one while discovery is under way
+_HANDLING = 1e-3  # s for each task, allowed for a large mission to be unpacked and passed on
 _POLL = 0.05
 
 
@@ -112,7 +113,7 @@ class PlannerClient:
         request = srv.PlanMission.Request(
             mission=conversion.mission_to_msg(mission), options=options, mission_id=mission_id or uuid.uuid4().hex
         )
-        return self._ask(srv.PlanMission, "plan_mission", request, options.time_limit)
+        return self._ask(srv.PlanMission, "plan_mission", request, options.time_limit + _HANDLING * len(mission.tasks))
 
     def fetch(self, mission_id: str) -> Answer:
         """The latest plan of a mission that was sent before."""

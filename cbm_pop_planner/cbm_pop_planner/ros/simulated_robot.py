@@ -57,7 +57,7 @@ class SimulatedRobot(Node):
         goal = handle.request
         if goal.mission_id != self._mission_id:
             self._mission_id, self._position, self._battery = goal.mission_id, None, self._robot.capacity
-        luck = random.Random(f"{self._seed} {self._robot.name} {goal.task.name} {goal.failures} {goal.drive_only}")
+        luck = random.Random(f"{self._seed} {goal.task.name} {goal.failures} {goal.drive_only}")
         stretch = 1 + self._delay * luck.expovariate(1)
         fails = not goal.drive_only and luck.random() < self._failure_rate
         self._log(goal, "starts")
