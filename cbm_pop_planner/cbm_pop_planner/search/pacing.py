@@ -17,7 +17,7 @@ from cbm_pop_planner.search.space import SearchSpace
 from cbm_pop_planner.search.stopping import Allowance
 
 TUNE = dict(
-    hot=1.0,
+    hot=1.3,
     warm=0.3,
     cold=0.035,
     first=4000,

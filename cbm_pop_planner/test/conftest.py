@@ -1,0 +1,79 @@
+"""Missions that the tests of the model, the kernel and the search share."""
+
+import random
+
+import pytest
+
+from cbm_pop_planner import Mission, Robot, Task
+
+
+@pytest.fixture(scope="session")
+def corridor():
+    """Small enough to check by hand: two robots at the ends of a line, and `b` waits for `a`."""
+    return Mission(
+        robots=[Robot("west", position=(0, 0)), Robot("east", position=(10, 0), speed=2, cost_per_meter=3)],
+        tasks=[
+            Task("a", position=(2, 0), duration=5, energy=1),
+            Task("b", position=(8, 0), end_position=(6, 0), duration=1, after=["a"]),
+        ],
+    )
+
+
+@pytest.fixture(scope="session")
+def wild_mission():
+    """A function from a seed to a mission that uses a random part of all keys, with zeros and ties."""
+    return _wild_mission
+
+
+def _wild_mission(seed, tasks):
+    rng = random.Random(seed)
+    rates = {key: rng.choice([0, 0, 0.3, 0.7]) for key in ("limit", "window", "after", "matrix", "carry", "skill")}
+    names = [f"r{k}" for k in range(rng.randint(1, 3))]
+
+    def some(key, **keys):
+        return {name: value for name, value in keys.items() if rng.random() < rates[key]}
+
+    def point():
+        return [rng.randint(0, 20) for _ in range(rng.choice([2, 3]))]
+
+    def amount():
+        if rng.random() < 0.3:
+            return {name: rng.randint(0, 9) for name in names if rng.random() < 0.85}
+        return rng.choice([0, rng.uniform(0, 9), rng.randint(1, 9)])
+
+    def matrix():
+        return [[None if rng.random() < 0.15 else rng.randint(0, 20) for _ in range(tasks)] for _ in range(tasks + 1)]
+
+    depot = point()
+    robots = [
+        Robot(
+            name,
+            **rng.choice(
+                [{}, {"position": depot}, {"position": point()}, {"position": depot, "end_position": point()}]
+            ),
+            speed=rng.choice([1, 0.5, 2]),
+            cost_per_meter=rng.choice([1, 0, 1.5]),
+            energy_per_meter=rng.choice([0, 0.2]),
+            skills=[] if rng.random() < 0.3 else ["lift"],
+            **some("limit", capacity=rng.uniform(1, 4) * tasks, deadline=rng.uniform(6, 20) * tasks),
+            **some("window", available_at=rng.randint(0, 15)),
+            **some("matrix", setup_time=matrix(), setup_cost=matrix()),
+        )
+        for name in names
+    ]
+    work = [
+        Task(
+            f"t{k}",
+            position=point(),
+            duration=amount(),
+            energy=amount(),
+            cost=rng.choice([None, amount()]),
+            after=[f"t{rng.randrange(k)}" for _ in range(2) if k and rng.random() < rates["after"]],
+            **some("carry", end_position=point()),
+            **some("skill", requires=["lift"]),
+            **some("window", earliest_start=rng.uniform(0, 5) * tasks, deadline=rng.uniform(4, 20) * tasks),
+        )
+        for k in range(tasks)
+    ]
+    rng.shuffle(work)
+    return Mission(robots=robots, tasks=work, objective=rng.choice(["balanced", "makespan", "cost", 0.25]))

@@ -1,0 +1,134 @@
+"""The kernel against the plain-Python evaluation."""
+
+import random
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from cbm_pop_planner.model.evaluation import evaluate
+from cbm_pop_planner.search.construction import generate
+from cbm_pop_planner.search.operators import OPERATORS, Kind
+from cbm_pop_planner.search.space import InfeasibleError, SearchSpace
+
+seeds = st.integers(0, 10**6)
+sizes = st.sampled_from([1, 2, 5, 12, 70])
+
+
+def started(space, seed, strict=True, hurry=False):
+    walk = space.new_walk()
+    walk.begin(seed, True)
+    first = generate(space, walk, random.Random(seed), lambda: hurry)
+    walk.begin(seed, strict)
+    return walk, first
+
+
+def assert_scored_right(mission, scored):
+    routes, makespan, cost, _ = scored
+    planned = [task for route in routes for task in route]
+    assert len(planned) == len(set(planned))
+    plain = evaluate(mission, routes)
+    assert plain.faults == ()
+    assert (makespan, cost) == pytest.approx((plain.makespan, plain.cost), abs=1e-7)
+
+
+def test_the_corridor_by_hand(corridor):
+    plan = SearchSpace(corridor).plan(((0,), (1,)))
+    assert [(step.start, step.finish) for steps in plan.schedules.values() for step in steps] == [(2, 7), (7, 9)]
+    assert (plan.makespan, plan.cost) == (9, 2 + 1 + 3 * 4)
+
+
+@given(seeds, sizes, st.booleans())
+def test_greedy_insertion_gives_a_feasible_plan_even_in_a_hurry(wild_mission, seed, size, hurry):
+    mission = wild_mission(seed, size)
+    walk, _ = started(SearchSpace(mission), seed, hurry=hurry)
+    assert_scored_right(mission, walk.current())
+
+
+@pytest.mark.parametrize("operator", OPERATORS, ids=lambda operator: operator.name)
+@settings(max_examples=40)
+@given(seeds, sizes, st.booleans())
+def test_every_operator_keeps_plans_feasible_and_their_scores_exact(wild_mission, operator, seed, size, strict):
+    mission = wild_mission(seed, size)
+    space = SearchSpace(mission)
+    walk, _ = started(space, seed, strict)
+    _, mate = started(space, seed + 1)
+    for _ in range(4):
+        if operator.kind is Kind.INTENSIFIER:
+            walk.anneal(operator.move, operator.rough, 10**9, 30, 3.0, 0.1)
+        else:
+            walk.force(operator.move, mate.routes)
+        if strict:
+            assert_scored_right(mission, walk.current())
+        else:
+            space.in_start_order(walk.current()[0])  # limits may be broken in passing, but never an order
+    for scored in (walk.best(), *walk.front()):
+        assert_scored_right(mission, scored)
+
+
+@pytest.mark.parametrize("operator", OPERATORS, ids=lambda operator: operator.name)
+def test_every_operator_changes_plans(wild_mission, operator):
+    changed = 0
+    for seed in range(30):
+        space = SearchSpace(wild_mission(seed, 12))
+        walk, first = started(space, seed)
+        if operator.kind is Kind.INTENSIFIER:
+            walk.anneal(operator.move, operator.rough, 10**9, 30, 3.0, 3.0)
+        else:
+            walk.force(operator.move, started(space, seed + 1)[1].routes)
+        changed += walk.current()[0] != first.routes
+    assert changed >= 3
+
+
+@settings(max_examples=300)
+@given(seeds, st.randoms(use_true_random=False))
+def test_any_routes_are_judged_as_plain_python_judges_them(wild_mission, seed, rng):
+    mission = wild_mission(seed, 4)
+    routes = [[] for _ in mission.robots]
+    for task in rng.sample(range(4), rng.choice([2, 4, 4])):
+        rng.choice(routes).append(task)
+    routes = tuple(map(tuple, routes))
+    plain, space = evaluate(mission, routes), SearchSpace(mission)
+    if plain.faults:
+        with pytest.raises(InfeasibleError):
+            space.assess(routes)
+        return
+    plan = space.plan(routes)
+    assert (plan.makespan, plan.cost) == pytest.approx((plain.makespan, plain.cost))
+    for name, steps in plain.schedules.items():
+        expected = [time for step in steps for time in (step.start, step.finish)]
+        assert [time for step in plan.schedules[name] for time in (step.start, step.finish)] == pytest.approx(expected)
+
+
+@settings(max_examples=200)
+@given(seeds)
+def test_the_position_predicted_cheapest_is_the_cheapest_by_full_recomputation(wild_mission, seed):
+    mission = wild_mission(seed, 8)
+    space = SearchSpace(mission)
+    walk, routes = space.new_walk(), ((),) * len(mission.robots)
+    walk.begin(seed, True)
+    walk.aim(0.0, 1.0)
+    walk.load(routes)
+    for task in mission._precedence_order:
+        options = [
+            evaluate(mission, (*routes[:robot], (*route[:slot], task, *route[slot:]), *routes[robot + 1 :]))
+            for robot, route in enumerate(routes)
+            for slot in range(len(route) + 1)
+        ]
+        costs = [option.cost for option in options if not option.faults]
+        walk.insert(np.array([task], dtype=np.intc), 0, 10**9, False)
+        routes, _, cost, _ = walk.current()
+        assert any(task in route for route in routes) == bool(costs)
+        if costs:
+            assert cost == pytest.approx(min(costs), abs=1e-7)
+
+
+@pytest.mark.parametrize(
+    "routes", [(), ((0,), (1,), ()), ((0, 0), ()), ((-1,), ()), ((2,), ()), ((2**70,), ()), ((1,), ()), ((1, 0), ())]
+)
+def test_routes_that_make_no_sense_are_refused_and_do_no_harm(corridor, routes):
+    space = SearchSpace(corridor)
+    with pytest.raises(InfeasibleError):
+        space.assess(routes)
+    assert space.assess(((0,), (1,))).makespan == 9
