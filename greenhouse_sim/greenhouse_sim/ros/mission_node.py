@@ -33,7 +33,7 @@ class MissionNode(Node):
         self._client = PlannerClient(coalition=coalition, timeout=_PATIENCE)
         self.create_service(Trigger, "~/send_mission", self._on_send_mission)
         self.create_service(Trigger, "~/new_day", self._on_new_day)
-        self._starter = self.create_timer(0.1, self._start)
+        self._starter = self.create_timer(0.5, self._start)  # until the first mission is answered
 
     def destroy_node(self) -> None:
         self._client.close()
@@ -52,10 +52,12 @@ class MissionNode(Node):
         return self._on_send_mission(request, response)
 
     def _on_send_mission(self, request: Any, response: Any) -> Any:
-        self._starter.cancel()
         try:
             response.success, response.message = self._plan_the_day()
-        except (InputError, PlannerError, TimeoutError) as error:
+        except InputError as error:
+            self._starter.cancel()
+            response.message = f"no plan: {error}"
+        except (PlannerError, TimeoutError) as error:
             response.message = f"no plan: {error}"
         if response.success:
             self.get_logger().info(response.message)
@@ -67,6 +69,7 @@ class MissionNode(Node):
         day = random_day(self._greenhouse, seed=self._day) if self._day else self._greenhouse
         mission = build_mission(day)
         plan = self._client.plan(mission, **self._options).plan
+        self._starter.cancel()
         faults = replay(day, plan)
         verdict = f"the replay fails: {faults[0]}" if faults else "the replay passes"
         return not faults, f"{day.name}: {len(mission.tasks)} tasks, makespan {plan.makespan:.1f} s; {verdict}"
