@@ -1,5 +1,5 @@
-# After `make build`, source this file (bash or zsh) for a shell in which cbm-pop and the nodes run.
-_cbm_pop_root=$(cd "$(dirname "${BASH_SOURCE[0]:-$0}")" >/dev/null && pwd -P)
+# After `make build`, source this file in bash for a shell in which cbm-pop and the nodes run.
+_cbm_pop_root=$(cd "$(dirname "${BASH_SOURCE[0]}")" >/dev/null && pwd -P)
 _cbm_pop_venv=$(cd "$_cbm_pop_root" >/dev/null && realpath -m "${CBM_POP_VENV:-.venv}")
 
 if [ -f "$_cbm_pop_venv/installed.txt" ]; then
