@@ -24,7 +24,7 @@ STATES = (
 _ROW = {state: row for row, state in enumerate(STATES)}
 _COLUMN = {operator.name: column for column, operator in enumerate(OPERATORS)}
 LEAST_SHARE = 0.01  # of its row: no usable operator is ever forgotten
-TUNE = {"power": 2.0}
+TUNE = {"power": 1.0}
 
 
 class Experience:
@@ -51,6 +51,7 @@ class WeightMatrix:
         for operator in operators:
             rows = slice(1, None) if operator.kind is Kind.INTENSIFIER else slice(0, 1)
             weights[rows, _COLUMN[operator.name]] = operator.weight
+        self._first = weights
         self._allowed = weights > 0
         self._set(weights)
 
@@ -66,7 +67,7 @@ class WeightMatrix:
         reward = np.zeros_like(self.values)
         reward[0] = (experience.work[0] > 0) * 0.2
         if rate.max() > 0:
-            merit = (rate / rate.max()) ** TUNE["power"]
+            merit = self._first[1] * (rate / rate.max()) ** TUNE["power"]
             reward[1:] = merit / merit.sum()
         self._set(self.values + eta * reward)
 

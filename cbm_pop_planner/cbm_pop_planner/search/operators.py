@@ -61,8 +61,8 @@ PAPER = (
     Operator("intra_depot_swapping", Kind.MUTATION, Move.INTRA_DEPOT_SWAP, _has_shared_depot),
     Operator("inter_depot_swapping", Kind.MUTATION, Move.INTER_DEPOT_SWAP, _has_team),
     Operator("single_action_rerouting", Kind.MUTATION, Move.SINGLE_ACTION_REROUTING),
-    Operator("two_swap", Kind.INTENSIFIER, Move.TWO_SWAP, _has_team),
-    Operator("one_move", Kind.INTENSIFIER, Move.ONE_MOVE),
+    Operator("two_swap", Kind.INTENSIFIER, Move.TWO_SWAP, _has_team, weight=0.3),
+    Operator("one_move", Kind.INTENSIFIER, Move.ONE_MOVE, weight=0.3),
 )
 ADDED = (
     Operator("transplant_routes", Kind.CROSSOVER, Move.TRANSPLANT_ROUTES, _has_team, weight=8),
