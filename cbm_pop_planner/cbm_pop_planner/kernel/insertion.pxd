@@ -1,20 +1,10 @@
 cimport cython
 from libc.stdint cimport int64_t
 
-from cbm_pop_planner.kernel.layout cimport State
+from cbm_pop_planner.kernel.layout cimport Quest, Scope, State
 
-cdef struct Quest:  # the search for one task's best position
-    int task
-    int count  # of State.position in use
-    int best  # index into those, or NONE
-    double price  # of the best
-    double carried  # metres that the task itself drives
-    double ready, tail, due  # what its predecessors, successors and time window ask
-    double first_successor_finish
-    int64_t ancestors, descendants  # stamps in State.mark, or 0 until they are needed
-
-cdef enum Scope:
-    ROUTE_ENDS, NEARBY, EVERYWHERE
+cdef double BLINK_RATE, OLD_PATH_SHARE
+cdef int NEAREST
 
 cdef int best_position(State* s, int task, Scope scope) noexcept nogil
 cdef Quest begin_quest(State* s, int task) noexcept nogil

@@ -3,8 +3,12 @@
 from cython import address
 from cython.cimports.cbm_pop_planner.kernel.layout import (
     LEFT_OUT,
+    NEARBY,
     NEIGHBOURS,
     NONE,
+    ROUTE_ENDS,
+    Quest,
+    Scope,
     State,
     end_of,
     excess,
@@ -14,15 +18,18 @@ from cython.cimports.cbm_pop_planner.kernel.layout import (
     leg_of,
     meters,
     new_stamp,
+    ready_time,
     smaller,
     start_of,
     uniform,
-    whole,
 )
 from cython.cimports.cbm_pop_planner.kernel.neighbours import count_neighbours
 from cython.cimports.cbm_pop_planner.kernel.scoring import LEFT_OUT_PRICE, overrun
-from cython.cimports.cbm_pop_planner.kernel.timing import ready_time
 from cython.cimports.libc.math import INFINITY
+
+NEAREST = 18  # neighbours beside which a task without precedences is tried
+BLINK_RATE = 0.005
+OLD_PATH_SHARE = 0.6  # of the overrun of the path that an insertion lengthens: what counts as paid already
 
 
 def best_position(s: State, task: int, scope: Scope) -> int:
@@ -33,7 +40,7 @@ def best_position(s: State, task: int, scope: Scope) -> int:
     if scope == ROUTE_ENDS:
         list_route_ends(s, quest, False)
         return choose(s, quest)
-    if scope == NEARBY and s.problem.tasks > s.knob[4] and count_neighbours(s, task):
+    if scope == NEARBY and s.problem.tasks > 2 * NEAREST and count_neighbours(s, task):
         list_nearby(s, quest)
         list_route_ends(s, quest, True)
     else:
@@ -73,10 +80,10 @@ def set_rates(s: State, quest: Quest) -> None:
 
 
 def list_nearby(s: State, quest: Quest) -> None:
-    """Both sides of the task's neighbours."""
+    """Both sides of the task's neighbours: more of them if precedences rule many out. Sums stand in for branches."""
     visit, position, seen, stamp = s.trial.visit, s.position, s.seen, new_stamp(s)
     nearest = s.neighbour + quest.task * NEIGHBOURS
-    count = min(s.neighbour_count[quest.task], whole(s.knob[6] if is_tied(s.problem, quest.task) else s.knob[5]))
+    count = min(s.neighbour_count[quest.task], NEIGHBOURS if is_tied(s.problem, quest.task) else NEAREST)
     listed = 0
     for i in range(count):
         other = nearest[i]
@@ -103,7 +110,7 @@ def list_route_ends(s: State, quest: Quest, starts_too: bool) -> None:
 
 
 def list_routes(s: State, quest: Quest, prune: bool) -> None:
-    """Every position. With `prune`, a robot that never travels skips those that are too early or too late to be best."""
+    """Every position. With `prune`, a robot that never travels skips those too early or too late to be best."""
     p, visit, count = s.problem, s.trial.visit, 0
     for robot in range(p.robots):
         if s.rate[robot].floor == INFINITY:
@@ -158,7 +165,7 @@ def choose(s: State, quest: Quest) -> int:
     while quest.best != NONE:
         after = s.position[quest.best].after
         if not would_deadlock(s, quest, after):
-            blinks = s.prices.noise > 0 and uniform(s) < s.knob[8]
+            blinks = s.prices.noise > 0 and uniform(s) < BLINK_RATE
             if not blinks:
                 return after
             blinked = after
@@ -169,6 +176,7 @@ def choose(s: State, quest: Quest) -> int:
 
 
 def price_of(s: State, quest: Quest, after: int) -> float:
+    """What inserting the task after a node would add to the badness, or infinity if leaving it out is better."""
     p, prices, origin = s.problem, address(s.prices), s.trial.visit + after
     robot, target = origin.robot, s.trial.visit + origin.next
     job, route, limits = job_of(p, quest.task, robot), s.trial.route + robot, p.robot + robot
@@ -185,13 +193,6 @@ def price_of(s: State, quest: Quest, after: int) -> float:
         if route.size:
             late -= excess(old_arrival, target.latest)
         price += prices.delay * excess(arrival, target.finish - target.duration)
-        price += (
-            prices.time
-            * s.knob[15]
-            * added_time
-            * (route.busy + added_time / 2)
-            / (p.robots * larger(s.score.makespan, 1e-9))
-        )
     else:
         path, old_path = limits.available_at + route.busy + added_time, route.end
         late = excess(path, limits.deadline) - excess(old_path, limits.deadline)
@@ -201,7 +202,7 @@ def price_of(s: State, quest: Quest, after: int) -> float:
         + prices.lateness * late
         + prices.blocked * (into.blocked + onward.blocked - target.leg.blocked)
     )
-    price += prices.time * (overrun(prices, path) - s.knob[7] * overrun(prices, old_path))
+    price += prices.time * (overrun(prices, path) - OLD_PATH_SHARE * overrun(prices, old_path))
     price += p.move_charge * job.moved + prices.noise * uniform(s)
     return price + penalty if penalty < LEFT_OUT_PRICE else INFINITY
 

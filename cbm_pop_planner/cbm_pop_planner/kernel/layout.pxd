@@ -96,6 +96,19 @@ cdef struct Position:
     int after
     bint exact
 
+cdef struct Quest:  # the search for one task's best position
+    int task
+    int count  # of State.position in use
+    int best  # index into those, or NONE
+    double price  # of the best
+    double carried  # metres that the task itself drives
+    double ready, tail, due  # what its predecessors, successors and time window ask
+    double first_successor_finish
+    int64_t ancestors, descendants  # stamps in State.mark, or 0 until they are needed
+
+cdef enum Scope:
+    ROUTE_ENDS, NEARBY, EVERYWHERE
+
 cdef struct Record:  # a feasible plan, kept as the node after each task and each start
     int* next
     double makespan, cost, value
@@ -116,7 +129,6 @@ cdef struct State:
     int pool_size
     double* urgency  # by task: the order in which the pool goes back in
     bint* touched  # by robot
-    bint* rewired
     Rate* rate  # by robot
     Position* position  # those in the running for the task being placed
     int* neighbour  # NEIGHBOURS for each task, nearest first, found on first use
@@ -135,7 +147,6 @@ cdef struct State:
     Record best
     Record* front
     int front_size, front_capacity
-    double knob[48]
 
 
 cdef inline double larger(double a, double b) noexcept nogil:
@@ -185,6 +196,15 @@ cdef inline Leg leg_of(const Problem* p, int robot, int origin, int target) noex
         if leg.time + leg.cost == INFINITY:
             return Leg(0.0, 0.0, 0.0, 1.0)
     return leg
+
+cdef inline double ready_time(const Problem* p, const Visit* visit, int task) noexcept nogil:
+    """When the task's own window and its predecessors let it start."""
+    cdef double ready = p.task[task].earliest_start
+    cdef int i
+    for i in range(p.task[task].first_predecessor, p.task[task].end_predecessor):
+        if visit[p.related[i]].finish > ready:
+            ready = visit[p.related[i]].finish
+    return ready
 
 cdef inline double uniform(State* s) noexcept nogil:
     """The top 53 bits of a 64-bit linear congruential generator, as a number in [0, 1)."""

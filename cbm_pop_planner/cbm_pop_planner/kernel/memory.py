@@ -3,6 +3,18 @@
 from typing import Any
 
 import cython
+from cython.cimports.cbm_pop_planner.kernel.layout import (
+    NEIGHBOURS,
+    NONE,
+    Position,
+    Problem,
+    Rate,
+    Record,
+    Route,
+    Solution,
+    State,
+    Visit,
+)
 
 
 class Memory:
@@ -14,3 +26,34 @@ class Memory:
         block = bytearray(count * size + 64)
         self.blocks.append(block)
         return cython.cast(cython.p_char, block)
+
+    def integers(self, count: int) -> Any:
+        return cython.cast(cython.p_int, self.take(count, cython.sizeof(cython.int)))
+
+    def solution(self, p: Problem) -> Solution:
+        solution = cython.cast("Solution*", self.take(1, cython.sizeof(Solution)))
+        solution.visit = cython.cast("Visit*", self.take(p.nowhere + 1, cython.sizeof(Visit)))
+        solution.route = cython.cast("Route*", self.take(p.robots, cython.sizeof(Route)))
+        solution.order = self.integers(p.tasks + 1)
+        return solution
+
+    def state(self, p: Problem, front_capacity: int) -> State:
+        s, nodes = cython.cast("State*", self.take(1, cython.sizeof(State))), p.nowhere + 1
+        s.problem, s.current, s.trial = p, self.solution(p), self.solution(p)
+        s.pool, s.focus = self.integers(nodes), self.integers(nodes)
+        s.scratch, s.segment = self.integers(nodes), self.integers(nodes)
+        s.touched = cython.cast("bint*", self.integers(p.robots))
+        s.urgency = cython.cast(cython.p_double, self.take(p.tasks, cython.sizeof(cython.double)))
+        s.rate = cython.cast("Rate*", self.take(p.robots, cython.sizeof(Rate)))
+        s.position = cython.cast("Position*", self.take(2 * (nodes + NEIGHBOURS), cython.sizeof(Position)))
+        s.mark = cython.cast("int64_t*", self.take(nodes, cython.sizeof(s.stamp)))
+        s.seen = cython.cast("int64_t*", self.take(nodes, cython.sizeof(s.stamp)))
+        s.neighbour, s.neighbour_count = self.integers(p.tasks * NEIGHBOURS), self.integers(p.tasks)
+        for task in range(p.tasks):
+            s.neighbour_count[task] = NONE
+        s.best.next, s.front_capacity = self.integers(nodes), front_capacity
+        s.front = cython.cast("Record*", self.take(front_capacity + 1, cython.sizeof(Record)))
+        for slot in range(front_capacity + 1):
+            s.front[slot].next = self.integers(nodes)
+        s.prices.softness = 1.0
+        return s

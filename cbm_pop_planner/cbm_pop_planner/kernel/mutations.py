@@ -1,9 +1,9 @@
 """The paper's mutations, of which its two intensifiers are sweeps. Each returns whether it changed the trial."""
 
+from cython.cimports.cbm_pop_planner.kernel.focus import random_task
 from cython.cimports.cbm_pop_planner.kernel.layout import State, below, can_do, meters, start_of
 from cython.cimports.cbm_pop_planner.kernel.neighbours import random_neighbour
 from cython.cimports.cbm_pop_planner.kernel.routes import eject
-from cython.cimports.cbm_pop_planner.kernel.ruin import random_task
 from cython.cimports.cbm_pop_planner.kernel.segments import advance, exchange, reverse_segment, settle
 from cython.cimports.cbm_pop_planner.kernel.timing import time_removal
 

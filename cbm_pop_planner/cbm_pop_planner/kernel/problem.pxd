@@ -1,5 +1,3 @@
-cimport cython
-
 from cbm_pop_planner.kernel.layout cimport Problem
 from cbm_pop_planner.kernel.memory cimport Memory
 

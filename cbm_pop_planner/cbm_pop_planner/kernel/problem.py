@@ -59,7 +59,7 @@ class CompiledProblem:
     def fill_tasks(self, tasks: Any) -> Any:
         p = cython.address(self.data)
         p.task = cython.cast("Task*", self.memory.take(p.tasks, cython.sizeof(Task)))
-        p.with_deadline = cython.cast(cython.p_int, self.memory.take(p.tasks, cython.sizeof(cython.int)))
+        p.with_deadline = self.memory.integers(p.tasks)
         for t in range(p.tasks):
             task = p.task + t
             task.earliest_start, task.deadline, task.least_duration = tasks[t, 0], tasks[t, 1], tasks[t, 2]
@@ -80,7 +80,7 @@ class CompiledProblem:
             task.end_predecessor = task.first_successor = len(related)
             related += successors[t]
             task.end_successor = len(related)
-        self.data.related = cython.cast(cython.p_int, self.memory.take(len(related), cython.sizeof(cython.int)))
+        self.data.related = self.memory.integers(len(related))
         for i in range(len(related)):
             self.data.related[i] = related[i]
 

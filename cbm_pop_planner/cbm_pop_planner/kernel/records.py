@@ -20,7 +20,8 @@ def note(s: State, score: Score) -> None:
         score.left_out, value, score.makespan + score.cost, best.left_out, best.value, best.makespan + best.cost
     ):
         write(s, best, score, value)
-    offer_to_front(s, score, value)
+    if not is_dominated(s, score):
+        add_to_front(s, score, value)
 
 
 def precedes(
@@ -39,16 +40,22 @@ def write(s: State, record: Record, score: Score, value: float) -> None:
     s.work += s.problem.tasks // 4
 
 
-def offer_to_front(s: State, score: Score, value: float) -> None:
-    """The front is sorted by makespan, and all its plans leave out the same number of tasks."""
+def is_dominated(s: State, score: Score) -> bool:
+    """Whether a plan of the front is at least as good. All of those leave out the same number of tasks."""
     front = s.front
     if s.front_size and score.left_out != front[0].left_out:
-        if score.left_out > front[0].left_out:
-            return
-        s.front_size = 0
+        return score.left_out > front[0].left_out
     for i in range(s.front_size):
         if front[i].makespan <= score.makespan * SAME and front[i].cost <= score.cost * SAME:
-            return
+            return True
+    return False
+
+
+def add_to_front(s: State, score: Score, value: float) -> None:
+    """The front stays sorted by makespan."""
+    front = s.front
+    if score.left_out != front[0].left_out:
+        s.front_size = 0
     for i in range(s.front_size - 1, -1, -1):
         if score.makespan <= front[i].makespan * SAME and score.cost <= front[i].cost * SAME:
             drop_from_front(s, i)

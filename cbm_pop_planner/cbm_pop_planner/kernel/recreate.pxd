@@ -1,7 +1,8 @@
 cimport cython
 
-from cbm_pop_planner.kernel.insertion cimport Scope
-from cbm_pop_planner.kernel.layout cimport State
+from cbm_pop_planner.kernel.layout cimport Scope, State
+
+cdef double BUSY_SHARE, DELAY_SHARE, NOISE, EVERYWHERE_RATE, BY_TIME_RATE
 
 @cython.locals(is_new=cython.bint, dropped=cython.bint)
 cdef void recreate(State* s) noexcept nogil
@@ -12,3 +13,4 @@ cdef void pool_left_out(State* s, int most) noexcept nogil
 @cython.locals(by_time=cython.bint)
 cdef void sort_pool(State* s) noexcept nogil
 cdef void drop_dependants(State* s) noexcept nogil
+cdef void insert_greedily(State* s, int task, bint hurry) noexcept nogil

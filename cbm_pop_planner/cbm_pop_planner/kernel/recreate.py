@@ -1,29 +1,42 @@
 """Putting the pool's tasks back, each at its cheapest position."""
 
 from cython import address
-from cython.cimports.cbm_pop_planner.kernel.insertion import EVERYWHERE, NEARBY, Scope, best_position
+from cython.cimports.cbm_pop_planner.kernel.insertion import best_position
 from cython.cimports.cbm_pop_planner.kernel.layout import (
+    EVERYWHERE,
     LEFT_OUT,
+    NEARBY,
     NONE,
     REMOVED,
+    ROUTE_ENDS,
+    Scope,
     State,
     below,
     job_of,
+    larger,
     meters,
     start_of,
     uniform,
 )
 from cython.cimports.cbm_pop_planner.kernel.routes import detach, link, unlink
-from cython.cimports.cbm_pop_planner.kernel.timing import time_all, time_insertion
+from cython.cimports.cbm_pop_planner.kernel.scoring import set_prices
+from cython.cimports.cbm_pop_planner.kernel.timing import time_all, time_end, time_head, time_insertion
+
+# Greedy insertion is short-sighted, so each round also puts a random price, up to these shares of the makespan's,
+BUSY_SHARE = 0.15  # on the time that a task takes from its robot
+DELAY_SHARE = 0.5  # and on delaying the task behind it.
+NOISE = 0.2  # in temperatures, on each position's price
+EVERYWHERE_RATE = 0.01  # of rounds: those that try every position, and not only the nearby ones
+BY_TIME_RATE = 0.4  # of rounds: those that reinsert in order of time
 
 
 def recreate(s: State) -> None:
     """Empty the pool into the routes. A task that fits nowhere is left out, with all that waits for it."""
     p, prices = s.problem, address(s.prices)
-    prices.busy = prices.time * (s.knob[0] + s.knob[9] * uniform(s)) / p.robots
-    prices.delay = prices.time * s.knob[10] * uniform(s) / p.robots
-    prices.noise = prices.temperature * s.knob[11]
-    scope = EVERYWHERE if uniform(s) < s.knob[12] else NEARBY
+    prices.busy = prices.time * BUSY_SHARE * uniform(s) / p.robots
+    prices.delay = prices.time * DELAY_SHARE * uniform(s) / p.robots
+    prices.noise = prices.temperature * NOISE
+    scope = EVERYWHERE if uniform(s) < EVERYWHERE_RATE else NEARBY
     if s.trial.left_out:
         pool_left_out(s, 1 + below(s, 4))
     sort_pool(s)
@@ -85,7 +98,7 @@ def pool_left_out(s: State, most: int) -> None:
 def sort_pool(s: State) -> None:
     """Choose one of the orders that suit different missions: random, largest, farthest, nearest or earliest first."""
     p, draw = s.problem, uniform(s)
-    by_time = p.timed and uniform(s) < s.knob[13]
+    by_time = p.timed and uniform(s) < BY_TIME_RATE
     for i in range(s.pool_size):
         task, urgency = s.pool[i], uniform(s)
         was = s.current.visit + task
@@ -126,3 +139,19 @@ def drop_dependants(s: State) -> None:
                 size += 1
     if p.timed:
         time_all(s)
+
+
+def insert_greedily(s: State, task: int, hurry: bool) -> None:
+    """Add a task to a solution that is being built. In a hurry it is appended to a route, and tails go stale."""
+    p = s.problem
+    s.prices.softness = 0.5 * larger(s.score.makespan, p.task_time)
+    set_prices(s)
+    s.prices.busy, s.prices.delay, s.prices.noise = s.prices.time / p.robots, 0.0, 0.0
+    if not hurry:
+        place(s, task, EVERYWHERE)
+        return
+    after = best_position(s, task, ROUTE_ENDS)
+    if after != NONE:
+        link(s, task, after)
+        time_head(p, s.trial.visit, task)
+        time_end(s, s.trial.visit[task].robot)

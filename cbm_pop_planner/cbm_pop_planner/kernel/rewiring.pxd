@@ -2,6 +2,9 @@ cimport cython
 
 from cbm_pop_planner.kernel.layout cimport State
 
+cdef double RUIN_RATE, RUIN_SIZE, PROMISE
+cdef int LONGEST_STRETCH
+
 cdef bint rewire(State* s) noexcept nogil
 cdef bint try_reversal(State* s, int task, int other) noexcept nogil
 @cython.locals(reverse=cython.bint)

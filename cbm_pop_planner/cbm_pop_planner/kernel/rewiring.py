@@ -1,9 +1,10 @@
 """Moves on long stretches of routes, which removing a few tasks cannot make: 2-opt, or-opt, 2-opt* and hand-overs."""
 
 from cython import address
+from cython.cimports.cbm_pop_planner.kernel.focus import random_task
 from cython.cimports.cbm_pop_planner.kernel.layout import State, below, end_of, meters, start_of, uniform
 from cython.cimports.cbm_pop_planner.kernel.neighbours import random_neighbour
-from cython.cimports.cbm_pop_planner.kernel.ruin import random_task, ruin_near, task_at
+from cython.cimports.cbm_pop_planner.kernel.ruin import ruin_near, task_at
 from cython.cimports.cbm_pop_planner.kernel.segments import (
     advance,
     comes_before,
@@ -12,6 +13,11 @@ from cython.cimports.cbm_pop_planner.kernel.segments import (
     reverse_segment,
     settle,
 )
+
+RUIN_RATE = 0.7  # of rewirings: those followed by a small ruin, which mends loads and balance
+RUIN_SIZE = 3.0
+PROMISE = 3.0  # temperatures' worth of added distance that a rewiring may cost
+LONGEST_STRETCH = 30
 
 
 def rewire(s: State) -> bool:
@@ -32,12 +38,8 @@ def rewire(s: State) -> bool:
         else:
             changed = try_cross(s, task, other)
         if changed:
-            if uniform(s) < s.knob[21]:
-                for robot in range(s.problem.robots):
-                    s.rewired[robot], s.touched[robot] = s.touched[robot], False
-                ruin_near(s, task, s.knob[22])
-                for robot in range(s.problem.robots):
-                    s.touched[robot] |= s.rewired[robot]
+            if uniform(s) < RUIN_RATE:
+                ruin_near(s, task, RUIN_SIZE)
             return settle(s)
     return False
 
@@ -51,7 +53,7 @@ def is_promising(s: State, robot: int, added: float) -> bool:
     """Whether so many more metres could be accepted at this temperature."""
     rates, prices = s.problem.robot + robot, address(s.prices)
     price = prices.cost * rates.cost_per_meter + prices.time * rates.pace / s.problem.robots
-    return added * price <= s.knob[23] * prices.temperature
+    return added * price <= PROMISE * prices.temperature
 
 
 def try_reversal(s: State, task: int, other: int) -> bool:
@@ -75,7 +77,7 @@ def try_relocation(s: State, task: int, other: int) -> bool:
     following, last = visit[after].next, other
     if after == before:
         return False
-    for _ in range(30):
+    for _ in range(LONGEST_STRETCH):
         if last >= p.tasks or last == after:
             break
         head, foot = (last, other) if reverse else (other, last)
@@ -121,7 +123,7 @@ def try_cross(s: State, task: int, other: int) -> bool:
     added = detour(s, task, other) + detour(s, after, last)
     if not is_promising(s, visit[task].robot, added / 2):
         return False
-    for _ in range(30):
+    for _ in range(LONGEST_STRETCH):
         beyond = random_neighbour(s, last, 6)
         s.work += 4
         if visit[beyond].robot == visit[other].robot and beyond != other:

@@ -2,7 +2,9 @@
 
 from cython import NULL, address
 from cython.cimports.cbm_pop_planner.kernel.crossover import best_cost_route, transplant_routes
-from cython.cimports.cbm_pop_planner.kernel.layout import State, larger, uniform
+from cython.cimports.cbm_pop_planner.kernel.focus import any_in_focus, pressing_task, random_task
+from cython.cimports.cbm_pop_planner.kernel.layout import Score, State, excess, larger, smaller, uniform
+from cython.cimports.cbm_pop_planner.kernel.moves import Move
 from cython.cimports.cbm_pop_planner.kernel.mutations import (
     inter_depot_swap,
     intra_depot_reversal,
@@ -10,21 +12,31 @@ from cython.cimports.cbm_pop_planner.kernel.mutations import (
     reroute,
     swap_across_depots,
 )
-from cython.cimports.cbm_pop_planner.kernel.records import note
+from cython.cimports.cbm_pop_planner.kernel.records import is_dominated, note
 from cython.cimports.cbm_pop_planner.kernel.recreate import recreate
 from cython.cimports.cbm_pop_planner.kernel.rewiring import hand_over, rewire
 from cython.cimports.cbm_pop_planner.kernel.routes import begin_round, copy_changes, is_unchanged, recount
 from cython.cimports.cbm_pop_planner.kernel.ruin import (
-    any_in_focus,
-    pressing_task,
-    random_task,
     ruin_concurrent,
     ruin_near,
     ruin_related,
 )
-from cython.cimports.cbm_pop_planner.kernel.scoring import badness, is_feasible, measure, set_prices, steer_penalties
+from cython.cimports.cbm_pop_planner.kernel.scoring import (
+    LEFT_OUT_PRICE,
+    badness,
+    is_feasible,
+    measure,
+    set_prices,
+    steer_penalties,
+)
 from cython.cimports.cbm_pop_planner.kernel.timing import sweep_tails, time_heads, time_removal
 from cython.cimports.libc.math import log, pow
+
+SOFTNESS = 15.0  # of the smooth makespan at a heat of 1, in tasks' times
+PRESSING_RATE = 0.5  # of ruins: those that look for a seed that sets the makespan or breaks a deadline
+NEAR_SIZE = 10.0  # tasks that each kind of ruin removes on average
+CONCURRENT_SIZE = 6.0
+RELATED_SIZE = 4.0
 
 
 def anneal(s: State, move: Move, rough: bool, work: int, rounds: int, first_heat: float, last_heat: float) -> None:
@@ -45,7 +57,7 @@ def set_heat(s: State, heat: float) -> None:
     p = s.problem
     s.prices.temperature = heat / p.tasks
     task_time = larger(s.score.makespan * p.robots / p.tasks, 1e-3 * p.task_time)
-    s.prices.softness = task_time * (s.knob[25] * heat + s.knob[26]) / larger(s.prices.makespan_weight, 1.0)
+    s.prices.softness = task_time * (SOFTNESS * heat + 0.01) / larger(s.prices.makespan_weight, 1.0)
     set_prices(s)
 
 
@@ -56,7 +68,7 @@ def play_round(s: State, move: Move, rough: bool, donor: list[int], allowance: f
     s.work += 20
     if propose(s, move, donor):
         recreate(s)
-        only_ruined = move == ONE_MOVE or RUIN_NEAR <= move <= RUIN_RELATED
+        only_ruined = move == Move.ONE_MOVE or Move.RUIN_NEAR <= move <= Move.RUIN_RELATED
         if not (only_ruined and is_unchanged(s)) and judge(s, allowance):
             keep(s)
             return True
@@ -66,37 +78,37 @@ def play_round(s: State, move: Move, rough: bool, donor: list[int], allowance: f
 
 def propose(s: State, move: Move, donor: list[int]) -> bool:
     """Change the trial, and leave it timed, with what must be reinserted in the pool. False to give the round up."""
-    if move == INTRA_DEPOT_REVERSAL:
+    if move == Move.INTRA_DEPOT_REVERSAL:
         return intra_depot_reversal(s)
-    if move == INTRA_DEPOT_SWAP:
+    if move == Move.INTRA_DEPOT_SWAP:
         return intra_depot_swap(s)
-    if move == INTER_DEPOT_SWAP:
+    if move == Move.INTER_DEPOT_SWAP:
         return inter_depot_swap(s)
-    if move == SINGLE_ACTION_REROUTING:
+    if move == Move.SINGLE_ACTION_REROUTING:
         return reroute(s, random_task(s))
-    if move == TWO_SWAP or move == ONE_MOVE:
+    if move in (Move.TWO_SWAP, Move.ONE_MOVE):
         s.cursor = (s.cursor + 1) % s.problem.tasks
-        return swap_across_depots(s, s.cursor) if move == TWO_SWAP else reroute(s, s.cursor)
-    if move == REWIRE:
+        return swap_across_depots(s, s.cursor) if move == Move.TWO_SWAP else reroute(s, s.cursor)
+    if move == Move.REWIRE:
         return rewire(s)
-    if move == HAND_OVER:
+    if move == Move.HAND_OVER:
         return hand_over(s)
-    if move == BEST_COST_ROUTE:
+    if move == Move.BEST_COST_ROUTE:
         return best_cost_route(s, donor)
-    if move == TRANSPLANT_ROUTES:
+    if move == Move.TRANSPLANT_ROUTES:
         return transplant_routes(s, donor)
     return ruin(s, move)
 
 
 def ruin(s: State, move: Move) -> bool:
-    pressed = s.problem.timed and uniform(s) < s.knob[27]
+    pressed = s.problem.timed and uniform(s) < PRESSING_RATE
     seed = pressing_task(s) if pressed else any_in_focus(s)
-    if move == RUIN_NEAR:
-        ruin_near(s, seed, s.knob[28])
-    elif move == RUIN_CONCURRENT:
-        ruin_concurrent(s, seed, s.knob[29])
+    if move == Move.RUIN_NEAR:
+        ruin_near(s, seed, NEAR_SIZE)
+    elif move == Move.RUIN_CONCURRENT:
+        ruin_concurrent(s, seed, CONCURRENT_SIZE)
     else:
-        ruin_related(s, seed, s.knob[30])
+        ruin_related(s, seed, RELATED_SIZE)
     time_removal(s)
     return True
 
@@ -105,9 +117,8 @@ def judge(s: State, allowance: float) -> bool:
     """Whether to keep the trial. Roughly timed trials are timed exactly only if they look good enough."""
     p, before = s.problem, badness(s, address(s.score))
     score = measure(s)
-    if badness(s, address(score)) > before + allowance and (s.rough or score.left_out >= s.best.left_out):
-        if not (is_feasible(address(score)) and (not p.timed or not s.rough) and p.tasks <= 64):
-            return False
+    if badness(s, address(score)) > before + allowance and not widens_front(s, address(score)):
+        return False
     if p.timed and s.rough and not time_heads(s):
         return False
     for robot in range(p.robots):
@@ -121,13 +132,28 @@ def judge(s: State, allowance: float) -> bool:
     change = badness(s, address(score)) - before
     if change > allowance:
         return False
-    if change < 0:
-        s.gain += larger(-change - s.knob[31] * s.prices.temperature, 0.0) if change > -1 else 0.0
+    s.gain += smaller(excess(-change, s.prices.temperature), 1.0)  # smaller gains only undo the heat's noise
     s.score, s.prices.level = score, score.level
     return True
+
+
+def widens_front(s: State, score: Score) -> bool:
+    return not s.rough and is_feasible(score) and not is_dominated(s, score)
 
 
 def keep(s: State) -> None:
     if s.problem.timed and s.rough:
         sweep_tails(s, s.problem.tasks - 1)
     copy_changes(s, s.trial, s.current)
+
+
+def force_round(s: State, move: Move, donor: list[int]) -> bool:
+    """Play a move until it is kept, whatever it does to the objective, or give up after a few tries."""
+    until = s.work + 200_000
+    set_prices(s)
+    for _ in range(20):
+        if play_round(s, move, False, donor, LEFT_OUT_PRICE / 2):
+            return True
+        if s.work > until:
+            break
+    return False

@@ -2,13 +2,13 @@ cimport cython
 
 from cbm_pop_planner.kernel.layout cimport State
 
-cdef int any_in_focus(State* s) noexcept nogil
-cdef int random_task(State* s) noexcept nogil
-cdef int pressing_task(State* s) noexcept nogil
+cdef double SPLIT_RATE, SPARE_ONE_MORE, FOLLOW_PRECEDENCE
+
 cdef void eject_string(State* s, int task, int length) noexcept nogil
+cdef int string_count(State* s, double mean, double longest) noexcept nogil
 cdef int string_length(State* s, int task, double longest) noexcept nogil
 @cython.locals(used=cython.int)
-cdef double longest_string(State* s, double mean) noexcept nogil
+cdef double longest_string(State* s, double wanted) noexcept nogil
 @cython.locals(strings=cython.int)
 cdef void ruin_near(State* s, int seed, double mean) noexcept nogil
 @cython.locals(strings=cython.int)

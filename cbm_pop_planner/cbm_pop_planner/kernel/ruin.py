@@ -3,12 +3,14 @@
 Each ruin begins at a seed task and removes about `mean` tasks, in a few strings of consecutive ones.
 """
 
+from cython.cimports.cbm_pop_planner.kernel.focus import random_task
 from cython.cimports.cbm_pop_planner.kernel.layout import (
     NEIGHBOURS,
     State,
     below,
     can_do,
     larger,
+    new_stamp,
     smaller,
     start_of,
     uniform,
@@ -17,39 +19,18 @@ from cython.cimports.cbm_pop_planner.kernel.layout import (
 from cython.cimports.cbm_pop_planner.kernel.neighbours import count_neighbours
 from cython.cimports.cbm_pop_planner.kernel.routes import eject
 
-
-def any_in_focus(s: State) -> int:
-    return s.focus[below(s, s.focus_size)]
-
-
-def random_task(s: State) -> int:
-    """Any task, and as a rule one that is in a route."""
-    task = any_in_focus(s)
-    for _ in range(8):
-        if s.trial.visit[task].robot < 0:
-            task = any_in_focus(s)
-    return task
-
-
-def pressing_task(s: State) -> int:
-    """A task on a path that breaks a deadline or sets the makespan, if a few draws find one."""
-    task = random_task(s)
-    for _ in range(16):
-        visit = s.trial.visit + task
-        start = visit.finish - visit.duration
-        if start > visit.latest or (s.score.lateness == 0 and start + visit.tail >= s.score.makespan * (1 - 1e-9)):
-            break
-        task = random_task(s)
-    return task
+SPLIT_RATE = 0.5  # of strings: those that spare a run of tasks in their midst
+SPARE_ONE_MORE = 0.95  # the chance that such a run goes on
+FOLLOW_PRECEDENCE = 0.6  # the chance that a ruin of related tasks spreads along a precedence, not along a route
 
 
 def eject_string(s: State, task: int, length: int) -> None:
     """Eject up to `length` consecutive tasks around one. At times a run of tasks in their midst is spared."""
     p, visit = s.problem, s.trial.visit
     size, spared = s.trial.route[visit[task].robot].size, 0
-    if 1 < length < size and uniform(s) < s.knob[14]:
+    if 1 < length < size and uniform(s) < SPLIT_RATE:
         spared = 1
-        while length + spared < size and uniform(s) < s.knob[16]:
+        while length + spared < size and uniform(s) < SPARE_ONE_MORE:
             spared += 1
     first = last = task
     backward = below(s, length + spared)
@@ -66,11 +47,15 @@ def eject_string(s: State, task: int, length: int) -> None:
         node = following
 
 
-def longest_string(s: State, mean: float) -> float:
+def longest_string(s: State, wanted: float) -> float:
     used = 0
     for robot in range(s.problem.robots):
         used += s.trial.route[robot].size > 0
-    return smaller(mean * s.knob[17], s.problem.tasks / larger(used, 1.0))
+    return smaller(wanted, s.problem.tasks / larger(used, 1.0))
+
+
+def string_count(s: State, mean: float, longest: float) -> int:
+    return whole(1 + uniform(s) * (4 * mean / (1 + longest) - 1))
 
 
 def string_length(s: State, task: int, longest: float) -> int:
@@ -78,14 +63,14 @@ def string_length(s: State, task: int, longest: float) -> int:
 
 
 def ruin_near(s: State, seed: int, mean: float) -> None:
-    """Strings that pass close to the seed."""
-    visit, longest = s.trial.visit, longest_string(s, mean)
-    strings = whole(1 + uniform(s) * (4 * mean / (1 + longest) - 1))
-    count = count_neighbours(s, seed)
+    """Strings that pass close to the seed: one a route, unless that is long enough to pass twice."""
+    p, visit, longest = s.problem, s.trial.visit, longest_string(s, 1.3 * mean)
+    strings, count, ruined = string_count(s, mean, longest), count_neighbours(s, seed), new_stamp(s)
     for i in range(-1, count if count else NEIGHBOURS):
         task = seed if i < 0 else s.neighbour[seed * NEIGHBOURS + i] if count else random_task(s)
         robot = visit[task].robot
-        if robot >= 0 and (not s.touched[robot] or s.trial.route[robot].size > s.knob[18] * longest):
+        if robot >= 0 and (s.mark[start_of(p, robot)] != ruined or s.trial.route[robot].size > 3 * longest):
+            s.mark[start_of(p, robot)] = ruined
             eject_string(s, task, string_length(s, task, longest))
             strings -= 1
             if strings <= 0:
@@ -94,8 +79,8 @@ def ruin_near(s: State, seed: int, mean: float) -> None:
 
 def ruin_concurrent(s: State, seed: int, mean: float) -> None:
     """Strings that run at the same time as the seed, first on robots that could take it over."""
-    p, own, longest = s.problem, s.trial.visit + seed, longest_string(s, mean * s.knob[19])
-    strings = whole(1 + uniform(s) * (4 * mean / (1 + longest) - 1))
+    p, own, longest = s.problem, s.trial.visit + seed, longest_string(s, 0.43 * mean)
+    strings = string_count(s, mean, longest)
     time = own.finish - own.duration / 2
     if own.robot >= 0:
         eject_string(s, seed, string_length(s, seed, longest))
@@ -131,7 +116,7 @@ def ruin_related(s: State, seed: int, mean: float) -> None:
             break
         task = s.pool[below(s, s.pool_size)]
         first, count = p.task[task].first_predecessor, p.task[task].end_successor - p.task[task].first_predecessor
-        if count and uniform(s) < s.knob[20]:
+        if count and uniform(s) < FOLLOW_PRECEDENCE:
             other = p.related[first + below(s, count)]
         else:
             other = s.current.visit[task].next if uniform(s) < 0.5 else s.current.visit[task].previous

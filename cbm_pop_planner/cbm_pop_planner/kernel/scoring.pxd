@@ -2,6 +2,8 @@ cimport cython
 
 from cbm_pop_planner.kernel.layout cimport Prices, Score, State
 
+cdef double LEFT_OUT_PRICE, FEASIBLE_SHARE, STEERING
+
 cdef inline double overrun(const Prices* prices, double length) noexcept nogil:
     """What a path of this length adds to the smooth makespan: nothing below the level, all of it well above."""
     cdef double over = length - prices.level
@@ -18,4 +20,3 @@ cdef void set_prices(State* s) noexcept nogil
 cdef void reset_penalties(State* s, bint strict) noexcept nogil
 cdef void steer_penalties(State* s) noexcept nogil
 cdef double steered(State* s, double price, int kept, double unit) noexcept nogil
-cdef double LEFT_OUT_PRICE

@@ -9,6 +9,8 @@ from cython.cimports.cbm_pop_planner.kernel.layout import Score, State, excess, 
 from cython.cimports.libc.math import log
 
 LEFT_OUT_PRICE = 100.0  # more than any change in the logarithm of the objective
+FEASIBLE_SHARE = 0.65  # of rounds: how often the current solution should keep each limit
+STEERING = 0.5
 
 
 def measure(s: State) -> Score:
@@ -36,7 +38,7 @@ def measure(s: State) -> Score:
 
 
 def smooth(s: State, score: Score) -> None:
-    """The Moreau envelope of the latest end: the level that the ends overtop by `softness` in all, plus their squares."""
+    """The Moreau envelope of the latest end: the level that the ends overtop by `softness` in all, plus squares."""
     p, route, softness = s.problem, s.trial.route, s.prices.softness
     level, above = score.makespan - softness, 0
     for _ in range(p.robots):
@@ -47,17 +49,10 @@ def smooth(s: State, score: Score) -> None:
         if count == above or count == 0:
             break
         level, above = (total - softness) / count, count
-    squares = busy = busy2 = 0.0
+    squares = 0.0
     for robot in range(p.robots):
         squares += excess(route[robot].end, level) * excess(route[robot].end, level)
-        busy += route[robot].busy
-        busy2 += route[robot].busy * route[robot].busy
-    score.level = level
-    score.smooth_makespan = (
-        larger(level + (squares / softness + softness) / 2, 0.0)
-        + s.knob[0] * busy / p.robots / larger(s.prices.makespan_weight, 1.0)
-        + s.knob[15] * busy2 / (2 * p.robots * larger(s.score.makespan, 1e-9))
-    )
+    score.level, score.smooth_makespan = level, larger(level + (squares / softness + softness) / 2, 0.0)
 
 
 def is_feasible(score: Score) -> bool:
@@ -88,7 +83,7 @@ def set_prices(s: State) -> None:
 
 def reset_penalties(s: State, strict: bool) -> None:
     p, prices = s.problem, address(s.prices)
-    share = 1e30 if strict else s.knob[1] / larger(p.tasks, 1)
+    share = 1e30 if strict else 1.0 / larger(p.tasks, 1)
     prices.strict = strict
     prices.overload, prices.lateness, prices.blocked = share / p.task_energy, share / p.task_time, 10 * share
     s.within_capacity = s.on_time = s.unblocked = s.judged = 0
@@ -109,5 +104,5 @@ def steer_penalties(s: State) -> None:
 
 
 def steered(s: State, price: float, kept: int, unit: float) -> float:
-    factor = 1 + s.knob[3] * (s.knob[2] - kept / (1.0 * s.judged))
+    factor = 1 + STEERING * (FEASIBLE_SHARE - kept / (1.0 * s.judged))
     return smaller(larger(price * factor, 0.01 / (unit * s.problem.tasks)), 1e12 / unit)

@@ -8,3 +8,4 @@ cdef bint settle(State* s) noexcept nogil
 cdef int advance(State* s, int node, int steps) noexcept nogil
 cdef int last_of(State* s, int robot) noexcept nogil
 cdef bint comes_before(State* s, int task, int other) noexcept nogil
+cdef int largest_pool(State* s) noexcept nogil

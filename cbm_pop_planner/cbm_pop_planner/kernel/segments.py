@@ -55,7 +55,12 @@ def settle(s: State) -> bool:
                 eject(s, task)
         if not time_all(s):
             return False
-    return s.pool_size * p.tasks <= 1_000_000
+    return s.pool_size <= largest_pool(s)
+
+
+def largest_pool(s: State) -> int:
+    """As many tasks as can be reinserted within some milliseconds, each with a pass over all the others."""
+    return 1_000_000 // s.problem.tasks
 
 
 def advance(s: State, node: int, steps: int) -> int:

@@ -2,15 +2,6 @@ cimport cython
 
 from cbm_pop_planner.kernel.layout cimport Problem, State, Visit
 
-cdef inline double ready_time(const Problem* p, const Visit* visit, int task) noexcept nogil:
-    """When the task's own window and its predecessors let it start."""
-    cdef double ready = p.task[task].earliest_start
-    cdef int i
-    for i in range(p.task[task].first_predecessor, p.task[task].end_predecessor):
-        if visit[p.related[i]].finish > ready:
-            ready = visit[p.related[i]].finish
-    return ready
-
 cdef void time_head(const Problem* p, Visit* visit, int task) noexcept nogil
 cdef void time_tail(const Problem* p, Visit* visit, int task) noexcept nogil
 cdef void time_end(State* s, int robot) noexcept nogil

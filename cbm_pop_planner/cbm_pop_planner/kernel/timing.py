@@ -8,6 +8,7 @@ from cython.cimports.cbm_pop_planner.kernel.layout import (
     end_of,
     larger,
     new_stamp,
+    ready_time,
     smaller,
 )
 from cython.cimports.libc.math import INFINITY

@@ -1,10 +1,9 @@
-cimport cython
 from libc.stdint cimport int64_t, uint64_t
 
-from cbm_pop_planner.kernel.layout cimport Record, Solution, State
+from cbm_pop_planner.kernel.layout cimport Record, State
 from cbm_pop_planner.kernel.memory cimport Memory
 from cbm_pop_planner.kernel.problem cimport CompiledProblem
-from cbm_pop_planner.kernel.rounds cimport Move
+from cbm_pop_planner.kernel.moves cimport Move
 
 
 cdef class Walk:
@@ -13,17 +12,13 @@ cdef class Walk:
     cdef State* s
     cdef int* donor
 
-    cdef int* integers(self, int count) except NULL
-    cdef Solution* new_solution(self) except NULL
     cdef tuple read(self, const Record* record)
     cdef void adopt_trial(self) noexcept
     cpdef begin(self, uint64_t seed, bint strict)
     cpdef aim(self, double makespan_weight, double cost_weight)
     cpdef int insert(self, const int[:] tasks, int first, int64_t work, bint hurry)
-    cpdef double anneal(self, Move move, bint rough, int64_t work, int64_t rounds, double first_heat, double last_heat)
+    cpdef double anneal(self, Move move, bint rough, int64_t work, int64_t count, double first_heat, double last_heat)
     cpdef int focus_on_changes(self, origin, int least)
     cdef void set_donor(self, routes)
     cpdef bint force(self, Move move, donor)
 
-cdef void insert_greedily(State* s, int task, bint hurry) noexcept nogil
-cdef bint force_round(State* s, Move move, const int* donor) noexcept nogil

@@ -24,8 +24,9 @@ MAKESPAN_WEIGHTS = {"balanced": 0.5, "makespan": 1.0, "cost": 0.0}
 def coordinate(value: Any, place: Place) -> float:
     if type(value) is not float and (isinstance(value, bool) or not isinstance(value, Real)):
         raise InputError(f"must be a number, not {shown(value)}", place)
-    if not abs(value) <= MAX_NUMBER:
-        cause = "be finite" if value != value or abs(value) == math.inf else f"be at most {MAX_NUMBER:g} in size"
+    size: Any = abs(value)
+    if not size <= MAX_NUMBER:
+        cause = f"be at most {MAX_NUMBER:g} in size" if size < math.inf else "be finite"
         raise InputError(f"must {cause}", place)
     return float(value)
 

@@ -155,7 +155,7 @@ class Agent:
             else:
                 cycle.diversify(walk, operator, self._current.routes, self._mate(operator).routes)
         self.stats.iterations += 1
-        self.stats.steps = walk.rounds
+        self.stats.steps = walk.steps
         return gain, walk.work - before
 
     def _mate(self, operator: Operator) -> Candidate:

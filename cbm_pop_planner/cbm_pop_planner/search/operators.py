@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum
 
-from cbm_pop_planner.kernel.rounds import Move
+from cbm_pop_planner.kernel.moves import Move  # type: ignore[attr-defined]
 from cbm_pop_planner.kernel.tables import Tables
 
 

@@ -1,0 +1,58 @@
+"""Where moves begin: anywhere, or only in the part of the solution that a diversifier changed."""
+
+from cython.cimports.cbm_pop_planner.kernel.layout import NEIGHBOURS, State, below, new_stamp
+from cython.cimports.cbm_pop_planner.kernel.neighbours import count_neighbours
+
+
+def focus_on_all(s: State) -> None:
+    s.focus_size = s.problem.tasks
+    for task in range(s.problem.tasks):
+        s.focus[task] = task
+
+
+def focus_on_changes(s: State, origin: list[int], least: int) -> None:
+    """Take the tasks that lost their successor in `origin`, and their nearest neighbours until there are `least`."""
+    p, visit, stamp, size = s.problem, s.current.visit, new_stamp(s), 0
+    for task in range(p.tasks):
+        was = origin[task] if origin[task] < p.tasks else visit[task].next
+        if visit[task].robot < 0 or (was != visit[task].next and was != visit[task].previous):
+            s.focus[size], s.mark[task] = task, stamp
+            size += 1
+    changed = size
+    for nearness in range(NEIGHBOURS):
+        for i in range(changed):
+            if count_neighbours(s, s.focus[i]) > nearness:
+                other = s.neighbour[s.focus[i] * NEIGHBOURS + nearness]
+                if s.mark[other] != stamp:
+                    s.focus[size], s.mark[other] = other, stamp
+                    size += 1
+        if size >= least and nearness >= 2:
+            break
+    s.focus_size = size
+    if size < least:
+        focus_on_all(s)
+
+
+def any_in_focus(s: State) -> int:
+    return s.focus[below(s, s.focus_size)]
+
+
+def random_task(s: State) -> int:
+    """Any task, and as a rule one that is in a route."""
+    task = any_in_focus(s)
+    for _ in range(8):
+        if s.trial.visit[task].robot < 0:
+            task = any_in_focus(s)
+    return task
+
+
+def pressing_task(s: State) -> int:
+    """A task on a path that breaks a deadline or sets the makespan, if a few draws find one."""
+    task = random_task(s)
+    for _ in range(16):
+        visit = s.trial.visit + task
+        start = visit.finish - visit.duration
+        if start > visit.latest or (s.score.lateness == 0 and start + visit.tail >= s.score.makespan * (1 - 1e-9)):
+            break
+        task = random_task(s)
+    return task
