@@ -43,8 +43,15 @@ def _cancel(ledger: Ledger, change: Change) -> Ledger:
     for name in change.cancel:
         if ledger.is_done(name) or name in ledger.running.values():
             raise InputError(f"{shown(name)} has already started, and cannot be cancelled")
-    cancelled = {name: Record(Fate.CANCELLED) for name in (tasks if change.cancel_all else change.cancel)}
-    return replace(ledger, records={**ledger.records, **{k: v for k, v in cancelled.items() if ledger.is_open(k)}})
+    names = filter(ledger.is_open, tasks if change.cancel_all else change.cancel)
+    return replace(ledger, records={**ledger.records, **{name: _cancelled(ledger.records.get(name)) for name in names}})
+
+
+def _cancelled(before: Record | None) -> Record:
+    """A task that a lost robot may have done keeps that robot, so that it is not reported as never started."""
+    if before is not None and before.state == Fate.LOST:
+        return before._replace(state=Fate.CANCELLED)
+    return Record(Fate.CANCELLED)
 
 
 def _set_available(ledger: Ledger, change: Change) -> Ledger:

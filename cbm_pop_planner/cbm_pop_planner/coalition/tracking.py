@@ -155,12 +155,13 @@ def remainder_of(ledger: Ledger, round_: Round) -> Remainder:
 
 def given_up(ledger: Ledger) -> Iterator[Unassigned]:
     for task, record in ledger.records.items():
-        if record.state == Fate.CANCELLED:
+        if record.state == Fate.CANCELLED and not record.robot:
             yield remainder.cancelled(task)
         elif record.state == Fate.FAILED and not ledger.is_open(task):
             yield remainder.failed(task, record.failures, record.detail)
-        elif record.state == Fate.LOST and not ledger.is_open(task):
-            detail = f"{shown(record.robot)} was lost with it at hand and may have done it; retry_lost is off."
+        elif record.state in (Fate.LOST, Fate.CANCELLED) and not ledger.is_open(task):
+            why = "retry_lost is off" if record.state == Fate.LOST else "its retry was cancelled"
+            detail = f"{shown(record.robot)} was lost with it at hand and may have done it; {why}."
             yield Unassigned(task=task, reason="robot_lost", detail=detail)
 
 

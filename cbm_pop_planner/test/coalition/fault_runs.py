@@ -238,7 +238,10 @@ class Run:
             failures = sum(start.succeeded is False for start in starts)
             require(task.reason != "failed" or failures > ledger.options.max_retries, "a task was given up too soon")
             unexplained = [s for s in starts if s.succeeded and (s.task, s.executor) not in self.lost]
-            require(task.reason == "no_quorum" or not unexplained, "a task that was done is reported not done")
+            require(
+                task.reason in ("no_quorum", "robot_lost") or not unexplained,
+                "a task that was done is reported not done",
+            )
 
     def check_reply(self, client):
         ledger = client.reply and client.reply.ledger

@@ -140,6 +140,17 @@ def test_a_weak_battery_or_a_delay_that_breaks_the_plan_starts_a_round(reading, 
     assert cause in member.current.cause
 
 
+def test_a_task_that_is_cancelled_after_its_robot_was_lost_is_reported_as_perhaps_done():
+    world = team()
+    mission = Mission(tasks=[Task("long", duration=30, requires=["c"])])
+    world.ask("a", "m", mission=mission, options=replace(EXECUTE, retry_lost=True))
+    world.run(3)
+    world.crash("c")
+    world.run(5)
+    reply = world.ask("b", "m", change=Change(mission_id="m", request_id="1", cancel_all=True))
+    assert [entry.reason for entry in reply.ledger.decision.plan.unassigned] == ["robot_lost"]
+
+
 def test_a_repeated_change_takes_effect_once():
     world = team(duplication=0.5, delay=0.3)
     world.ask("a", "m", mission=chores())
