@@ -45,7 +45,7 @@ repair_wheels() {
     includes=$("$venv/bin/python" -c 'import numpy, sysconfig; print(sysconfig.get_path("include"), numpy.get_include(), sep=";")')
     find "$venv/share" -name '*rosidl_generator_pyExport.cmake' \
         -exec sed -i "s|\"/opt/python/[^\"]*\"|\"$includes\"|" {} +
-    touch "$venv/local_setup.sh"  # colcon warns about a prefix that has none
+    touch "$venv"/local_setup.{sh,bash}  # colcon warns about a prefix that has none
 }
 
 ros=${ROS_DISTRO:-wheels}
