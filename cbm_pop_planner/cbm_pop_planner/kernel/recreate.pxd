@@ -13,4 +13,3 @@ cdef void pool_left_out(State* s, int most) noexcept nogil
 @cython.locals(by_time=cython.bint)
 cdef void sort_pool(State* s) noexcept nogil
 cdef void drop_dependants(State* s) noexcept nogil
-cdef void insert_greedily(State* s, int task, bint hurry) noexcept nogil

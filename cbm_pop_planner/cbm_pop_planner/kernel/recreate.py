@@ -8,19 +8,16 @@ from cython.cimports.cbm_pop_planner.kernel.layout import (
     NEARBY,
     NONE,
     REMOVED,
-    ROUTE_ENDS,
     Scope,
     State,
     below,
     job_of,
-    larger,
     meters,
     start_of,
     uniform,
 )
 from cython.cimports.cbm_pop_planner.kernel.routes import detach, link, unlink
-from cython.cimports.cbm_pop_planner.kernel.scoring import set_prices
-from cython.cimports.cbm_pop_planner.kernel.timing import time_all, time_end, time_head, time_insertion
+from cython.cimports.cbm_pop_planner.kernel.timing import time_all, time_insertion
 
 # Greedy insertion is short-sighted, so each round also puts a random price, up to these shares of the makespan's,
 BUSY_SHARE = 0.15  # on the time that a task takes from its robot
@@ -139,19 +136,3 @@ def drop_dependants(s: State) -> None:
                 size += 1
     if p.timed:
         time_all(s)
-
-
-def insert_greedily(s: State, task: int, hurry: bool) -> None:
-    """Add a task to a solution that is being built. In a hurry it is appended to a route, and tails go stale."""
-    p = s.problem
-    s.prices.softness = 0.5 * larger(s.score.makespan, p.task_time)
-    set_prices(s)
-    s.prices.busy, s.prices.delay, s.prices.noise = s.prices.time / p.robots, 0.0, 0.0
-    if not hurry:
-        place(s, task, EVERYWHERE)
-        return
-    after = best_position(s, task, ROUTE_ENDS)
-    if after != NONE:
-        link(s, task, after)
-        time_head(p, s.trial.visit, task)
-        time_end(s, s.trial.visit[task].robot)

@@ -32,7 +32,7 @@ from cython.cimports.cbm_pop_planner.kernel.scoring import (
 from cython.cimports.cbm_pop_planner.kernel.timing import sweep_tails, time_heads, time_removal
 from cython.cimports.libc.math import log, pow
 
-SOFTNESS = 15.0  # of the smooth makespan at a heat of 1, in tasks' times
+SOFTNESS = 15.0  # of the smooth makespan at a heat of 1, in tasks' times, if a route has so many
 PRESSING_RATE = 0.5  # of ruins: those that look for a seed that sets the makespan or breaks a deadline
 NEAR_SIZE = 10.0  # tasks that each kind of ruin removes on average
 CONCURRENT_SIZE = 6.0
@@ -56,8 +56,10 @@ def set_heat(s: State, heat: float) -> None:
     """At a heat of 1, the temperature is one task's share of the objective."""
     p = s.problem
     s.prices.temperature = heat / p.tasks
-    task_time = larger(s.score.makespan * p.robots / p.tasks, 1e-3 * p.task_time)
-    s.prices.softness = task_time * (SOFTNESS * heat + 0.01) / larger(s.prices.makespan_weight, 1.0)
+    makespan = larger(s.score.makespan, 1e-3 * p.task_time)
+    s.prices.softness = (
+        makespan * smaller(SOFTNESS * p.robots / p.tasks, 1.0) * (heat + 1e-3) / larger(s.prices.makespan_weight, 1.0)
+    )
     set_prices(s)
 
 

@@ -5,11 +5,11 @@ from typing import Any
 
 import cython
 from cython.cimports.cbm_pop_planner.kernel import focus, rounds
+from cython.cimports.cbm_pop_planner.kernel.greedy import insert_slice
 from cython.cimports.cbm_pop_planner.kernel.layout import LEFT_OUT, Record, can_do, end_of, larger, ready_time, start_of
 from cython.cimports.cbm_pop_planner.kernel.memory import Memory
 from cython.cimports.cbm_pop_planner.kernel.moves import Move
 from cython.cimports.cbm_pop_planner.kernel.records import note, precedes, value_of, write
-from cython.cimports.cbm_pop_planner.kernel.recreate import can_be_tried, insert_greedily
 from cython.cimports.cbm_pop_planner.kernel.routes import begin_round, clear, copy_changes, link, recount
 from cython.cimports.cbm_pop_planner.kernel.scoring import is_feasible, reset_penalties, set_prices
 from cython.cimports.cbm_pop_planner.kernel.timing import time_all
@@ -81,16 +81,11 @@ class Walk:
 
         In a hurry tasks are only appended to routes, which takes next to no time.
         """
-        s, index, until = self.s, first, self.s.work + work
-        begin_round(s, False)
+        s = self.s
         with cython.nogil:
-            while index < tasks.shape[0] and (hurry or s.work < until):
-                if can_be_tried(s, tasks[index]):
-                    insert_greedily(s, tasks[index], hurry)
-                index += 1
-            time_all(s)
+            done = insert_slice(s, cython.address(tasks[first]), tasks.shape[0] - first, work, hurry)
         self.adopt_trial()
-        return index
+        return first + done
 
     def anneal(self, move: Move, rough: bool, work: int, count: int, first_heat: float, last_heat: float) -> float:
         """Play rounds of a move, for so much work or so many, and return what the improving ones gained."""

@@ -18,6 +18,7 @@ from cbm_pop_planner.search.stopping import Allowance
 
 TUNE = dict(
     hot=1.3,
+    tiny=1500,
     warm=0.3,
     cold=0.035,
     first=4000,
@@ -87,7 +88,11 @@ class Pacing:
             cycle = self._annealing(self._hot, T["cold"], self._long_runs.pop(), (T["most"] + T["finish"]) / 2)
             return Turn(Origin.FRESH, cycle, aim_at(self._weight))
         aim = self._side_aim() if self._rng.random() < T["side"] else aim_at(self._weight)
-        return Turn(Origin.DIVERSIFIED, self._annealing(T["warm"], T["cold"], T["child"], T["finish"]), aim)
+        return Turn(
+            Origin.DIVERSIFIED,
+            self._annealing(T["warm"], T["cold"], min(T["child"], T["tiny"] * self._tasks), T["finish"]),
+            aim,
+        )
 
     def _plan_long_runs(self, affordable: float) -> list[float]:
         """Their work per task. A larger mission needs more of it before a second run is worth more than a longer one."""

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from cbm_pop_planner.search.candidate import Candidate
 
 # With no budget, the search goes on in stretches of so much kernel work, until one brings no improvement.
-STRETCH_PER_TASK = 1_500_000
-LONGEST_STRETCH = 3_000_000_000
+STRETCH_PER_TASK = 500_000
+LONGEST_STRETCH = 1_000_000_000
 
 
 @dataclass(frozen=True)
