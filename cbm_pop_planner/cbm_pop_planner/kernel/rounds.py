@@ -57,9 +57,8 @@ def set_heat(s: State, heat: float) -> None:
     p = s.problem
     s.prices.temperature = heat / p.tasks
     makespan = larger(s.score.makespan, 1e-3 * p.task_time)
-    s.prices.softness = (
-        makespan * smaller(SOFTNESS * p.robots / p.tasks, 1.0) * (heat + 1e-3) / larger(s.prices.makespan_weight, 1.0)
-    )
+    span = makespan * smaller(SOFTNESS * p.robots / p.tasks, 1.0)
+    s.prices.softness = span * (heat + 1e-3) / larger(s.prices.makespan_weight, 1.0)
     set_prices(s)
 
 

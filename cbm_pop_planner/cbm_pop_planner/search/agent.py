@@ -21,7 +21,6 @@ from cbm_pop_planner.search.stopping import Allowance, Budget
 
 GENERATION_WORK = 5_000_000  # no further member is generated after so much kernel work
 GENERATION_SHARE = 0.02  # or after this share of the budget
-TUNE = dict(draws=3)
 
 
 @dataclass
@@ -125,7 +124,7 @@ class Agent:
         walk.begin(self._rng.getrandbits(64), self._settings.operators == "paper")
 
     def _restart_from_population(self) -> None:
-        self._current = self._population.select(self._rng, draws=int(TUNE["draws"]))
+        self._current = self._population.select(self._rng, draws=3)
         self._stalled_cycles = 0
         self.stats.restarts += 1
 

@@ -14,7 +14,8 @@ from cbm_pop_planner.search.stopping import Allowance
 LONGEST_SLICE = 500_000  # kernel work: a few milliseconds
 SHORTEST_SLICE = 20_000
 FROZEN = 1e-9
-TUNE = dict(focus=50, mut=2.3)
+LEAST_FOCUS = 36  # tasks
+MUTATION_HEAT = 1.6  # a mutation changes little, so its cycle begins this many times hotter
 
 
 class Cycle(Protocol):
@@ -79,9 +80,9 @@ class Annealing:
     def diversify(self, walk: Walk, operator: Operator, origin: Routes, mate: Routes) -> None:
         """Only the part that changed is annealed, so a gain there is not lost in the noise of the rest."""
         walk.force(operator.move, mate)
-        self._tasks = walk.focus_on_changes(origin, int(TUNE["focus"]))
+        self._tasks = walk.focus_on_changes(origin, LEAST_FOCUS)
         if operator.kind is Kind.MUTATION:
-            self._first_heat *= TUNE["mut"]
+            self._first_heat *= MUTATION_HEAT
 
     def intensify(self, walk: Walk, operator: Operator) -> float:
         length, progress, before = self._work_per_task * self._tasks, self._progress, walk.work

@@ -24,7 +24,7 @@ STATES = (
 _ROW = {state: row for row, state in enumerate(STATES)}
 _COLUMN = {operator.name: column for column, operator in enumerate(OPERATORS)}
 LEAST_SHARE = 0.01  # of its row: no usable operator is ever forgotten
-TUNE = {"power": 1.0}
+DIVERSIFIER_SHARE = 0.2  # of η: one success says little about a diversifier
 
 
 class Experience:
@@ -62,12 +62,12 @@ class WeightMatrix:
         return rng.choices(choices, [row[_COLUMN[operator.name]] for operator in choices])[0]
 
     def reinforce(self, experience: Experience, eta: float) -> None:
-        """Individual learning. The cycle's diversifier earns η; its intensifiers share η by their gain per work."""
+        """Individual learning. The cycle's intensifiers share η by their first weight times their gain per work."""
         rate = experience.gain.sum(axis=0) / np.maximum(experience.work.sum(axis=0), 1)
         reward = np.zeros_like(self.values)
-        reward[0] = (experience.work[0] > 0) * 0.2
+        reward[0] = (experience.work[0] > 0) * DIVERSIFIER_SHARE
         if rate.max() > 0:
-            merit = self._first[1] * (rate / rate.max()) ** TUNE["power"]
+            merit = self._first[1] * rate / rate.max()
             reward[1:] = merit / merit.sum()
         self._set(self.values + eta * reward)
 

@@ -65,7 +65,7 @@ PAPER = (
     Operator("one_move", Kind.INTENSIFIER, Move.ONE_MOVE, weight=0.3),
 )
 ADDED = (
-    Operator("transplant_routes", Kind.CROSSOVER, Move.TRANSPLANT_ROUTES, _has_team, weight=8),
+    Operator("transplant_routes", Kind.CROSSOVER, Move.TRANSPLANT_ROUTES, _has_team, weight=5),
     Operator("hand_over", Kind.MUTATION, Move.HAND_OVER, _has_team, weight=2),
     Operator("ruin_near", Kind.INTENSIFIER, Move.RUIN_NEAR, weight=8),
     Operator("ruin_concurrent", Kind.INTENSIFIER, Move.RUIN_CONCURRENT, _is_timed, weight=4),

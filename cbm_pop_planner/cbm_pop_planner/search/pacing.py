@@ -16,24 +16,25 @@ from cbm_pop_planner.search.cycles import Annealing, Cycle
 from cbm_pop_planner.search.space import SearchSpace
 from cbm_pop_planner.search.stopping import Allowance
 
-TUNE = dict(
-    hot=1.3,
-    tiny=1500,
-    warm=0.3,
-    cold=0.035,
-    first=4000,
-    growth=3,
-    single=2e5,
-    hots=3,
-    hotshare=0.4,
-    child=5e4,
-    exp=1.0,
-    cap=1e6,
-    finish=0.98,
-    wc=0.01,
-    side=0.06,
-    most=0.85,
-)
+# Heats: at 1, the temperature is one task's share of the objective.
+HOT = 1.5
+WARM = 0.35
+COLD = 0.035
+
+# Kernel work for each task that a cycle anneals.
+FIRST_PROBE = 4_000
+FOCUSED_CYCLE = 60_000
+SMALL_CYCLE_PER_TASK = 600  # times the mission's tasks, where that is less: a small mission needs many short cycles
+LONG_RUN_PER_TASK = 2_000  # times the mission's tasks: beyond this, a second run is worth more than a longer one
+
+# Shares of the budget.
+PROBES = 0.01
+SEVERAL_LONG_RUNS = 0.4
+ONE_LONG_RUN = 0.85
+POLISH_FROM = 0.98
+
+MOST_LONG_RUNS = 3
+SIDE_AIM_RATE = 0.08  # of focused cycles
 
 
 class Origin(Enum):
@@ -55,14 +56,14 @@ class Turn:
 
 def aim_at(makespan_weight: float) -> tuple[float, float]:
     """Cost always counts a little, since it guides a search whose makespan is flat."""
-    return makespan_weight, max(1 - makespan_weight, TUNE["wc"])
+    return makespan_weight, max(1 - makespan_weight, 0.01)
 
 
 class Pacing:
     def __init__(self, space: SearchSpace, allowance: Allowance, rng: random.Random) -> None:
         self._tasks = max(space.size, 1)
         self._weight = space.tables.makespan_weight
-        self._hot = TUNE["hot"] if space.previous is None else TUNE["warm"]
+        self._hot = HOT if space.previous is None else WARM
         self._allowance = allowance
         self._rng = rng
         self._probes = 0
@@ -70,41 +71,32 @@ class Pacing:
 
     def next_turn(self, work: int) -> Turn:
         """`work` is what the kernel has done so far."""
-        allowance, T = self._allowance, TUNE
-        if allowance.spent >= T["finish"]:
-            return Turn(
-                Origin.BEST, self._annealing(2 * T["cold"], T["cold"] / 4, math.inf, 1.0), self._polishing_aim()
-            )
+        allowance, aim = self._allowance, aim_at(self._weight)
+        if allowance.spent >= POLISH_FROM:
+            polish = Annealing(allowance, (2 * COLD, COLD / 4), math.inf, self._tasks, until=1.0)
+            return Turn(Origin.BEST, polish, self._polishing_aim())
         if self._long_runs is None:
             affordable = work / max(allowance.spent + allowance.stretches, 1e-9) / self._tasks
-            probe = T["first"] * T["growth"] ** self._probes
-            if not self._probes or probe < min(0.01 * affordable, T["child"]):
+            probe = FIRST_PROBE * 3**self._probes
+            if not self._probes or probe < min(PROBES * affordable, FOCUSED_CYCLE):
                 self._probes += 1
-                return Turn(
-                    Origin.BEST, self._annealing(self._hot, T["cold"], probe, T["finish"]), aim_at(self._weight)
-                )
+                return Turn(Origin.BEST, self._cooling_from(self._hot, probe), aim)
             self._long_runs = self._plan_long_runs(affordable)
         if self._long_runs:
-            cycle = self._annealing(self._hot, T["cold"], self._long_runs.pop(), (T["most"] + T["finish"]) / 2)
-            return Turn(Origin.FRESH, cycle, aim_at(self._weight))
-        aim = self._side_aim() if self._rng.random() < T["side"] else aim_at(self._weight)
-        return Turn(
-            Origin.DIVERSIFIED,
-            self._annealing(T["warm"], T["cold"], min(T["child"], T["tiny"] * self._tasks), T["finish"]),
-            aim,
-        )
+            return Turn(Origin.FRESH, self._cooling_from(self._hot, self._long_runs.pop()), aim)
+        cycle = self._cooling_from(WARM, min(FOCUSED_CYCLE, SMALL_CYCLE_PER_TASK * self._tasks))
+        return Turn(Origin.DIVERSIFIED, cycle, self._side_aim() if self._rng.random() < SIDE_AIM_RATE else aim)
 
     def _plan_long_runs(self, affordable: float) -> list[float]:
-        """Their work per task. A larger mission needs more of it before a second run is worth more than a longer one."""
-        T = TUNE
-        wanted = T["single"] * (self._tasks / 100) ** T["exp"]
-        count = int(min(T["hotshare"] * affordable / wanted, T["hots"]))
+        """Their work for each task, out of what the whole budget affords."""
+        wanted = LONG_RUN_PER_TASK * self._tasks
+        count = min(int(SEVERAL_LONG_RUNS * affordable / wanted), MOST_LONG_RUNS)
         if not count:
-            return [min(wanted, T["most"] * affordable)]
-        return [min(T["hotshare"] * affordable / count, 4 * wanted)] * count
+            return [min(wanted, ONE_LONG_RUN * affordable)]
+        return [min(SEVERAL_LONG_RUNS * affordable / count, 4 * wanted)] * count
 
-    def _annealing(self, first_heat: float, last_heat: float, work_per_task: float, until: float) -> Annealing:
-        return Annealing(self._allowance, (first_heat, last_heat), work_per_task, self._tasks, until)
+    def _cooling_from(self, heat: float, work_per_task: float) -> Annealing:
+        return Annealing(self._allowance, (heat, COLD), work_per_task, self._tasks, until=POLISH_FROM)
 
     def _side_aim(self) -> tuple[float, float]:
         """Another trade-off, to widen the front, or the tie-break of an objective that has one."""

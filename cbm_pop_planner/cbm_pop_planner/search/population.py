@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 from cbm_pop_planner.search.candidate import Candidate
 
-TUNE = {"similar": 0.08}
+SIMILAR = 0.08  # the share of steps in which two solutions may differ and still count as alike
 
 
 def pareto_fitness(members: Sequence[Candidate]) -> list[float]:
@@ -41,7 +41,7 @@ class Population:
     def add(self, newcomer: Candidate) -> None:
         """A newcomer competes with the member that it resembles, if there is one, and else with the worst."""
         rival = min(self.members, key=newcomer.difference, default=None)
-        if rival is None or newcomer.difference(rival) > TUNE["similar"]:
+        if rival is None or newcomer.difference(rival) > SIMILAR:
             if len(self.members) < self.size:
                 self.members.append(newcomer)
                 return
