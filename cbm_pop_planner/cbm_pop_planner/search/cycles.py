@@ -14,8 +14,8 @@ from cbm_pop_planner.search.stopping import Allowance
 LONGEST_SLICE = 500_000  # kernel work: a few milliseconds
 SHORTEST_SLICE = 20_000
 FROZEN = 1e-9
-LEAST_FOCUS = 36  # tasks
-MUTATION_HEAT = 1.6  # a mutation changes little, so its cycle begins this many times hotter
+LEAST_FOCUS = 28  # tasks
+MUTATION_HEAT = 2.0  # a mutation changes little, so its cycle begins this many times hotter
 
 
 class Cycle(Protocol):

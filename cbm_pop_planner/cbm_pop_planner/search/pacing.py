@@ -18,14 +18,14 @@ from cbm_pop_planner.search.stopping import Allowance
 
 # Heats: at 1, the temperature is one task's share of the objective.
 HOT = 1.5
-WARM = 0.35
+WARM = 0.25
 COLD = 0.035
 
 # Kernel work for each task that a cycle anneals.
 FIRST_PROBE = 4_000
-FOCUSED_CYCLE = 60_000
+FOCUSED_CYCLE = 50_000
 SMALL_CYCLE_PER_TASK = 600  # times the mission's tasks, where that is less: a small mission needs many short cycles
-LONG_RUN_PER_TASK = 2_000  # times the mission's tasks: beyond this, a second run is worth more than a longer one
+LONG_RUN_PER_TASK = 1_300  # times the mission's tasks: beyond this, a second run is worth more than a longer one
 
 # Shares of the budget.
 PROBES = 0.01

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 from cbm_pop_planner.search.candidate import Candidate
 
-SIMILAR = 0.08  # the share of steps in which two solutions may differ and still count as alike
+SIMILAR = 0.05  # the share of steps in which two solutions may differ and still count as alike
 
 
 def pareto_fitness(members: Sequence[Candidate]) -> list[float]:
