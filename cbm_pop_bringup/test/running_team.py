@@ -83,6 +83,12 @@ class Team:
         while not self._closing.is_set():
             self._executor.spin_once(timeout_sec=0.1)
 
+    def on_spinner(self, function, *arguments):
+        """Call a function on the listener's thread. rclpy's action client is not safe to use from another."""
+        task = self._executor.create_task(function, *arguments)
+        wait_for(task.done, "the listener")
+        return task.result()
+
     def keep(self, kind, topic, key, qos=LATCHED):
         self.node.create_subscription(kind, topic, lambda message: self.latest.update({key: message}), qos)
 

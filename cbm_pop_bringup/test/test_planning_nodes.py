@@ -79,7 +79,7 @@ def test_an_action_gives_progress_drops_bad_shares_and_cancels(team):
     weights = team.node.create_publisher(msg.WeightMatrix, f"{team.coalition}/weight_matrix", 10)
     wait_for(lambda: client.server_is_ready() and weights.get_subscription_count() == 3, "discovery")
     goal = action.FindPlan.Goal(mission=mission_to_msg(HARD), options=msg.Options(time_limit=600.0), mission_id="long")
-    sent = client.send_goal_async(goal, lambda message: progress.append(message.feedback))
+    sent = team.on_spinner(client.send_goal_async, goal, lambda message: progress.append(message.feedback))
     label = {"mission_id": "long", "round_id": team.wait_for_solution("long").round_id, "sender": "stranger"}
 
     def all_dropped():
@@ -90,8 +90,8 @@ def test_an_action_gives_progress_drops_bad_shares_and_cancels(team):
     wait_for(all_dropped, "the bad messages to be counted")
     wait_for(lambda: progress and sent.done(), "progress")
     assert progress[-1].makespan > 0
-    sent.result().cancel_goal_async()
-    ended = sent.result().get_result_async()
+    team.on_spinner(sent.result().cancel_goal_async)
+    ended = team.on_spinner(sent.result().get_result_async)
     wait_for(ended.done, "the result")
     assert (ended.result().status, ended.result().result.error_code) == (
         GoalStatus.STATUS_CANCELED,
