@@ -38,6 +38,11 @@ class Stats:
 class Agent:
     """`run` belongs to one thread, on which the callbacks are called. All else may be used from any thread."""
 
+    # The paper's three solutions. They exist once the population does.
+    _current: Candidate
+    _own_best: Candidate
+    _coalition_best: Candidate
+
     def __init__(
         self,
         space: SearchSpace,
