@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 
 import rclpy
 from rclpy.event_handler import PublisherEventCallbacks, SubscriptionEventCallbacks
-from rclpy.executors import SingleThreadedExecutor
+from rclpy.impl.implementation_singleton import rclpy_implementation
 from rclpy.node import Node
 
 from cbm_pop_msgs import msg
@@ -24,7 +24,8 @@ _MOST_UNREAD = 4096
 class Pulse:
     """Keeps a node heard while a large mission holds up its own thread, and calls `wake` only for heartbeats with news.
 
-    It listens through a hidden node. Each wake of an rclpy executor costs in proportion to all that its nodes have.
+    It listens through a hidden node that no executor spins. An rclpy executor builds its wait set anew for every
+    message, which costs more than reading a heartbeat does, and a team's heartbeats grow with the square of its size.
     """
 
     def __init__(self, owner: Node, topic: str, period: float, wake: Callable[[], object]) -> None:
@@ -46,7 +47,9 @@ class Pulse:
             enable_rosout=False,
         )
         unwatched = SubscriptionEventCallbacks(use_default_callbacks=False)
-        self._node.create_subscription(msg.Heartbeat, topic, self._on_message, REPEATED, event_callbacks=unwatched)
+        self._subscription = self._node.create_subscription(
+            msg.Heartbeat, topic, self._on_message, REPEATED, event_callbacks=unwatched
+        )
         self._closed = threading.Event()
         self._thread = threading.Thread(target=self._run, name="pulse", daemon=True)
         self._thread.start()
@@ -67,10 +70,15 @@ class Pulse:
 
     def _run(self) -> None:
         try:
-            executor = SingleThreadedExecutor()
-            executor.add_node(self._node)
+            subscription = self._subscription.handle
+            wait_set = rclpy_implementation.WaitSet(1, 0, 0, 0, 0, 0, self._node.context.handle)
             while not self._closed.is_set():
-                executor.spin_once(timeout_sec=self._period)
+                if taken := subscription.take_message(msg.Heartbeat, False):
+                    self._on_message(taken[0])
+                else:
+                    wait_set.clear_entities()
+                    wait_set.add_subscription(subscription)
+                    wait_set.wait(int(self._period * 1e9))
                 self._repeat(time.monotonic())
         except Exception:
             if rclpy.ok():  # otherwise a signal has shut ROS down
