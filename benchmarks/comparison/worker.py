@@ -55,8 +55,7 @@ def _solve_counting_steps(
     budget, space = Budget(time.monotonic() + time_limit), SearchSpace(mission)
     team = Team(space, settings, seed, agents)
     team.run(budget, threading.Event())
-    best = min((agent.best for agent in team.agents if agent.best), key=lambda candidate: candidate.key)
-    return space.plan(best.routes), sum(agent.stats.steps for agent in team.agents)
+    return space.plan(team.best.routes), sum(agent.stats.steps for agent in team.agents)
 
 
 def _peak_megabytes() -> float:

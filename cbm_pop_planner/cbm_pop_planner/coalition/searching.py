@@ -14,7 +14,6 @@ from cbm_pop_planner.coalition.ledger import Ledger
 from cbm_pop_planner.coalition.messages import SharedSolution, SharedWeights
 from cbm_pop_planner.coalition.tracking import remainder_of
 from cbm_pop_planner.model.plan import Plan, Routes
-from cbm_pop_planner.model.reasons import plan_from_routes
 from cbm_pop_planner.replanning.remainder import Remainder
 from cbm_pop_planner.search.agent import Agent
 from cbm_pop_planner.search.candidate import Candidate
@@ -74,7 +73,7 @@ class AgentSearch:
     def _run(self, problem: Callable[[], Remainder], seed: int, settings: SearchSettings, budget: Budget) -> None:
         try:
             self._rest = rest = problem()
-            if rest.mission.robots and rest.mission.tasks and not self._stop.is_set():
+            if rest.needs_search and not self._stop.is_set():
                 self._space = SearchSpace(rest.mission, rest.previous)
                 self._agent = Agent(self._space, settings, seed, self._on_solution, self._on_weights)
                 self._agent.run(budget, self._stop)
@@ -114,7 +113,7 @@ class AgentSearch:
         if rest is None:
             raise RuntimeError("the search failed; the node's log says why")
         if best is None or self._space is None or self._agent is None:
-            return rest.merge(plan_from_routes(rest.mission, ((),) * len(rest.mission.robots)))
+            return rest.idle_plan()
         front = self._agent.front if rest.previous is None else ()
         return rest.merge(self._space.plan(best.routes, [point.routes for point in front]))
 

@@ -15,6 +15,7 @@ from cbm_pop_planner.model.evaluation import routes_of
 from cbm_pop_planner.model.limits import MAX_NUMBER
 from cbm_pop_planner.model.mission import Mission, Robot, Task
 from cbm_pop_planner.model.plan import Alternative, Plan, Schedules, Step, Unassigned
+from cbm_pop_planner.model.reasons import plan_from_routes
 from cbm_pop_planner.model.values import Matrix, Position
 
 
@@ -71,6 +72,14 @@ class Remainder:
             tasks = [self._task(whole.tasks[index]) for index in self._open]
             self.mission = Mission(name=whole.name, objective=self._objective(), tasks=tasks).with_robots(team)
         self.previous = None if plan is None else routes_of(self.mission, plan.schedules)
+
+    @property
+    def needs_search(self) -> bool:
+        return bool(self.mission.robots and self.mission.tasks)
+
+    def idle_plan(self) -> Plan:
+        """The plan of the whole mission in which no open task is done."""
+        return self.merge(plan_from_routes(self.mission, ((),) * len(self.mission.robots)))
 
     def merge(self, rest: Plan) -> Plan:
         """The plan of the whole mission, from a plan of what is left."""

@@ -11,7 +11,6 @@ from cbm_pop_planner.model import values
 from cbm_pop_planner.model.errors import InputError, did_you_mean, shown
 from cbm_pop_planner.model.mission import Mission
 from cbm_pop_planner.model.plan import Plan, Schedules, Step, Unassigned
-from cbm_pop_planner.model.reasons import plan_from_routes
 from cbm_pop_planner.replanning import remainder
 from cbm_pop_planner.replanning.remainder import Remainder, RobotState, Situation
 from cbm_pop_planner.search.settings import SearchSettings, check_count
@@ -59,8 +58,8 @@ def replan(
         states=states,
     )
     rest = Remainder(mission, plan, situation)
-    if not (rest.mission.robots and rest.mission.tasks):
-        return rest.merge(plan_from_routes(rest.mission, ((),) * len(rest.mission.robots)))
+    if not rest.needs_search:
+        return rest.idle_plan()
     found = search_together(
         SearchSpace(rest.mission, rest.previous),
         time_limit=time_limit,

@@ -53,8 +53,7 @@ def search_together(
     budget = Budget(None if time_limit is None else began + time_limit - min(writing, time_limit / 2), iterations)
     team = Team(space, settings or SearchSettings(), seed, agents or usable_cores(), began, progress)
     team.run(budget, stop or threading.Event())
-    best = min((agent.best for agent in team.agents if agent.best), key=lambda candidate: candidate.key)
-    return space.plan(best.routes, [point.routes for agent in team.agents for point in agent.front])
+    return space.plan(team.best.routes, [point.routes for agent in team.agents for point in agent.front])
 
 
 class Team:
@@ -73,8 +72,13 @@ class Team:
         ]
         self._began = began
         self._progress = progress
-        self._best: Candidate | None = None
+        self._reported: Candidate | None = None
         self._lock = threading.Lock()
+
+    @property
+    def best(self) -> Candidate:
+        """There is one once the team has run."""
+        return min((agent.best for agent in self.agents if agent.best), key=lambda candidate: candidate.key)
 
     def run(self, budget: Budget, stop: threading.Event) -> None:
         """Search until the budget is used or `stop` is set. An exception, Ctrl-C included, ends all agents."""
@@ -97,8 +101,8 @@ class Team:
         with self._lock:
             for agent in self._others(sender):
                 agent.receive_solution(candidate)
-            if self._progress and candidate.improves_on(self._best):
-                self._best = candidate
+            if self._progress and candidate.improves_on(self._reported):
+                self._reported = candidate
                 self._progress(
                     Progress(
                         elapsed=time.monotonic() - self._began,
