@@ -20,6 +20,11 @@ from cbm_pop_planner.model.mission import Mission, Robot
 
 FOUNDING = 1  # in place of a round, in the standing of a node that means to write a mission's first ledger
 
+# Seconds outside the search: for the request's way to this node, the agreement on the plan, and the reply's way back.
+_HANDLING = 0.025
+_HANDLING_PER_NODE = 0.004
+_HANDLING_PER_TASK = 1.1e-4
+
 
 class Code(IntEnum):
     """The values of `cbm_pop_msgs/ErrorCode`."""
@@ -139,8 +144,9 @@ class Desk:
         robots = tuple(mission.robots or sorted(team.values(), key=lambda robot: robot.name))
         brief, limit = Brief(new_id(self._rng), mission, robots), request.options.time_limit
         voters = {self._peers.node: self._peers.robot} | team
-        # The time limit counts from the request, less any wait for the team.
-        left = limit - (now - max(request.arrived, request.gathered))
+        # The time limit is for the whole call, less any wait for the team.
+        handling = _HANDLING + _HANDLING_PER_NODE * len(voters) + _HANDLING_PER_TASK * len(mission.tasks)
+        left = limit - handling - (now - max(request.arrived, request.gathered))
         return Ledger(
             mission_id=request.mission_id,
             voters=tuple(Voter(robot.name, node) for node, robot in voters.items()),

@@ -52,6 +52,18 @@ def test_either_of_two_finishes_a_plan_that_is_not_to_be_executed(victim):
     assert world.ask("ab".replace(victim, ""), "m").ledger.decision.plan.complete
 
 
+def test_the_search_leaves_time_to_agree_and_reply_but_keeps_half_of_the_limit():
+    def time_to_search(tasks, limit):
+        world, rounds = team(), []
+        world.on_write = lambda _, ledger: rounds.append(ledger.round and ledger.round.time_left + world.now - asked)
+        asked = world.now
+        world.ask("a", "m", mission=chores(tasks), options=Options(time_limit=limit))
+        return rounds[0]
+
+    assert 9.8 < time_to_search(1000, 10.0) < time_to_search(10, 10.0) < 9.98
+    assert time_to_search(1000, 0.1) >= 0.05
+
+
 def test_of_two_that_execute_only_the_leader_goes_on_alone():
     world = team("ab")
     world.ask("b", "m", mission=chores(12), options=EXECUTE)
