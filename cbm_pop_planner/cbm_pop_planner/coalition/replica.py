@@ -38,7 +38,9 @@ class Replica:
         """The live nodes that take part in this mission, this one included."""
         self.witnesses = {peers.node, *peers.live}
         """Who was there when this node first heard of the mission."""
-        self.quorum_seen = self.held_since = self._woken = self._last_update = now
+        self.woken = now
+        """When the mission last ceased to lie dormant."""
+        self.quorum_seen = self.held_since = self._last_update = now
         self._peers, self._config = peers, config
         self._heard: dict[int, float] = {}
         self._promised_since = -math.inf
@@ -88,13 +90,13 @@ class Replica:
         """Take stock of who is present and what is agreed."""
         timeout = self._config.peer_timeout
         if now - self._last_update > self._config.lease:  # it lay dormant, so nobody had cause to speak of it
-            self._woken = self.quorum_seen = now
+            self.woken = self.quorum_seen = now
         self._last_update = now
         if len(self.standings) > len(self._peers.known):
             self.standings = {node: s for node, s in self.standings.items() if node in self._peers.known}
             self._heard = {node: self._heard[node] for node in self.standings}
         self.present = {self._peers.node}
-        self.present.update(n for n in self._peers.live if now - max(self._heard.get(n, 0.0), self._woken) < timeout)
+        self.present.update(n for n in self._peers.live if now - max(self._heard.get(n, 0.0), self.woken) < timeout)
         self._count_votes(now)
         if self.held is None or self.has_quorum(self.present):
             self.quorum_seen = now
@@ -119,7 +121,7 @@ class Replica:
     def may_be_behind(self) -> bool:
         """Whether a peer has a newer version, or has not spoken of the mission since it lay dormant."""
         others = self.present - {self._peers.node}
-        return any(self._heard.get(n, -math.inf) < self._woken or self.standings[n].stamp > self.stamp for n in others)
+        return any(self._heard.get(n, -math.inf) < self.woken or self.standings[n].stamp > self.stamp for n in others)
 
     def is_cut_off(self, now: float) -> bool:
         return min(now, self._last_update) - self.quorum_seen > self._config.lease

@@ -6,6 +6,7 @@ import math
 import time
 import uuid
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -146,17 +147,29 @@ class PlannerClient:
             if status.mission_id == mission_id and (status.state == status.FINISHED or stalled):
                 finished.append(status)
 
+        def is_over() -> bool:
+            return bool(finished) or self._silence(began) > self._timeout
+
         subscription = self._node.create_subscription(msg.MissionStatus, f"{self._coalition}/status", on_status, STATUS)
         try:
-            began = time.monotonic()
-            self._spin_until(lambda: bool(finished) or self._silence(began) > self._timeout, timeout)
-            if not finished and self._silence(began) > self._timeout:
-                raise TimeoutError(self._nobody())
-            if not finished:
-                raise TimeoutError(f"mission {shown(mission_id)} has not finished after {timeout:g} s")
+            began, patience = time.monotonic(), _FIRST_REPEAT
+            while not self._spin_until(is_over, min(patience, began + timeout - time.monotonic())):
+                if time.monotonic() >= began + timeout:
+                    raise TimeoutError(f"mission {shown(mission_id)} has not finished after {timeout:g} s")
+                self._recall(mission_id)
+                patience *= 2
         finally:
             self._node.destroy_subscription(subscription)
+        if not finished:
+            raise TimeoutError(self._nobody())
         return finished[0]
+
+    def _recall(self, mission_id: str) -> None:
+        """Nodes fall silent on a finished mission once there is a newer plan. Asking for it brings its status again."""
+        beats = self._live().values()
+        if beats and not any(standing.mission_id == mission_id for beat in beats for standing in beat.standings):
+            with suppress(PlannerError):
+                self.fetch(mission_id)
 
     def _change(self, kind: Any, service: str, request: Any, mission_id: str) -> Answer:
         request.mission_id, request.request_id = mission_id, uuid.uuid4().hex

@@ -30,6 +30,7 @@ class Announcer:
         self._statuses: Any = None
         self._scheduled = self._planned = 0
         self._told: dict[str, tuple[float, object]] = {}
+        self._looked = math.inf
 
     def publish_schedule(self) -> None:
         ledger, name = self._member.current, self._member.peers.robot.name
@@ -43,6 +44,7 @@ class Announcer:
 
     def publish_for_team(self, now: float) -> None:
         current, missions = self._member.current, self._member.missions
+        looked, self._looked = self._looked, now
         if current is not None and not missions[current.mission_id].replica.is_speaker():
             self._fall_silent()
             return
@@ -55,8 +57,8 @@ class Announcer:
                 continue
             if is_current or not replica.agreed.at_rest:
                 self._publish_status(replica, replica.agreed, now)
-            elif self._told.pop(mission_id, None) and replica.agreed.options.execute:
-                self._publish_status(replica, replica.agreed, now)  # its last
+            elif (self._told.pop(mission_id, None) or replica.woken > looked) and replica.agreed.options.execute:
+                self._publish_status(replica, replica.agreed, now)  # its last, and again when someone asks for it
                 del self._told[mission_id]
 
     def _fall_silent(self) -> None:
