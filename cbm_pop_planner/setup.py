@@ -61,10 +61,10 @@ setup(
     entry_points={
         "console_scripts": [
             "cbm-pop = cbm_pop_planner.cli.main:main",
-            "viewer_node = cbm_pop_planner.ros.viewer:main",
-            "executor_node = cbm_pop_planner.ros.executor_node:main",
-            "planner_node = cbm_pop_planner.ros.planner_node:main",
-            "simulated_robot = cbm_pop_planner.ros.simulated_robot:main",
+            "viewer_node = cbm_pop_planner.cli.nodes:viewer",
+            "executor_node = cbm_pop_planner.cli.nodes:executor",
+            "planner_node = cbm_pop_planner.cli.nodes:planner",
+            "simulated_robot = cbm_pop_planner.cli.nodes:simulated_robot",
         ],
     },
     data_files=[

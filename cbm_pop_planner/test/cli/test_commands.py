@@ -124,6 +124,13 @@ def test_schema_prints_the_schema(run):
     assert "tasks" in json.loads(run("schema")[1])["properties"]
 
 
+def test_a_node_program_without_ros_says_what_it_needs():
+    program = "import sys; sys.modules['rclpy'] = None; from cbm_pop_planner.cli import nodes; sys.exit(nodes.viewer())"
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, timeout=120)
+    assert (done.returncode, done.stderr.count("\n")) == (1, 1)
+    assert "needs ROS 2" in done.stderr
+
+
 def test_solve_imports_no_ros_matplotlib_or_scipy(run):
     program = (
         "import sys; from cbm_pop_planner.cli.main import main;"
