@@ -25,6 +25,26 @@ def wild_mission():
     return _wild_mission
 
 
+@pytest.fixture(scope="session")
+def shop():
+    """A function from a seed to a flexible job shop, in which each job is a chain of as many tasks as robots."""
+    return _shop
+
+
+def _shop(seed, jobs, robots):
+    rng, names = random.Random(seed), [f"r{k}" for k in range(robots)]
+    tasks = [
+        Task(
+            f"t{job}.{step}",
+            duration={name: rng.randint(5, 30) for name in rng.sample(names, 2)},
+            after=[f"t{job}.{step - 1}"] * (step > 0),
+        )
+        for job in range(jobs)
+        for step in range(robots)
+    ]
+    return Mission(robots=[Robot(name) for name in names], tasks=tasks, objective="makespan")
+
+
 def _wild_mission(seed, tasks):
     rng = random.Random(seed)
     rates = {key: rng.choice([0, 0, 0.3, 0.7]) for key in ("limit", "window", "after", "matrix", "carry", "skill")}

@@ -106,6 +106,17 @@ cdef struct Quest:  # the search for one task's best position
     double first_successor_finish
     int64_t ancestors, descendants  # stamps in State.mark, or 0 until they are needed
 
+cdef struct Choice:  # the search for the best move on a critical path
+    int task, after  # the best so far, or NONE
+    int ties  # how many moves were as good
+    int path_length
+    double price
+
+cdef struct Mover:  # a task of that path
+    int task
+    double ready, tail  # what its predecessors, successors and time window ask
+    double longest  # a move must promise a path shorter than this
+
 cdef enum Scope:
     ROUTE_ENDS, NEARBY, EVERYWHERE
 
@@ -136,6 +147,7 @@ cdef struct State:
     double gaps[NEIGHBOURS]
     int64_t* mark  # by node; a node is marked when this equals a stamp
     int64_t* seen
+    int64_t* tabu_until  # by task: the round from which it may move again
     int64_t stamp
     int64_t round_stamp  # in seen: the tasks that this round pasted
     int* scratch
@@ -205,6 +217,21 @@ cdef inline double ready_time(const Problem* p, const Visit* visit, int task) no
         if visit[p.related[i]].finish > ready:
             ready = visit[p.related[i]].finish
     return ready
+
+cdef inline double tail_behind(const Problem* p, const Visit* visit, int task) noexcept nogil:
+    """The longest tail of the task's successors."""
+    cdef double tail = 0.0
+    cdef int i
+    for i in range(p.task[task].first_successor, p.task[task].end_successor):
+        tail = larger(tail, visit[p.related[i]].tail)
+    return tail
+
+cdef inline double time_between(const Problem* p, int robot, int origin, int target) noexcept nogil:
+    """Of a leg, or infinity if it is forbidden."""
+    if p.robot[robot].pace == 0 and not p.robot[robot].has_matrix:
+        return 0.0
+    cdef Leg leg = leg_of(p, robot, origin, target)
+    return INFINITY if leg.blocked else leg.time
 
 cdef inline double uniform(State* s) noexcept nogil:
     """The top 53 bits of a 64-bit linear congruential generator, as a number in [0, 1)."""

@@ -48,6 +48,7 @@ class Memory:
         s.position = cython.cast("Position*", self.take(2 * (nodes + NEIGHBOURS), cython.sizeof(Position)))
         s.mark = cython.cast("int64_t*", self.take(nodes, cython.sizeof(s.stamp)))
         s.seen = cython.cast("int64_t*", self.take(nodes, cython.sizeof(s.stamp)))
+        s.tabu_until = cython.cast("int64_t*", self.take(p.tasks, cython.sizeof(s.rounds)))
         s.neighbour, s.neighbour_count = self.integers(p.tasks * NEIGHBOURS), self.integers(p.tasks)
         for task in range(p.tasks):
             s.neighbour_count[task] = NONE

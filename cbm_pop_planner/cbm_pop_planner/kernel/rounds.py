@@ -1,6 +1,7 @@
 """A round changes the trial solution by one move, completes it, and then keeps or undoes it."""
 
 from cython import NULL, address
+from cython.cimports.cbm_pop_planner.kernel.blending import blend_schedules
 from cython.cimports.cbm_pop_planner.kernel.crossover import best_cost_route, transplant_routes
 from cython.cimports.cbm_pop_planner.kernel.focus import any_in_focus, pressing_task, random_task
 from cython.cimports.cbm_pop_planner.kernel.layout import Score, State, excess, larger, smaller, uniform
@@ -98,6 +99,8 @@ def propose(s: State, move: Move, donor: list[int]) -> bool:
         return best_cost_route(s, donor)
     if move == Move.TRANSPLANT_ROUTES:
         return transplant_routes(s, donor)
+    if move == Move.BLEND_SCHEDULES:
+        return blend_schedules(s, donor)
     return ruin(s, move)
 
 

@@ -13,5 +13,6 @@ cdef bint time_heads(State* s) noexcept nogil
 cdef bint time_all(State* s) noexcept nogil
 cdef void time_removal(State* s) noexcept nogil
 cdef void time_insertion(State* s, int task) noexcept nogil
+cdef void time_move(State* s, int task, int old_previous, int old_next) noexcept nogil
 @cython.locals(waits=cython.bint)
 cdef void reorder_around(State* s, int task) noexcept nogil

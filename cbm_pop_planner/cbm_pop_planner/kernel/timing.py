@@ -138,6 +138,14 @@ def time_insertion(s: State, task: int) -> None:
         sweep_tails(s, s.trial.visit[task].rank)
 
 
+def time_move(s: State, task: int, old_previous: int, old_next: int) -> None:
+    """Bring times up to date after one task was moved from between two nodes."""
+    p, visit = s.problem, s.trial.visit
+    reorder_around(s, task)
+    sweep_heads(s, min(visit[task].rank, visit[old_next].rank) if old_next < p.tasks else visit[task].rank)
+    sweep_tails(s, max(visit[task].rank, visit[old_previous].rank) if old_previous < p.tasks else visit[task].rank)
+
+
 def reorder_around(s: State, task: int) -> None:
     """Mend the order after an insertion: between the task's old and new ranks, what waits for it moves behind it."""
     p, visit, order, behind = s.problem, s.trial.visit, s.trial.order, s.scratch

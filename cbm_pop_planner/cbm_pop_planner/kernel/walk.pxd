@@ -18,6 +18,7 @@ cdef class Walk:
     cpdef aim(self, double makespan_weight, double cost_weight)
     cpdef int insert(self, const int[:] tasks, int first, int64_t work, bint hurry)
     cpdef double anneal(self, Move move, bint rough, int64_t work, int64_t count, double first_heat, double last_heat)
+    cpdef double search_critical(self, int64_t work)
     cpdef int focus_on_changes(self, origin, int least)
     cdef void set_donor(self, routes)
     cpdef bint force(self, Move move, donor)

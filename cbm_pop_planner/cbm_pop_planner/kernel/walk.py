@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import cython
-from cython.cimports.cbm_pop_planner.kernel import focus, rounds
+from cython.cimports.cbm_pop_planner.kernel import focus, rounds, tabu
 from cython.cimports.cbm_pop_planner.kernel.greedy import insert_slice
 from cython.cimports.cbm_pop_planner.kernel.layout import LEFT_OUT, Record, can_do, end_of, larger, ready_time, start_of
 from cython.cimports.cbm_pop_planner.kernel.memory import Memory
@@ -93,6 +93,14 @@ class Walk:
         s.gain = 0.0
         with cython.nogil:
             rounds.anneal(s, move, rough, work, count, first_heat, last_heat)
+        return s.gain
+
+    def search_critical(self, work: int) -> float:
+        """Tabu search for so much work, if the solution is feasible. Returns the share by which `best` improved."""
+        s = self.s
+        s.gain = 0.0
+        with cython.nogil:
+            tabu.search(s, work)
         return s.gain
 
     def force(self, move: Move, donor: Routes) -> bool:

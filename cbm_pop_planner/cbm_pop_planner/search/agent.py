@@ -12,7 +12,7 @@ from cbm_pop_planner.search import construction, learning, operators
 from cbm_pop_planner.search.candidate import Candidate, pareto_front
 from cbm_pop_planner.search.cycles import Cycle, Descent
 from cbm_pop_planner.search.learning import LOCAL_OPTIMUM, Experience, WeightMatrix, Weights
-from cbm_pop_planner.search.operators import Kind, Operator
+from cbm_pop_planner.search.operators import BLEND, Kind, Operator
 from cbm_pop_planner.search.pacing import Origin, Pacing, Turn, aim_at
 from cbm_pop_planner.search.population import Population
 from cbm_pop_planner.search.settings import SearchSettings
@@ -51,8 +51,6 @@ class Agent:
         on_solution: Callable[[Candidate], object] | None = None,
         on_weights: Callable[[Weights], object] | None = None,
     ) -> None:
-        self.best: Candidate | None = None
-        """The best of the whole coalition, as far as this agent knows."""
         self.proven = False
         self.stats = Stats()
         self._space = space
@@ -68,7 +66,13 @@ class Agent:
         self._offered: Candidate | None = None
         self._offered_weights: deque[Weights] = deque(maxlen=4)
         self._fresh: list[Candidate] = []
-        self._stalled_cycles = 0
+        self._stalled_cycles = 0  # since a restart, or a gain of ε
+        self._fruitless_cycles = 0  # since any gain
+
+    @property
+    def best(self) -> Candidate | None:
+        """The best of the whole coalition, as far as this agent knows."""
+        return getattr(self, "_coalition_best", None)
 
     @property
     def weights(self) -> Weights:
@@ -92,7 +96,7 @@ class Agent:
     def run(self, budget: Budget, stop: threading.Event) -> None:
         """Search until the budget is used, `stop` is set or the best is proven. `best` is set by then."""
         allowance = Allowance(budget, self._space.size, self._settings.epsilon)
-        pacing = Pacing(self._space, allowance, self._rng)
+        pacing = Pacing(self._space, allowance, self._rng, self._settings.pop_size)
 
         def must_stop() -> bool:
             allowance.update(self.stats.iterations, self._walk.work, self.best)
@@ -138,7 +142,7 @@ class Agent:
             descent = Descent(self._operators, self._space.size)
             turn = Turn(Origin.DIVERSIFIED, descent, aim_at(self._space.tables.makespan_weight))
         else:
-            turn = pacing.next_turn(self._walk.work)
+            turn = pacing.next_turn(self._walk.work, self._fruitless_cycles, self._matrix.chance(LOCAL_OPTIMUM, BLEND))
         if turn.origin is Origin.FRESH and self._fresh:
             self._current = self._fresh.pop()
         elif turn.origin is Origin.BEST:
@@ -187,13 +191,14 @@ class Agent:
         return True
 
     def _set_best(self, candidate: Candidate) -> None:
-        self.best = self._coalition_best = candidate
+        self._coalition_best = candidate
         self.proven = self._space.is_proven_best(candidate)
 
     def _end_cycle(self, experience: Experience, leads: bool) -> None:
         """Keep the cycle's result, and learn from it if it is the agent's best; `leads` if it was the coalition's."""
         self.stats.cycles += 1
         self._stalled_cycles += 1
+        self._fruitless_cycles += 1
         if self._walk.has_best():
             self._current = self._space.candidate(self._walk.best())
             self._population.add(self._current)
@@ -202,7 +207,7 @@ class Agent:
         if self._current.improves_on(self._own_best, by=self._settings.epsilon):
             self._stalled_cycles = 0
         if self._current.improves_on(self._own_best):
-            self._own_best = self._current
+            self._own_best, self._fruitless_cycles = self._current, 0
             if self._settings.learning:
                 self._matrix.reinforce(experience, self._settings.eta[leads])
                 if leads and self._on_weights:

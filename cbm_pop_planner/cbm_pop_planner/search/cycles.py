@@ -8,7 +8,7 @@ from typing import Protocol
 
 from cbm_pop_planner.kernel.walk import Walk
 from cbm_pop_planner.model.plan import Routes
-from cbm_pop_planner.search.operators import Kind, Operator
+from cbm_pop_planner.search.operators import BLEND, OPERATORS, TABU, Kind, Operator
 from cbm_pop_planner.search.stopping import Allowance
 
 LONGEST_SLICE = 500_000  # kernel work: a few milliseconds
@@ -16,12 +16,13 @@ SHORTEST_SLICE = 20_000
 FROZEN = 1e-9
 LEAST_FOCUS = 28  # tasks
 MUTATION_HEAT = 2.0  # a mutation changes little, so its cycle begins this many times hotter
+TABU_PATIENCE = 60  # kernel work, times the square of the mission's tasks
 
 
 class Cycle(Protocol):
     @property
     def spent_operators(self) -> Collection[Operator]:
-        """The intensifiers that have nothing more to give in this cycle."""
+        """The operators that have nothing, or nothing more, to give in this cycle."""
 
     @property
     def is_over(self) -> bool: ...
@@ -54,13 +55,39 @@ class Descent:
         return gain
 
 
+class Tabu:
+    """A blend of two plans, then tabu search until that stops improving, or the allowance reaches `until`."""
+
+    spent_operators = frozenset(OPERATORS) - {BLEND, TABU}
+
+    def __init__(self, allowance: Allowance, tasks: int, until: float) -> None:
+        self._allowance, self._until = allowance, until
+        self._patience = TABU_PATIENCE * tasks**2
+        self._idle = 0
+
+    @property
+    def is_over(self) -> bool:
+        return self._idle >= self._patience or self._allowance.spent >= self._until
+
+    def diversify(self, walk: Walk, operator: Operator, origin: Routes, mate: Routes) -> None:
+        """The cycle's result is the child's best, though the parent be better."""
+        walk.forget_best()
+        walk.force(operator.move, mate)
+
+    def intensify(self, walk: Walk, operator: Operator) -> float:
+        """Reports no gain: there is no other intensifier in this cycle to weigh it against."""
+        work = _slice(self._patience / 4)
+        self._idle = 0 if walk.search_critical(work) > 1e-9 else self._idle + work
+        return 0.0
+
+
 class Annealing:
     """Worse solutions are accepted too, less and less as the heat falls.
 
     The cooling takes `work_per_task` of the kernel for each task in focus, or less if the allowance reaches `until`.
     """
 
-    spent_operators = ()
+    spent_operators = frozenset({BLEND, TABU})
 
     def __init__(
         self, allowance: Allowance, heats: tuple[float, float], work_per_task: float, tasks: int, until: float
@@ -86,7 +113,7 @@ class Annealing:
 
     def intensify(self, walk: Walk, operator: Operator) -> float:
         length, progress, before = self._work_per_task * self._tasks, self._progress, walk.work
-        work = int(max(min(length / 40, LONGEST_SLICE), SHORTEST_SLICE))
+        work = _slice(length / 40)
         first, last = self._heat(progress), self._heat(progress + work / length)
         gain: float = walk.anneal(operator.move, operator.rough, work, work, first, last)
         self._work += walk.work - before
@@ -102,3 +129,7 @@ class Annealing:
         began, until = self._span
         by_allowance = (self._allowance.spent - began) / max(until - began, 1e-9)
         return max(self._work / (self._work_per_task * self._tasks), by_allowance)
+
+
+def _slice(work: float) -> int:
+    return int(max(min(work, LONGEST_SLICE), SHORTEST_SLICE))

@@ -23,6 +23,7 @@ STATES = (
 
 _ROW = {state: row for row, state in enumerate(STATES)}
 _COLUMN = {operator.name: column for column, operator in enumerate(OPERATORS)}
+_FIRST_SHAPE = (12, 17)  # what nodes without the tabu search send
 LEAST_SHARE = 0.01  # of its row: no usable operator is ever forgotten
 DIVERSIFIER_SHARE = 0.2  # of η: one success says little about a diversifier
 
@@ -61,6 +62,9 @@ class WeightMatrix:
         choices = [operator for operator in self._operators if operator not in without] if without else self._operators
         return rng.choices(choices, [row[_COLUMN[operator.name]] for operator in choices])[0]
 
+    def chance(self, state: str, operator: Operator) -> float:
+        return self._rows[_ROW[state]][_COLUMN[operator.name]]
+
     def reinforce(self, experience: Experience, eta: float) -> None:
         """Individual learning. The cycle's intensifiers share η by their first weight times their gain per work."""
         rate = experience.gain.sum(axis=0) / np.maximum(experience.work.sum(axis=0), 1)
@@ -90,6 +94,8 @@ class WeightMatrix:
 def checked(weights: Weights) -> Weights:
     """A copy of another agent's weights. Raises ValueError if they cannot be mixed in."""
     weights = np.array(weights, dtype=np.float64)
+    if weights.shape == _FIRST_SHAPE:
+        weights = np.pad(weights, [(0, len(STATES) - len(weights)), (0, len(OPERATORS) - weights.shape[1])])
     if weights.shape != (len(STATES), len(OPERATORS)):
         raise ValueError(f"weights of shape {weights.shape}, not {(len(STATES), len(OPERATORS))}")
     if not (np.isfinite(weights).all() and (weights >= 0).all()):

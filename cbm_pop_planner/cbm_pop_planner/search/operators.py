@@ -28,7 +28,7 @@ def _has_shared_depot(tables: Tables) -> bool:
     return len(set(tables.depots)) < len(tables.depots)
 
 
-def _has_places(tables: Tables) -> bool:
+def has_places(tables: Tables) -> bool:
     return bool((tables.tasks[:, 3] >= 0).any())
 
 
@@ -37,10 +37,16 @@ def _is_timed(tables: Tables) -> bool:
 
 
 def _is_timed_with_places(tables: Tables) -> bool:
-    return tables.timed and _has_places(tables)
+    return tables.timed and has_places(tables)
 
 
-@dataclass(frozen=True)
+def is_shop(tables: Tables) -> bool:
+    """Whether critical paths are what counts: the makespan is the aim, most tasks wait, and it is no replan."""
+    waiting = sum(map(bool, tables.predecessors))
+    return tables.makespan_weight >= 0.9 and 2 * waiting > len(tables.predecessors) and not tables.move_charge
+
+
+@dataclass(frozen=True, eq=False)
 class Operator:
     name: str
     kind: Kind
@@ -72,11 +78,15 @@ ADDED = (
     Operator("ruin_related", Kind.INTENSIFIER, Move.RUIN_RELATED, _is_timed, weight=4),
     Operator("ruin_near_rough", Kind.INTENSIFIER, Move.RUIN_NEAR, _is_timed_with_places, weight=8, rough=True),
     Operator("ruin_concurrent_rough", Kind.INTENSIFIER, Move.RUIN_CONCURRENT, _is_timed, weight=2, rough=True),
-    Operator("rewire", Kind.INTENSIFIER, Move.REWIRE, _has_places, weight=3),
+    Operator("rewire", Kind.INTENSIFIER, Move.REWIRE, has_places, weight=3),
     Operator("trade_routes", Kind.INTENSIFIER, Move.HAND_OVER, _has_team),
 )
-OPERATORS = PAPER + ADDED
-"""In the order of the weight matrix's columns."""
+# These two make a cycle of their own.
+BLEND = Operator("blend_schedules", Kind.CROSSOVER, Move.BLEND_SCHEDULES, is_shop, weight=50)
+TABU = Operator("critical_tabu", Kind.INTENSIFIER, Move.CRITICAL_TABU, is_shop)
+
+OPERATORS = (*PAPER, *ADDED, BLEND, TABU)
+"""In the order of the weight matrix's columns. Nodes exchange that matrix, so a new operator goes at the end."""
 
 
 def usable(tables: Tables, operator_set: str) -> list[Operator]:

@@ -2,7 +2,8 @@
 
 A few short cycles give a fair plan at once, and teach the weights. Long, hot ones then turn members of the population
 into good solutions: several of a small mission, one of a large one. Most of the rest goes to the paper's cycles of a
-diversifier and intensifiers, and the last moments polish the best plan.
+diversifier and intensifiers, and the last moments polish the best plan. In a shop, the long cycles are shorter, and
+tabu search then improves the best plan and each fresh member.
 """
 
 from __future__ import annotations
@@ -12,7 +13,8 @@ import random
 from dataclasses import dataclass
 from enum import Enum, auto
 
-from cbm_pop_planner.search.cycles import Annealing, Cycle
+from cbm_pop_planner.search.cycles import Annealing, Cycle, Tabu
+from cbm_pop_planner.search.operators import has_places, is_shop
 from cbm_pop_planner.search.space import SearchSpace
 from cbm_pop_planner.search.stopping import Allowance
 
@@ -31,10 +33,19 @@ LONG_RUN_PER_TASK = 1_300  # times the mission's tasks: beyond this, a second ru
 PROBES = 0.01
 SEVERAL_LONG_RUNS = 0.4
 ONE_LONG_RUN = 0.85
+FRESH_TABU_UNTIL = 0.5
 POLISH_FROM = 0.98
 
 MOST_LONG_RUNS = 3
-SIDE_AIM_RATE = 0.08  # of focused cycles
+
+# In a shop, the long runs take their shares of only this part of the budget.
+ANNEALED_WITH_TRAVEL = 0.7
+ANNEALED_WITHOUT_TRAVEL = 0.2
+
+# The share of cycles that widen the front grows from least to most over so many fruitless cycles for each task.
+LEAST_SIDE_AIMS = 0.08
+MOST_SIDE_AIMS = 0.5
+STALL_PER_TASK = 4
 
 
 class Origin(Enum):
@@ -60,7 +71,7 @@ def aim_at(makespan_weight: float) -> tuple[float, float]:
 
 
 class Pacing:
-    def __init__(self, space: SearchSpace, allowance: Allowance, rng: random.Random) -> None:
+    def __init__(self, space: SearchSpace, allowance: Allowance, rng: random.Random, members: int) -> None:
         self._tasks = max(space.size, 1)
         self._weight = space.tables.makespan_weight
         self._hot = HOT if space.previous is None else WARM
@@ -68,9 +79,14 @@ class Pacing:
         self._rng = rng
         self._probes = 0
         self._long_runs: list[float] | None = None
+        self._annealed_part = 1.0
+        self._tabu_starts: list[Origin] = []
+        if is_shop(space.tables):
+            self._annealed_part = ANNEALED_WITH_TRAVEL if has_places(space.tables) else ANNEALED_WITHOUT_TRAVEL
+            self._tabu_starts = [*[Origin.FRESH] * (members - 1), Origin.BEST]
 
-    def next_turn(self, work: int) -> Turn:
-        """`work` is what the kernel has done so far."""
+    def next_turn(self, work: int, fruitless_cycles: int, blend_chance: float) -> Turn:
+        """From the kernel's work so far, the cycles since the agent's best improved, and the weight of a blend."""
         allowance, aim = self._allowance, aim_at(self._weight)
         if allowance.spent >= POLISH_FROM:
             polish = Annealing(allowance, (2 * COLD, COLD / 4), math.inf, self._tasks, until=1.0)
@@ -81,11 +97,20 @@ class Pacing:
             if not self._probes or probe < min(PROBES * affordable, FOCUSED_CYCLE):
                 self._probes += 1
                 return Turn(Origin.BEST, self._cooling_from(self._hot, probe), aim)
-            self._long_runs = self._plan_long_runs(affordable)
+            self._long_runs = self._plan_long_runs(affordable * self._annealed_part)
         if self._long_runs:
             return Turn(Origin.FRESH, self._cooling_from(self._hot, self._long_runs.pop()), aim)
-        cycle = self._cooling_from(WARM, min(FOCUSED_CYCLE, SMALL_CYCLE_PER_TASK * self._tasks))
-        return Turn(Origin.DIVERSIFIED, cycle, self._side_aim() if self._rng.random() < SIDE_AIM_RATE else aim)
+        if self._tabu_starts and (self._tabu_starts[-1] is Origin.BEST or allowance.spent < FRESH_TABU_UNTIL):
+            return Turn(self._tabu_starts.pop(), self._tabu(), aim)
+        return self._diversified_turn(fruitless_cycles, blend_chance)
+
+    def _diversified_turn(self, fruitless_cycles: int, blend_chance: float) -> Turn:
+        focused = self._cooling_from(WARM, min(FOCUSED_CYCLE, SMALL_CYCLE_PER_TASK * self._tasks))
+        stalled = min(fruitless_cycles / (STALL_PER_TASK * self._tasks), 1.0)
+        if self._rng.random() < LEAST_SIDE_AIMS + (MOST_SIDE_AIMS - LEAST_SIDE_AIMS) * stalled:
+            return Turn(Origin.DIVERSIFIED, focused, self._side_aim())
+        blends = blend_chance > 0 and self._rng.random() < blend_chance
+        return Turn(Origin.DIVERSIFIED, self._tabu() if blends else focused, aim_at(self._weight))
 
     def _plan_long_runs(self, affordable: float) -> list[float]:
         """Their work for each task, out of what the whole budget affords."""
@@ -97,6 +122,9 @@ class Pacing:
 
     def _cooling_from(self, heat: float, work_per_task: float) -> Annealing:
         return Annealing(self._allowance, (heat, COLD), work_per_task, self._tasks, until=POLISH_FROM)
+
+    def _tabu(self) -> Tabu:
+        return Tabu(self._allowance, self._tasks, until=POLISH_FROM)
 
     def _side_aim(self) -> tuple[float, float]:
         """Another trade-off, to widen the front, or the tie-break of an objective that has one."""

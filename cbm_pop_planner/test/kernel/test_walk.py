@@ -1,15 +1,17 @@
 """The kernel against the plain-Python evaluation."""
 
 import random
+from itertools import combinations
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from cbm_pop_planner import Mission, Robot, Task
 from cbm_pop_planner.model.evaluation import evaluate
 from cbm_pop_planner.search.construction import generate
-from cbm_pop_planner.search.operators import OPERATORS, Kind
+from cbm_pop_planner.search.operators import BLEND, OPERATORS, TABU, Kind
 from cbm_pop_planner.search.space import InfeasibleError, SearchSpace
 
 seeds = st.integers(0, 10**6)
@@ -22,6 +24,15 @@ def started(space, seed, strict=True, hurry=False):
     first = generate(space, walk, random.Random(seed), lambda: hurry)
     walk.begin(seed, strict)
     return walk, first
+
+
+def apply(walk, operator, mate, last_heat):
+    if operator is TABU:
+        walk.search_critical(5000)
+    elif operator.kind is Kind.INTENSIFIER:
+        walk.anneal(operator.move, operator.rough, 10**9, 30, 3.0, last_heat)
+    else:
+        walk.force(operator.move, mate.routes)
 
 
 def assert_scored_right(mission, scored):
@@ -55,10 +66,7 @@ def test_every_operator_keeps_plans_feasible_and_their_scores_exact(wild_mission
     walk, _ = started(space, seed, strict)
     _, mate = started(space, seed + 1)
     for _ in range(4):
-        if operator.kind is Kind.INTENSIFIER:
-            walk.anneal(operator.move, operator.rough, 10**9, 30, 3.0, 0.1)
-        else:
-            walk.force(operator.move, mate.routes)
+        apply(walk, operator, mate, 0.1)
         if strict:
             assert_scored_right(mission, walk.current())
         else:
@@ -73,12 +81,48 @@ def test_every_operator_changes_plans(wild_mission, operator):
     for seed in range(30):
         space = SearchSpace(wild_mission(seed, 12))
         walk, first = started(space, seed)
-        if operator.kind is Kind.INTENSIFIER:
-            walk.anneal(operator.move, operator.rough, 10**9, 30, 3.0, 3.0)
-        else:
-            walk.force(operator.move, started(space, seed + 1)[1].routes)
+        apply(walk, operator, started(space, seed + 1)[1], 3.0)
         changed += walk.current()[0] != first.routes
     assert changed >= 3
+
+
+@settings(max_examples=300)
+@given(seeds, sizes)
+def test_tabu_search_keeps_every_time_exact_though_it_renews_only_some(wild_mission, seed, size):
+    mission = wild_mission(seed, size)
+    space = SearchSpace(mission)
+    (walk, _), fresh = started(space, seed), space.new_walk()
+    for _ in range(5):
+        walk.search_critical(2000)
+        assert fresh.load(walk.current()[0])
+        assert walk.times() == fresh.times()
+
+
+def test_tabu_search_lets_the_longer_job_go_first():
+    steps = [("short", "saw", 4, []), ("long", "saw", 1, []), ("finish", "oven", 4, ["long"])]
+    mission = Mission(
+        robots=[Robot("saw"), Robot("oven")],
+        tasks=[Task(name, duration={robot: time}, after=after) for name, robot, time, after in steps],
+        objective="makespan",
+    )
+    walk = SearchSpace(mission).new_walk()
+    walk.load(((0, 1), (2,)))
+    assert walk.search_critical(1) == pytest.approx(1 - 5 / 9)
+    assert walk.current()[:2] == (((1, 0), (2,)), 5)
+
+
+@given(seeds)
+def test_a_blend_takes_robots_from_both_parents_and_keeps_the_orders_that_they_share(shop, seed):
+    space = SearchSpace(shop(seed, jobs=20, robots=5))
+    (walk, one), (_, other) = started(space, seed), started(space, seed + 1)
+    assert walk.force(BLEND.move, other.routes)
+    parents, child = (one.routes, other.routes), walk.current()[0]
+    first, second, blend = ({(k, task) for k, route in enumerate(p) for task in route} for p in (*parents, child))
+    assert blend <= first | second
+    assert blend - first
+    assert blend - second
+    first, second, blend = ({pair for route in p for pair in combinations(route, 2)} for p in (*parents, child))
+    assert not any((b, a) in blend for a, b in first & second)
 
 
 @settings(max_examples=300)

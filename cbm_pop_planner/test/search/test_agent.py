@@ -10,9 +10,10 @@ from cbm_pop_planner.search.agent import Agent
 from cbm_pop_planner.search.candidate import Candidate
 from cbm_pop_planner.search.learning import LOCAL_OPTIMUM, STATES, Experience, WeightMatrix
 from cbm_pop_planner.search.operators import OPERATORS, PAPER, Kind
+from cbm_pop_planner.search.pacing import Pacing
 from cbm_pop_planner.search.population import Population, pareto_fitness
 from cbm_pop_planner.search.space import SearchSpace
-from cbm_pop_planner.search.stopping import Budget
+from cbm_pop_planner.search.stopping import Allowance, Budget
 
 NAMED = {operator.name: operator for operator in OPERATORS}
 SPACE = SearchSpace(generate_mission(robots=4, tasks=40, seed=1))
@@ -125,3 +126,19 @@ def test_unusable_weights_are_refused(spoil):
     agent = Agent(SPACE, SearchSettings(), 0)
     with pytest.raises(ValueError, match="weights"):
         agent.receive_weights(spoil(agent.weights))
+
+
+def test_the_weights_of_a_node_without_the_tabu_search_are_mixed_in():
+    earlier = np.arange(12 * 17).reshape(12, 17)
+    alone, pupil = after_running(1), after_running(1, prepare=lambda agent: agent.receive_weights(earlier))
+    assert not np.array_equal(pupil.weights, alone.weights)
+    assert pupil.weights.sum(axis=1) == pytest.approx(1)
+
+
+def test_a_stalled_search_spends_more_cycles_on_the_front():
+    def side_aims(fruitless_cycles):
+        pacing = Pacing(SPACE, Allowance(Budget(), SPACE.size, 0.0), random.Random(0), members=8)
+        return sum(pacing.next_turn(0, fruitless_cycles, 0.0).aim != (0.5, 0.5) for _ in range(1000))
+
+    assert 40 < side_aims(0) < 120
+    assert 440 < side_aims(10_000) < 560

@@ -24,6 +24,22 @@ def test_small_missions_reach_the_optimum_of_exhaustive_search(wild_mission, see
         assert (plan.makespan, plan.cost) == pytest.approx((optimum.makespan, optimum.cost))
 
 
+@pytest.mark.parametrize("seed", range(5))
+def test_small_shops_reach_the_optimum_of_exhaustive_search(shop, seed):
+    mission = shop(seed, jobs=2, robots=4)
+    plan = solve(mission, agents=1)
+    assert check_plan(mission, plan) == []
+    assert plan.makespan == plan_from_routes(mission, exhaustive(mission)).makespan
+
+
+def test_tabu_search_pays_in_a_large_shop(shop):
+    """With no costs, a weight below 0.9 is the same problem, but is only annealed."""
+    mission = shop(1, jobs=25, robots=20)
+    plan, annealed = (solve(replace(mission, objective=weight), agents=1, iterations=200) for weight in (1.0, 0.89))
+    assert check_plan(mission, plan) == []
+    assert plan.makespan < 0.98 * annealed.makespan
+
+
 @pytest.mark.parametrize("operators", ["default", "paper"])
 def test_a_seed_and_an_iteration_budget_fix_the_plan(operators):
     mission = generate_mission(robots=4, tasks=60, seed=1, family="tight")

@@ -1,0 +1,10 @@
+cimport cython
+
+from cbm_pop_planner.kernel.layout cimport State
+
+cdef double LEAST_SHARE, MOST_SHARE
+
+@cython.locals(inherits=cython.bint)
+cdef bint blend_schedules(State* s, const int* donor) noexcept nogil
+cdef void load_donor(State* s, const int* donor) noexcept nogil
+cdef int compare(const void* first, const void* second) noexcept nogil

@@ -1,0 +1,178 @@
+"""The best move of one task of a critical path, by an estimate of the longest path through what the move changes.
+
+A block is a run of the path's tasks on one robot. Within it, only moves to and from its ends are tried, since no
+other can shorten the path. On another robot, a task is tried from the last place where it starts as early as it can to
+the first where it delays nothing more urgent than its own successors.
+"""
+
+from cython import address
+from cython.cimports.cbm_pop_planner.kernel.layout import (
+    NONE,
+    Choice,
+    Mover,
+    State,
+    Visit,
+    below,
+    can_do,
+    end_of,
+    job_of,
+    larger,
+    ready_time,
+    start_of,
+    tail_behind,
+    time_between,
+)
+from cython.cimports.libc.math import INFINITY
+
+WORK_SHARE = 0.5  # of the time that a task takes longer on another robot: what is added to the estimate
+
+
+def choose_move(s: State, record: float) -> Choice:
+    """A task that is tabu moves only if that promises a makespan below the record."""
+    p, visit, path = s.problem, s.trial.visit, s.segment
+    choice = Choice(NONE, NONE, 0, trace_path(s, path), INFINITY)
+    first = last = -1
+    for i in range(choice.path_length):
+        if i > last:
+            first = last = i
+            while last + 1 < choice.path_length and visit[path[last]].previous == path[last + 1]:
+                last += 1
+        task = path[i]
+        longest = record if s.tabu_until[task] > s.rounds else INFINITY
+        mover = Mover(task, ready_time(p, visit, task), tail_behind(p, visit, task), longest)
+        try_later(s, address(choice), address(mover), i - first, i == last)
+        try_earlier(s, address(choice), address(mover), last - i, i == first)
+        for robot in range(p.robots):
+            if can_do(p, task, robot) and robot != visit[task].robot:
+                try_robot(s, address(choice), address(mover), robot)
+    s.work += choice.path_length * (6 + p.robots // 3)
+    return choice
+
+
+def trace_path(s: State, path: list[int]) -> int:
+    """Write one critical path, from its last task back to its first, and return its length. Ties are drawn."""
+    p, visit, node, ties = s.problem, s.trial.visit, s.problem.nowhere, 0
+    for robot in range(p.robots):
+        if s.trial.route[robot].end == s.score.makespan and s.trial.route[robot].size:
+            ties += 1
+            node = visit[end_of(p, robot)].previous if below(s, ties) == 0 else node
+    length = 0
+    while node < p.tasks:
+        path[length] = node
+        length += 1
+        node = last_awaited(s, node)
+    return length
+
+
+def last_awaited(s: State, task: int) -> int:
+    """The node that sets the task's start. It is no task if the robot's start or a time window does."""
+    p, visit = s.problem, s.trial.visit
+    node, ties = visit[task].previous, 1
+    time = visit[node].finish + visit[task].leg.time
+    for i in range(p.task[task].first_predecessor, p.task[task].end_predecessor):
+        other = p.related[i]
+        if visit[other].finish >= time:
+            ties = ties + 1 if visit[other].finish == time else 1
+            node, time = other if below(s, ties) == 0 else node, visit[other].finish
+    return node if time >= p.task[task].earliest_start else p.nowhere
+
+
+def try_later(s: State, choice: Choice, mover: Mover, reach: int, anywhere: bool) -> None:
+    """The place behind the last of the `reach` tasks that follow it; with `anywhere`, behind each of them."""
+    p, visit, own = s.problem, s.trial.visit, s.trial.visit + mover.task
+    passed, other = own.previous, own.next
+    finish, longest = visit[passed].finish, 0.0
+    for left in range(reach - 1, -1, -1):
+        arrival = finish + time_between(p, own.robot, passed, other)
+        finish = larger(arrival, ready_time(p, visit, other)) + visit[other].duration
+        longest = larger(longest, finish + larger(tail_behind(p, visit, other), own.duration + mover.tail))
+        passed, other = other, visit[other].next
+        s.work += 2
+        if is_hopeless(choice, mover, longest, 0.0):
+            break
+        if anywhere or left == 0:
+            offer(s, choice, mover, passed, larger(longest, path_via(s, mover, passed, finish, visit[other].tail)), 0.0)
+
+
+def try_earlier(s: State, choice: Choice, mover: Mover, reach: int, anywhere: bool) -> None:
+    """The place ahead of the first of the `reach` tasks before it; with `anywhere`, ahead of each of them."""
+    p, visit, own = s.problem, s.trial.visit, s.trial.visit + mover.task
+    passed, other = own.next, own.previous
+    tail, longest = visit[passed].tail, 0.0
+    for left in range(reach - 1, -1, -1):
+        onward = tail + time_between(p, own.robot, other, passed)
+        tail = larger(onward, tail_behind(p, visit, other)) + visit[other].duration
+        longest = larger(longest, larger(ready_time(p, visit, other), mover.ready + own.duration) + tail)
+        passed, other = other, visit[other].previous
+        s.work += 2
+        if is_hopeless(choice, mover, longest, 0.0):
+            break
+        if anywhere or left == 0:
+            offer(s, choice, mover, other, larger(longest, path_via(s, mover, other, visit[other].finish, tail)), 0.0)
+
+
+def try_robot(s: State, choice: Choice, mover: Mover, robot: int) -> None:
+    p, visit, job = s.problem, s.trial.visit, job_of(s.problem, mover.task, robot)
+    extra = WORK_SHARE * (job.time - visit[mover.task].duration)
+    if s.trial.route[robot].energy + job.energy > p.robot[robot].capacity:
+        return
+    after = last_done_by(s, robot, mover.ready)
+    while not is_hopeless(choice, mover, larger(visit[after].finish, mover.ready) + job.time + mover.tail, extra):
+        before = visit[after].next
+        offer(s, choice, mover, after, path_via(s, mover, after, visit[after].finish, visit[before].tail), extra)
+        s.work += 2
+        if before >= p.tasks or visit[before].tail <= mover.tail:
+            break
+        after = before
+
+
+def last_done_by(s: State, robot: int, time: float) -> int:
+    """The robot's last task that is over before a time, or else its start. Looks from the nearer end of the route."""
+    p, visit, steps = s.problem, s.trial.visit, 0
+    if 2 * time < s.trial.route[robot].end:
+        node = start_of(p, robot)
+        while visit[node].next < p.tasks and visit[visit[node].next].finish < time:
+            node, steps = visit[node].next, steps + 1
+    else:
+        node = visit[end_of(p, robot)].previous
+        while node < p.tasks and visit[node].finish >= time:
+            node, steps = visit[node].previous, steps + 1
+    s.work += 3 + steps // 3
+    return node
+
+
+def path_via(s: State, mover: Mover, after: int, finish: float, tail: float) -> float:
+    """The longest path through the task if it follows a node, given that node's finish and the next one's tail."""
+    p, robot, before = s.problem, s.trial.visit[after].robot, s.trial.visit[after].next
+    start = larger(finish + time_between(p, robot, after, mover.task), mover.ready)
+    onward = larger(time_between(p, robot, mover.task, before) + tail, mover.tail)
+    return start + job_of(p, mover.task, robot).time + onward
+
+
+def is_hopeless(choice: Choice, mover: Mover, path: float, extra: float) -> bool:
+    return path + extra > choice.price or path >= mover.longest
+
+
+def offer(s: State, choice: Choice, mover: Mover, after: int, path: float, extra: float) -> None:
+    if not is_hopeless(choice, mover, path, extra) and is_safe(s, mover.task, after):
+        choice.ties = choice.ties + 1 if path + extra == choice.price else 1
+        if below(s, choice.ties) == 0:
+            choice.task, choice.after, choice.price = mover.task, after, path + extra
+
+
+def is_safe(s: State, task: int, after: int) -> bool:
+    """Whether the times prove that the task cannot deadlock behind a node."""
+    p, visit, before = s.problem, s.trial.visit, s.trial.visit[after].next
+    s.work += 3
+    for i in range(p.task[task].first_successor, p.task[task].end_successor):
+        if after < p.tasks and may_lead_to(visit + p.related[i], visit + after):
+            return False
+    for i in range(p.task[task].first_predecessor, p.task[task].end_predecessor):
+        if before < p.tasks and may_lead_to(visit + before, visit + p.related[i]):
+            return False
+    return True
+
+
+def may_lead_to(one: Visit, other: Visit) -> bool:
+    """True at least when the other task is this one, or waits for it in any way."""
+    return one == other or (other.finish >= one.finish + other.duration and one.tail >= other.tail + one.duration)

@@ -1,0 +1,47 @@
+"""Tabu search on the critical path: the best move, even for the worse, of a task that has not just moved."""
+
+from cython import address
+from cython.cimports.cbm_pop_planner.kernel.critical import choose_move
+from cython.cimports.cbm_pop_planner.kernel.layout import NONE, State, below
+from cython.cimports.cbm_pop_planner.kernel.records import note
+from cython.cimports.cbm_pop_planner.kernel.routes import begin_round, copy_changes, link, recount, unlink
+from cython.cimports.cbm_pop_planner.kernel.scoring import is_feasible, measure
+from cython.cimports.cbm_pop_planner.kernel.timing import time_move
+
+LEAST_TENURE = 2  # rounds for which a task that has moved is tabu; up to as many more as its path had tasks
+
+
+def search(s: State, work: int) -> None:
+    """Play rounds for so much work. A move that breaks a limit is taken back."""
+    if not (s.problem.timed and is_feasible(address(s.score))):
+        return
+    begin_round(s, False)
+    note(s, address(s.score))
+    begun, record = s.work, s.best.value
+    while s.work - begun < work:
+        s.rounds += 1
+        s.work += 20
+        choice = choose_move(s, s.best.makespan)
+        if choice.task == NONE:
+            continue
+        s.tabu_until[choice.task] = s.rounds + LEAST_TENURE + below(s, choice.path_length + 1)
+        origin = s.trial.visit[choice.task].previous
+        move(s, choice.task, choice.after)
+        if is_feasible(address(s.score)):
+            note(s, address(s.score))
+        else:
+            move(s, choice.task, origin)
+    s.gain += 1 - s.best.value / record if s.best.value < record else 0.0
+    copy_changes(s, s.trial, s.current)
+
+
+def move(s: State, task: int, after: int) -> None:
+    visit = s.trial.visit + task
+    robot, previous, following = visit.robot, visit.previous, visit.next
+    unlink(s, task)
+    link(s, task, after)
+    time_move(s, task, previous, following)
+    recount(s, robot)
+    if visit.robot != robot:
+        recount(s, visit.robot)
+    s.score = measure(s)
