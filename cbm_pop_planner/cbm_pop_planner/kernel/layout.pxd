@@ -78,10 +78,12 @@ cdef struct Score:
     double overload, lateness, blocked
     double level  # routes that end later than this count towards the smooth makespan
     double smooth_makespan
+    double busy  # of all routes together
     int left_out
 
 cdef struct Prices:
-    double makespan_weight, cost_weight
+    double makespan_weight, cost_weight, busy_weight
+    double workload  # per second that any route is busy
     double temperature
     double softness  # seconds over which the smooth makespan blends the robots' ends
     double level, time, cost, busy, delay, noise  # what insertions are judged by in this round

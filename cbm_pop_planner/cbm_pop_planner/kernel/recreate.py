@@ -30,7 +30,7 @@ BY_TIME_RATE = 0.4  # of rounds: those that reinsert in order of time
 def recreate(s: State) -> None:
     """Empty the pool into the routes. A task that fits nowhere is left out, with all that waits for it."""
     p, prices = s.problem, address(s.prices)
-    prices.busy = prices.time * BUSY_SHARE * uniform(s) / p.robots
+    prices.busy = prices.workload + prices.time * BUSY_SHARE * uniform(s) / p.robots
     prices.delay = prices.time * DELAY_SHARE * uniform(s) / p.robots
     prices.noise = prices.temperature * NOISE
     scope = EVERYWHERE if uniform(s) < EVERYWHERE_RATE else NEARBY

@@ -16,11 +16,12 @@ STEERING = 0.5
 def measure(s: State) -> Score:
     """The trial solution's score, from its routes' totals and its times."""
     p, trial = s.problem, s.trial
-    score = Score(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, trial.left_out)
+    score = Score(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, trial.left_out)
     for robot in range(p.robots):
         route = trial.route + robot
         score.makespan = larger(score.makespan, route.end)
         score.cost += route.cost
+        score.busy += route.busy
         score.moved += route.moved
         score.blocked += route.blocked
         score.overload += excess(route.energy, p.robot[robot].capacity)
@@ -64,6 +65,7 @@ def badness(s: State, score: Score) -> float:
     return (
         prices.makespan_weight * log(score.smooth_makespan + 1e-6 * p.task_time)
         + prices.cost_weight * log(score.cost + 1e-6 * p.task_cost)
+        + prices.workload * score.busy
         + p.move_charge * score.moved
         + prices.overload * score.overload
         + prices.lateness * score.lateness
@@ -78,6 +80,7 @@ def set_prices(s: State) -> None:
     s.score = measure(s)
     prices.time = prices.makespan_weight / (s.score.smooth_makespan + 1e-6 * p.task_time)
     prices.cost = prices.cost_weight / (s.score.cost + 1e-6 * p.task_cost)
+    prices.workload = prices.busy_weight / (s.score.busy + 1e-6 * p.task_time)
     prices.level = s.score.level
 
 

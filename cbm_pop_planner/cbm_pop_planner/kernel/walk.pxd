@@ -15,7 +15,7 @@ cdef class Walk:
     cdef tuple read(self, const Record* record)
     cdef void adopt_trial(self) noexcept
     cpdef begin(self, uint64_t seed, bint strict)
-    cpdef aim(self, double makespan_weight, double cost_weight)
+    cpdef aim(self, double makespan_weight, double cost_weight, double busy_weight=*)
     cpdef int insert(self, const int[:] tasks, int first, int64_t work, bint hurry)
     cpdef double anneal(self, Move move, bint rough, int64_t work, int64_t count, double first_heat, double last_heat)
     cpdef double search_critical(self, int64_t work)

@@ -35,9 +35,10 @@ class Walk:
         self.s.random = seed
         reset_penalties(self.s, strict)
 
-    def aim(self, makespan_weight: float, cost_weight: float) -> Any:
-        """Weigh the two criteria for the moves to come. The best plan is still judged by the mission's objective."""
+    def aim(self, makespan_weight: float, cost_weight: float, busy_weight: float = 0.0) -> Any:
+        """Weigh the criteria for the moves to come. The best plan is still judged by the mission's objective."""
         self.s.prices.makespan_weight, self.s.prices.cost_weight = makespan_weight, cost_weight
+        self.s.prices.busy_weight = busy_weight
 
     def load(self, routes: Sequence[Sequence[int]]) -> bool:
         """Make these routes the current solution, and return whether they keep every limit.

@@ -12,6 +12,7 @@ import math
 import random
 from dataclasses import dataclass
 from enum import Enum, auto
+from typing import NamedTuple
 
 from cbm_pop_planner.search.cycles import Annealing, Cycle, Tabu
 from cbm_pop_planner.search.operators import has_places, is_shop
@@ -37,6 +38,7 @@ FRESH_TABU_UNTIL = 0.5
 POLISH_FROM = 0.98
 
 MOST_LONG_RUNS = 3
+BUSY_WEIGHT = 0.3  # where only the makespan counts; none where cost counts as much
 
 # In a shop, the long runs take their shares of only this part of the budget.
 ANNEALED_WITH_TRAVEL = 0.7
@@ -56,18 +58,26 @@ class Origin(Enum):
     BEST = auto()
 
 
+class Aim(NamedTuple):
+    """The weights of what a cycle lowers. `busy` is the time that all robots drive and work."""
+
+    makespan: float
+    cost: float
+    busy: float = 0.0
+
+
 @dataclass(frozen=True)
 class Turn:
-    """The next cycle. `aim` weighs makespan and cost."""
+    """The next cycle."""
 
     origin: Origin
     cycle: Cycle
-    aim: tuple[float, float]
+    aim: Aim
 
 
-def aim_at(makespan_weight: float) -> tuple[float, float]:
-    """Cost always counts a little, since it guides a search whose makespan is flat."""
-    return makespan_weight, max(1 - makespan_weight, 0.01)
+def aim_at(makespan_weight: float, guided: bool = False) -> Aim:
+    """The makespan is flat under most moves. So cost always counts a little and, if `guided`, busy time stands in."""
+    return Aim(makespan_weight, max(1 - makespan_weight, 0.01), guided * BUSY_WEIGHT * max(2 * makespan_weight - 1, 0))
 
 
 class Pacing:
@@ -87,7 +97,7 @@ class Pacing:
 
     def next_turn(self, work: int, fruitless_cycles: int, blend_chance: float) -> Turn:
         """From the kernel's work so far, the cycles since the agent's best improved, and the weight of a blend."""
-        allowance, aim = self._allowance, aim_at(self._weight)
+        allowance, aim = self._allowance, aim_at(self._weight, guided=True)
         if allowance.spent >= POLISH_FROM:
             polish = Annealing(allowance, (2 * COLD, COLD / 4), math.inf, self._tasks, until=1.0)
             return Turn(Origin.BEST, polish, self._polishing_aim())
@@ -110,7 +120,8 @@ class Pacing:
         if self._rng.random() < LEAST_SIDE_AIMS + (MOST_SIDE_AIMS - LEAST_SIDE_AIMS) * stalled:
             return Turn(Origin.DIVERSIFIED, focused, self._side_aim())
         blends = blend_chance > 0 and self._rng.random() < blend_chance
-        return Turn(Origin.DIVERSIFIED, self._tabu() if blends else focused, aim_at(self._weight))
+        aim = aim_at(self._weight, guided=self._rng.random() < 0.5)  # the guide's optimum is not the mission's
+        return Turn(Origin.DIVERSIFIED, self._tabu() if blends else focused, aim)
 
     def _plan_long_runs(self, affordable: float) -> list[float]:
         """Their work for each task, out of what the whole budget affords."""
@@ -126,10 +137,10 @@ class Pacing:
     def _tabu(self) -> Tabu:
         return Tabu(self._allowance, self._tasks, until=POLISH_FROM)
 
-    def _side_aim(self) -> tuple[float, float]:
+    def _side_aim(self) -> Aim:
         """Another trade-off, to widen the front, or the tie-break of an objective that has one."""
         breaks_ties = self._weight in (0, 1) and self._rng.random() < 0.5
         return self._polishing_aim() if breaks_ties else aim_at(self._rng.random())
 
-    def _polishing_aim(self) -> tuple[float, float]:
-        return {0.0: (1.0, 1000.0), 1.0: (1000.0, 1.0)}.get(self._weight, aim_at(self._weight))
+    def _polishing_aim(self) -> Aim:
+        return {0.0: Aim(1.0, 1000.0), 1.0: Aim(1000.0, 1.0)}.get(self._weight, aim_at(self._weight))

@@ -9,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cbm_pop_planner import Mission, Robot, Task
+from cbm_pop_planner.kernel.moves import Move
 from cbm_pop_planner.model.evaluation import evaluate
 from cbm_pop_planner.search.construction import generate
 from cbm_pop_planner.search.operators import BLEND, OPERATORS, TABU, Kind
@@ -96,6 +97,18 @@ def test_tabu_search_keeps_every_time_exact_though_it_renews_only_some(wild_miss
         walk.search_critical(2000)
         assert fresh.load(walk.current()[0])
         assert walk.times() == fresh.times()
+
+
+@pytest.mark.parametrize("busy_weight", [0.0, 0.3])
+def test_only_an_aim_at_busy_time_sees_a_gain_off_the_longest_route(busy_weight):
+    robots = [Robot("slow"), Robot("rover", position=(0, 0), cost_per_meter=0)]
+    errands = [Task(f"t{k}", position=(k, 0), duration={"rover": 1}) for k in range(6)]
+    mission = Mission(robots=robots, tasks=[*errands, Task("long", duration={"slow": 1000})], objective="makespan")
+    walk = SearchSpace(mission).new_walk()
+    walk.aim(1.0, 0.0, busy_weight)
+    walk.load(((6,), (5, 0, 3, 1, 4, 2)))
+    gain = walk.anneal(Move.RUIN_NEAR, False, 10**9, 200, 1e-9, 1e-9)
+    assert gain == pytest.approx(busy_weight * (20 - 5) / 1026, abs=1e-6)  # metres saved, of all busy seconds
 
 
 def test_tabu_search_lets_the_longer_job_go_first():

@@ -138,7 +138,7 @@ def test_the_weights_of_a_node_without_the_tabu_search_are_mixed_in():
 def test_a_stalled_search_spends_more_cycles_on_the_front():
     def side_aims(fruitless_cycles):
         pacing = Pacing(SPACE, Allowance(Budget(), SPACE.size, 0.0), random.Random(0), members=8)
-        return sum(pacing.next_turn(0, fruitless_cycles, 0.0).aim != (0.5, 0.5) for _ in range(1000))
+        return sum(pacing.next_turn(0, fruitless_cycles, 0.0).aim.makespan != 0.5 for _ in range(1000))
 
     assert 40 < side_aims(0) < 120
     assert 440 < side_aims(10_000) < 560
