@@ -32,11 +32,11 @@ class Search(Protocol):
 
     finished: bool
     found: Routes | None
-    """The best that this agent found itself, while it knows of no better."""
+    """The best that this agent found itself."""
     learned: Weights | None
 
     def best(self) -> Candidate | None: ...
-    def offer_solution(self, routes: Routes) -> None: ...
+    def offer_solution(self, routes: Routes, sender: str) -> None: ...
     def offer_weights(self, weights: Weights) -> None: ...
     def plan(self) -> Plan: ...
     def counts(self) -> dict[str, int]: ...
@@ -95,13 +95,13 @@ class AgentSearch:
         known = filter(None, (self._agent.best if self._agent else None, self._offered))
         return min(known, key=lambda candidate: candidate.key, default=None)
 
-    def offer_solution(self, routes: Routes) -> None:
+    def offer_solution(self, routes: Routes, sender: str) -> None:
         if self._space is None or self._agent is None:
             return
         candidate, best = self._space.assess(routes), self.best()
         if best is None or candidate.key < best.key:
-            self._offered, self.found = candidate, None
-            self._agent.receive_solution(candidate)
+            self._offered = candidate
+        self._agent.receive_solution(candidate, sender)
 
     def offer_weights(self, weights: Weights) -> None:
         if self._agent is not None:
@@ -155,7 +155,7 @@ class Participation:
         is_solution = isinstance(message, SharedSolution)
         try:
             if isinstance(message, SharedSolution):
-                self.search.offer_solution(message.routes)
+                self.search.offer_solution(message.routes, message.sender)
             else:
                 self.search.offer_weights(message.weights)
         except ValueError:
@@ -164,9 +164,13 @@ class Participation:
     def share(self, now: float) -> Iterator[SharedSolution | SharedWeights]:
         found, learned = self.search.found, self.search.learned
         is_due = found is not self._sent and (now >= self._turn or self.search.finished)
-        if found is not None and (is_due or now - self._sent_at >= self._repeat):
+        if found is not None and (is_due or (now - self._sent_at >= self._repeat and self._is_best(found))):
             self._sent, self._sent_at, self._turn = found, now, now + self._interval
             yield SharedSolution(*self._label, found)
         if learned is not None and learned is not self._sent_weights and now >= self._weights_turn:
             self._sent_weights, self._weights_turn = learned, now + _WEIGHTS_EVERY * self._interval
             yield SharedWeights(*self._label, learned)
+
+    def _is_best(self, routes: Routes) -> bool:
+        best = self.search.best()
+        return best is not None and best.routes == routes

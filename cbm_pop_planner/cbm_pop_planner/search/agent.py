@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from cbm_pop_planner.search import construction, learning, operators
 from cbm_pop_planner.search.candidate import Candidate, pareto_front
 from cbm_pop_planner.search.cycles import Cycle, Descent
+from cbm_pop_planner.search.inbox import Inbox
 from cbm_pop_planner.search.learning import LOCAL_OPTIMUM, Experience, WeightMatrix, Weights
 from cbm_pop_planner.search.operators import BLEND, Kind, Operator
 from cbm_pop_planner.search.pacing import Origin, Pacing, Turn, aim_at
@@ -63,7 +64,7 @@ class Agent:
         self._population = Population(settings.pop_size)
         self._walk = space.new_walk()
         self._walk_lock = threading.Lock()
-        self._offered: Candidate | None = None
+        self._inbox = Inbox()
         self._offered_weights: deque[Weights] = deque(maxlen=4)
         self._fresh: list[Candidate] = []
         self._stalled_cycles = 0  # since a restart, or a gain of ε
@@ -84,10 +85,9 @@ class Agent:
             found = self._walk.front()
         return pareto_front([*filter(None, [self.best]), *map(self._space.candidate, found)])
 
-    def receive_solution(self, candidate: Candidate) -> None:
-        offered = self._offered
-        if self._settings.sharing and (offered is None or candidate.key < offered.key):
-            self._offered = candidate
+    def receive_solution(self, candidate: Candidate, sender: str) -> None:
+        if self._settings.sharing:
+            self._inbox.put(candidate, sender)
 
     def receive_weights(self, weights: Weights) -> None:
         """Raises ValueError for weights that cannot be mixed in."""
@@ -115,6 +115,8 @@ class Agent:
                 leads |= self._update_best()
                 self._imitate()
             self._end_cycle(experience, leads)
+            if pacing.welcomes_guests or self._settings.operators == "paper":
+                self._admit_guest()
 
     def _generate_population(self, must_stop: Callable[[], bool], allowance: Allowance) -> None:
         """As many members as a small part of the budget pays for, and always one."""
@@ -173,7 +175,7 @@ class Agent:
 
     def _update_best(self) -> bool:
         """Take in what others sent and what the walk found. Returns whether the walk improved the coalition's best."""
-        offered = self._offered
+        offered = self._inbox.best
         if offered is not None and offered.key < self._coalition_best.key:
             self._set_best(offered)
             self.stats.solutions_adopted += 1
@@ -195,23 +197,27 @@ class Agent:
         self.proven = self._space.is_proven_best(candidate)
 
     def _end_cycle(self, experience: Experience, leads: bool) -> None:
-        """Keep the cycle's result, and learn from it if it is the agent's best; `leads` if it was the coalition's."""
+        """Keep the result. If it is the agent's best, share it and learn from it; `leads` if it was the coalition's."""
         self.stats.cycles += 1
         self._stalled_cycles += 1
         self._fruitless_cycles += 1
         if self._walk.has_best():
             self._current = self._space.candidate(self._walk.best())
             self._population.add(self._current)
-        if self._coalition_best.improves_on(self._current):
-            self._population.add(self._coalition_best)
         if self._current.improves_on(self._own_best, by=self._settings.epsilon):
             self._stalled_cycles = 0
         if self._current.improves_on(self._own_best):
             self._own_best, self._fruitless_cycles = self._current, 0
+            if self._on_solution and self._current.routes != self._coalition_best.routes:
+                self._on_solution(self._current)
             if self._settings.learning:
                 self._matrix.reinforce(experience, self._settings.eta[leads])
                 if leads and self._on_weights:
                     self._on_weights(self._matrix.values)
+
+    def _admit_guest(self) -> None:
+        if guest := self._inbox.take_guest():
+            self._population.add(guest)
 
     def _imitate(self) -> None:
         while self._offered_weights:

@@ -35,6 +35,7 @@ PROBES = 0.01
 SEVERAL_LONG_RUNS = 0.4
 ONE_LONG_RUN = 0.85
 FRESH_TABU_UNTIL = 0.5
+GUESTS_FROM = 0.7
 POLISH_FROM = 0.98
 
 MOST_LONG_RUNS = 3
@@ -94,6 +95,11 @@ class Pacing:
         if is_shop(space.tables):
             self._annealed_part = ANNEALED_WITH_TRAVEL if has_places(space.tables) else ANNEALED_WITHOUT_TRAVEL
             self._tabu_starts = [*[Origin.FRESH] * (members - 1), Origin.BEST]
+
+    @property
+    def welcomes_guests(self) -> bool:
+        """Whether others' solutions may join the population. Any sooner, and all agents settle on the same plan."""
+        return self._allowance.spent + self._allowance.stretches >= GUESTS_FROM
 
     def next_turn(self, work: int, fruitless_cycles: int, blend_chance: float) -> Turn:
         """From the kernel's work so far, the cycles since the agent's best improved, and the weight of a blend."""

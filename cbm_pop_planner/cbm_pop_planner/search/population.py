@@ -40,8 +40,6 @@ class Population:
 
     def add(self, newcomer: Candidate) -> None:
         """A newcomer competes with the member that it resembles, if there is one, and else with the worst."""
-        if any(member is newcomer for member in self.members):
-            return
         rival = min(self.members, key=newcomer.difference, default=None)
         if rival is None or newcomer.difference(rival) > SIMILAR:
             if len(self.members) < self.size:

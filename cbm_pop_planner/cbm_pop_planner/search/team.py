@@ -100,7 +100,7 @@ class Team:
     def _share_solution(self, sender: int, candidate: Candidate) -> None:
         with self._lock:
             for agent in self._others(sender):
-                agent.receive_solution(candidate)
+                agent.receive_solution(candidate, str(sender))
             if self._progress and candidate.improves_on(self._reported):
                 self._reported = candidate
                 self._progress(

@@ -1,6 +1,7 @@
 import random
 import threading
 from collections import Counter
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -8,6 +9,7 @@ import pytest
 from cbm_pop_planner import SearchSettings, generate_mission
 from cbm_pop_planner.search.agent import Agent
 from cbm_pop_planner.search.candidate import Candidate
+from cbm_pop_planner.search.inbox import MOST_GUESTS, Inbox
 from cbm_pop_planner.search.learning import LOCAL_OPTIMUM, STATES, Experience, WeightMatrix
 from cbm_pop_planner.search.operators import OPERATORS, PAPER, Kind
 from cbm_pop_planner.search.pacing import Pacing
@@ -80,7 +82,7 @@ def test_an_agent_takes_over_a_better_solution_and_mixes_in_weights():
     teacher = after_running(400)
 
     def listen(agent):
-        agent.receive_solution(teacher.best)
+        agent.receive_solution(teacher.best, "teacher")
         agent.receive_weights(teacher.weights)
 
     alone, pupil = after_running(1, seed=1), after_running(1, seed=1, prepare=listen)
@@ -91,6 +93,37 @@ def test_an_agent_takes_over_a_better_solution_and_mixes_in_weights():
     deaf = after_running(1, seed=1, prepare=listen, sharing=False, rho=0)
     assert deaf.best == alone.best
     assert np.array_equal(deaf.weights, alone.weights)
+
+
+def test_an_agent_shares_its_own_best_though_it_knows_a_better_one():
+    solutions, better = [], after_running(3000).best
+    agent = Agent(SPACE, SearchSettings(operators="paper"), 1, solutions.append)
+    agent.receive_solution(better, "teacher")
+    agent.run(Budget(iterations=8), threading.Event())
+    assert agent.best == better
+    assert better.improves_on(solutions[-1])
+    assert solutions[-1].improves_on(after_running(0, seed=1).best, by=0.05)
+
+
+def test_guests_join_the_population_only_late_in_the_search():
+    guest = after_running(3000).best
+
+    def members_after(iterations):
+        agent = Agent(SPACE, SearchSettings(), 1)
+        agent.receive_solution(guest, "teacher")
+        agent.run(Budget(iterations=1000), SimpleNamespace(is_set=lambda: agent.stats.iterations >= iterations))
+        return agent._population.members
+
+    assert not any(member is guest for member in members_after(600))
+    assert any(member is guest for member in members_after(720))
+
+
+def test_the_inbox_keeps_each_senders_best_and_gives_the_best_first():
+    inbox = Inbox()
+    for sender, size in [("a", 3), ("b", 5), ("a", 4), ("b", 2), *((str(k), 10 + k) for k in range(MOST_GUESTS))]:
+        inbox.put(point(size, size), sender)
+    assert inbox.best.makespan == 2
+    assert [guest.makespan for guest in iter(inbox.take_guest, None)] == [2, 3, *range(10, 8 + MOST_GUESTS)]
 
 
 def test_an_agent_broadcasts_ever_better_solutions_and_its_weights():
