@@ -17,8 +17,9 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
-from statistics import mean, median
+from statistics import mean, median, stdev
 
 from cbm_pop_bringup.nodes import fleet_nodes
 from cbm_pop_bringup.processes import Processes
@@ -81,21 +82,21 @@ def gap(arguments: argparse.Namespace) -> Rows:
         ours, theirs = (mean(gaps[name, seed] for seed in range(arguments.seeds)) for gaps in (nodes, alone))
         yield f"Gap on {name} at {limit:g} s", "", f"{ours:.2f}% against {theirs:.2f}%"
     ours, theirs = mean(nodes.values()), mean(alone.values())
+    error = stdev(nodes[run] - alone[run] for run in runs) / len(runs) ** 0.5
     yield (
         f"Mean gap, {TEAM} nodes against `solve` with {TEAM} agents",
         "within 0.2 points",
-        f"{ours:.2f}% against {theirs:.2f}%",
+        f"{ours:.2f}% against {theirs:.2f}%; the difference has a standard error of {error:.2f}",
     )
 
 
-def latency(arguments: argparse.Namespace) -> Rows:
-    limit = min(arguments.time_limit, 2.0)
-    with running(generate_mission(robots=TEAM, tasks=1)) as (client, _):
-        for tasks in (32, 256, 1024):
+def latency(_: argparse.Namespace) -> Rows:
+    with running(generate_mission(robots=TEAM, tasks=1)) as (client, _nodes):
+        for tasks, limit in product((32, 256, 1024), (0.2, 1.0)):
             mission = generate_mission(robots=TEAM, tasks=tasks, seed=1)
-            extra = [timed_plan(client, mission, limit, seed)[1] - limit for seed in range(3)]
-            result = f"{median(extra):.2f} s, at worst {max(extra):.2f} s"
-            yield f"Time over a {limit:g} s limit, from call to return, {tasks} tasks", "≤ 0.3 s", result
+            extra = [timed_plan(client, mission, limit, seed)[1] - limit for seed in range(5)]
+            result = f"{median(extra):.3f} s, at worst {max(extra):.3f} s of 5"
+            yield f"Time over a {limit:g} s limit, from call to return, {tasks} tasks", "≤ 0.05 s", result
 
 
 def bandwidth(arguments: argparse.Namespace) -> Rows:
@@ -176,7 +177,7 @@ def main() -> None:
     parser.add_argument("data", metavar="DATA", type=Path, nargs="?")
     parser.add_argument("--parts", nargs="+", choices=PARTS, default=list(PARTS))
     parser.add_argument("--time-limit", type=float, default=10.0, metavar="S", help="(default: 10)")
-    parser.add_argument("--seeds", type=int, default=1, help="for each mission in `gap` (default: 1)")
+    parser.add_argument("--seeds", type=int, default=5, help="for each mission in `gap` (default: 5)")
     parser.add_argument("--missions", type=int, default=200, help="in `memory` (default: 200)")
     parser.add_argument("--in-namespace", action="store_true", help=argparse.SUPPRESS)
     arguments = parser.parse_args()

@@ -19,9 +19,9 @@ VARIANTS: dict[str, tuple[int, dict[str, Any]]] = {  # agents, and settings
     "One agent, a single solution": (1, {"pop_size": 1}),
     "One agent, no learning": (1, {"learning": False}),
     "One agent, the paper's operators": (1, {"operators": "paper"}),
-    "Two agents": (2, {}),
-    "Two agents, no mimetism": (2, {"rho": 0}),
-    "Two agents, no sharing": (2, {"sharing": False}),
+    "Four agents": (4, {}),
+    "Four agents, no mimetism": (4, {"rho": 0}),
+    "Four agents, no sharing": (4, {"sharing": False}),
 }
 
 # From the paper's Cordeau table: its best known value, its best of 50 runs, their mean gap in percent, CPU seconds.
@@ -79,9 +79,9 @@ def two_agents(bench: Bench) -> str:
 
 
 def mechanisms(bench: Bench) -> str:
-    seconds, instances = bench.time_limit(2), _hard(bench)
+    seconds, instances = bench.time_limit(2.5), _hard(bench)
     variants = {
-        Run(instance, US, seconds, seed, agents=agents, settings=tuple(settings.items())): name
+        Run(instance, US, seconds * agents, seed, agents=agents, settings=tuple(settings.items())): name
         for name, (agents, settings) in VARIANTS.items()
         for instance in instances
         for seed in bench.seeds(SEEDS)
@@ -96,7 +96,7 @@ def mechanisms(bench: Bench) -> str:
         rows.append(
             (name, *(figure(value, "%") for value in (*by_set, mean_gap(found))), tally * bool(VARIANTS[name][1]))
         )
-    title = f"The paper's mechanisms, at {seconds:g} s on one core"
+    title = f"The paper's mechanisms, at {seconds:g} s an agent on one core"
     return section(
         title,
         results,
