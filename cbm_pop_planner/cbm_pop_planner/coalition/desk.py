@@ -22,8 +22,8 @@ FOUNDING = 1  # in place of a round, in the standing of a node that means to wri
 
 # Seconds outside the search: for the request's way to this node, the agreement on the plan, and the reply's way back.
 _HANDLING = 0.025
-_HANDLING_PER_NODE = 0.004
-_HANDLING_PER_TASK = 1.1e-4
+_HANDLING_PER_NODE = 0.008
+_HANDLING_PER_TASK = 1.5e-4
 
 
 class Code(IntEnum):

@@ -60,7 +60,7 @@ def test_the_search_leaves_time_to_agree_and_reply_but_keeps_half_of_the_limit()
         world.ask("a", "m", mission=chores(tasks), options=Options(time_limit=limit))
         return rounds[0]
 
-    assert 9.8 < time_to_search(1000, 10.0) < time_to_search(10, 10.0) < 9.98
+    assert 9.7 < time_to_search(1000, 10.0) < time_to_search(10, 10.0) < 9.98
     assert time_to_search(1000, 0.1) >= 0.05
 
 
