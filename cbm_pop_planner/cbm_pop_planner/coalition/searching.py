@@ -163,14 +163,18 @@ class Participation:
 
     def share(self, now: float) -> Iterator[SharedSolution | SharedWeights]:
         found, learned = self.search.found, self.search.learned
-        is_due = found is not self._sent and (now >= self._turn or self.search.finished)
-        if found is not None and (is_due or (now - self._sent_at >= self._repeat and self._is_best(found))):
+        if found is not None and self._is_due(found, now):
             self._sent, self._sent_at, self._turn = found, now, now + self._interval
             yield SharedSolution(*self._label, found)
         if learned is not None and learned is not self._sent_weights and now >= self._weights_turn:
             self._sent_weights, self._weights_turn = learned, now + _WEIGHTS_EVERY * self._interval
             yield SharedWeights(*self._label, learned)
 
-    def _is_best(self, routes: Routes) -> bool:
+    def _is_due(self, found: Routes, now: float) -> bool:
+        """A new find waits for its turn. Only the best known is repeated, or sent at once when the search ends."""
+        is_new, finished = found is not self._sent, self.search.finished
+        if is_new and not finished and now >= self._turn:
+            return True
         best = self.search.best()
-        return best is not None and best.routes == routes
+        is_best = best is not None and best.routes == found
+        return is_best and ((is_new and finished) or now - self._sent_at >= self._repeat)

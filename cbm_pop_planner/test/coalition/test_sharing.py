@@ -1,0 +1,35 @@
+"""When a node sends what its agent has found."""
+
+from types import SimpleNamespace
+
+import pytest
+from simulated_world import CONFIG, World
+
+from cbm_pop_planner import Mission, Robot, Task
+from cbm_pop_planner.coalition.ledger import Options
+from cbm_pop_planner.coalition.searching import Participation
+
+OWN, OTHERS = ((0,), ()), ((), (0,))
+
+
+def participation(best):
+    """Of the second of two robots, whose turn does not come at once."""
+    world = World([Robot("a"), Robot("b")])
+    world.run(2)
+    world.submit("a", "m", mission=Mission(tasks=[Task("t")]), options=Options(time_limit=60))
+    world.run(1)
+    search = SimpleNamespace(found=OWN, learned=None, finished=False, best=lambda: SimpleNamespace(routes=best))
+    return Participation(world.hosts["b"].member.missions["m"].replica.held, "b", False, lambda *_: search, CONFIG, 0.0)
+
+
+@pytest.mark.parametrize(("best", "sent_at"), [(OWN, [0.5, 2.0]), (OTHERS, [0.5])])
+def test_a_find_is_sent_in_its_turn_and_repeated_only_while_it_is_the_best(best, sent_at):
+    part = participation(best)
+    assert [now for now in (0.0, 0.5, 1.0, 2.0) if list(part.share(now))] == sent_at
+
+
+@pytest.mark.parametrize(("best", "sent"), [(OWN, [OWN]), (OTHERS, [])])
+def test_at_the_end_only_the_best_is_sent_and_out_of_turn(best, sent):
+    part = participation(best)
+    part.search.finished = True
+    assert [message.routes for message in part.share(0.0)] == sent
