@@ -1,9 +1,10 @@
 """A crossover by time, for plans whose routes mean little apart from each other."""
 
 from cython import address, cast, sizeof
-from cython.cimports.cbm_pop_planner.kernel.layout import Position, State, end_of, start_of, uniform
+from cython.cimports.cbm_pop_planner.kernel.layout import Position, State, start_of, uniform
 from cython.cimports.cbm_pop_planner.kernel.routes import clear, link
 from cython.cimports.cbm_pop_planner.kernel.scoring import is_feasible, measure
+from cython.cimports.cbm_pop_planner.kernel.segments import last_of
 from cython.cimports.cbm_pop_planner.kernel.timing import time_all, time_heads
 from cython.cimports.libc.stdlib import qsort
 
@@ -29,7 +30,7 @@ def blend_schedules(s: State, donor: list[int]) -> bool:
     for i in range(p.tasks):
         task = s.current.order[queue[i].after]
         if s.segment[task] >= 0:
-            link(s, task, s.trial.visit[end_of(p, s.segment[task])].previous)
+            link(s, task, last_of(s, s.segment[task]))
     s.work += 10 * p.tasks
     time_all(s)
     score = measure(s)

@@ -14,7 +14,6 @@ from cython.cimports.cbm_pop_planner.kernel.layout import (
     Visit,
     below,
     can_do,
-    end_of,
     job_of,
     larger,
     ready_time,
@@ -22,6 +21,7 @@ from cython.cimports.cbm_pop_planner.kernel.layout import (
     tail_behind,
     time_between,
 )
+from cython.cimports.cbm_pop_planner.kernel.segments import last_of
 from cython.cimports.libc.math import INFINITY
 
 WORK_SHARE = 0.5  # of the time that a task takes longer on another robot: what is added to the estimate
@@ -51,11 +51,11 @@ def choose_move(s: State, record: float) -> Choice:
 
 def trace_path(s: State, path: list[int]) -> int:
     """Write one critical path, from its last task back to its first, and return its length. Ties are drawn."""
-    p, visit, node, ties = s.problem, s.trial.visit, s.problem.nowhere, 0
+    p, node, ties = s.problem, s.problem.nowhere, 0
     for robot in range(p.robots):
         if s.trial.route[robot].end == s.score.makespan and s.trial.route[robot].size:
             ties += 1
-            node = visit[end_of(p, robot)].previous if below(s, ties) == 0 else node
+            node = last_of(s, robot) if below(s, ties) == 0 else node
     length = 0
     while node < p.tasks:
         path[length] = node
@@ -134,7 +134,7 @@ def last_done_by(s: State, robot: int, time: float) -> int:
         while visit[node].next < p.tasks and visit[visit[node].next].finish < time:
             node, steps = visit[node].next, steps + 1
     else:
-        node = visit[end_of(p, robot)].previous
+        node = last_of(s, robot)
         while node < p.tasks and visit[node].finish >= time:
             node, steps = visit[node].previous, steps + 1
     s.work += 3 + steps // 3

@@ -4,5 +4,5 @@ from cbm_pop_planner.kernel.layout cimport State
 
 cdef int LEAST_TENURE
 
-cdef void search(State* s, int64_t work) noexcept nogil
+cdef double search(State* s, int64_t work) noexcept nogil
 cdef void move(State* s, int task, int after) noexcept nogil

@@ -11,10 +11,10 @@ from cython.cimports.cbm_pop_planner.kernel.timing import time_move
 LEAST_TENURE = 2  # rounds for which a task that has moved is tabu; up to as many more as its path had tasks
 
 
-def search(s: State, work: int) -> None:
-    """Play rounds for so much work. A move that breaks a limit is taken back."""
+def search(s: State, work: int) -> float:
+    """Play rounds for so much work, and return the best plan's gain. A move that breaks a limit is taken back."""
     if not (s.problem.timed and is_feasible(address(s.score))):
-        return
+        return 0.0
     begin_round(s, False)
     note(s, address(s.score))
     begun, record = s.work, s.best.value
@@ -31,8 +31,8 @@ def search(s: State, work: int) -> None:
             note(s, address(s.score))
         else:
             move(s, choice.task, origin)
-    s.gain += 1 - s.best.value / record if s.best.value < record else 0.0
     copy_changes(s, s.trial, s.current)
+    return 1 - s.best.value / record if s.best.value < record else 0.0
 
 
 def move(s: State, task: int, after: int) -> None:

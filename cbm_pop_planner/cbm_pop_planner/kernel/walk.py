@@ -98,11 +98,9 @@ class Walk:
 
     def search_critical(self, work: int) -> float:
         """Tabu search for so much work, if the solution is feasible. Returns the share by which `best` improved."""
-        s = self.s
-        s.gain = 0.0
         with cython.nogil:
-            tabu.search(s, work)
-        return s.gain
+            gain = tabu.search(self.s, work)
+        return gain
 
     def force(self, move: Move, donor: Routes) -> bool:
         """Apply a move once, even for the worse; a crossover with the donor. False if it found nothing to do."""
