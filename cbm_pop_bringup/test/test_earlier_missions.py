@@ -1,7 +1,7 @@
 from running_team import Team, errands, rovers, wait_for
 
 from cbm_pop_msgs.msg import Heartbeat, TaskStatus
-from cbm_pop_planner.ros.names import REPEATED
+from cbm_pop_planner.ros.wire.names import REPEATED
 
 
 def test_a_client_learns_the_end_of_a_mission_that_later_ones_have_displaced(tmp_path):

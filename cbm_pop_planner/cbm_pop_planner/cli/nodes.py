@@ -19,7 +19,7 @@ def _start(module: str) -> int:
     return int(import_module(f"cbm_pop_planner.ros.{module}").main())
 
 
-planner = partial(_start, "planner_node")
-executor = partial(_start, "executor_node")
-simulated_robot = partial(_start, "simulated_robot")
-viewer = partial(_start, "viewer")
+planner = partial(_start, "nodes.planner_node")
+executor = partial(_start, "nodes.executor_node")
+simulated_robot = partial(_start, "nodes.simulated_robot")
+viewer = partial(_start, "drawing.viewer")

@@ -12,7 +12,8 @@ from cbm_pop_planner import InputError, Mission, Robot, Task, generate_mission, 
 from cbm_pop_planner.coalition import status
 from cbm_pop_planner.coalition.desk import Code
 from cbm_pop_planner.model import limits
-from cbm_pop_planner.ros import mission_from_msg, mission_to_msg, plan_from_msg, plan_to_msg, robot_namespace, wire
+from cbm_pop_planner.ros import mission_from_msg, mission_to_msg, plan_from_msg, plan_to_msg, robot_namespace
+from cbm_pop_planner.ros.wire import protocol
 
 ODD = Mission(
     name="Gewächshaus",
@@ -69,10 +70,10 @@ def test_a_bad_mission_is_refused_with_its_place(fields, cause):
 @pytest.mark.parametrize(
     ("read", "message"),
     [
-        (wire.solution_from_msg, msg.BestSolution(route_lengths=[3], tasks=[1])),
-        (wire.weights_from_msg, msg.WeightMatrix(columns=0, weights=[1.0])),
-        (wire.report_from_msg, msg.ExecutorReport(battery=math.nan)),
-        (lambda m: wire.copy_from_msg(m, None), msg.Ledger(brief=[1, 2, 3])),
+        (protocol.solution_from_msg, msg.BestSolution(route_lengths=[3], tasks=[1])),
+        (protocol.weights_from_msg, msg.WeightMatrix(columns=0, weights=[1.0])),
+        (protocol.report_from_msg, msg.ExecutorReport(battery=math.nan)),
+        (lambda m: protocol.copy_from_msg(m, None), msg.Ledger(brief=[1, 2, 3])),
     ],
 )
 def test_a_malformed_message_between_nodes_is_a_value_error(read, message):

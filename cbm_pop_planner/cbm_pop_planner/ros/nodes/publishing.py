@@ -14,8 +14,8 @@ from cbm_pop_planner.coalition.config import Config
 from cbm_pop_planner.coalition.ledger import Ledger
 from cbm_pop_planner.coalition.member import Member
 from cbm_pop_planner.coalition.replica import Replica
-from cbm_pop_planner.ros import conversion
-from cbm_pop_planner.ros.names import LATCHED, STATUS
+from cbm_pop_planner.ros.wire import conversion
+from cbm_pop_planner.ros.wire.names import LATCHED, STATUS
 
 _STATUS_TIME = 5e-4  # s for each task, between two statuses of one mission
 

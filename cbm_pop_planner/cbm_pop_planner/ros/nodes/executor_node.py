@@ -23,9 +23,10 @@ from cbm_pop_planner.coalition.executor import Executor, Goal, Halt, Reading
 from cbm_pop_planner.coalition.leader import new_id
 from cbm_pop_planner.model import limits, values
 from cbm_pop_planner.model.errors import InputError
-from cbm_pop_planner.ros import parameters, wire
-from cbm_pop_planner.ros.names import REPEATED
-from cbm_pop_planner.ros.running import parameter, run_node
+from cbm_pop_planner.ros.nodes import parameters
+from cbm_pop_planner.ros.nodes.running import parameter, run_node
+from cbm_pop_planner.ros.wire import protocol
+from cbm_pop_planner.ros.wire.names import REPEATED
 
 _LONGEST_SILENCE = 30.0  # s between two enquiries after a goal that gives no feedback
 
@@ -78,11 +79,11 @@ class ExecutorNode(Node):
             if isinstance(message, Halt):
                 self._halt()
             else:
-                self._reports.publish(wire.report_to_msg(message))
+                self._reports.publish(protocol.report_to_msg(message))
 
     def _on_order(self, message: msg.ExecutorOrder) -> None:
         try:
-            order = wire.order_from_msg(message)
+            order = protocol.order_from_msg(message)
         except ValueError:
             return
         command = self._machine.on_order(order, time.monotonic())
@@ -96,7 +97,7 @@ class ExecutorNode(Node):
         order, goal_id = goal.order, UUID(uuid=list(uuid.uuid4().bytes))
         message = action.ExecuteTask.Goal(
             mission_id=order.mission_id,
-            task=wire.destination_to_msg(order),
+            task=protocol.destination_to_msg(order),
             failures=order.failures,
             drive_only=goal.drive_only,
             drive_time=order.drive.time,

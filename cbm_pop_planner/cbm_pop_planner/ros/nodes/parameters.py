@@ -13,8 +13,8 @@ from cbm_pop_planner.coalition.config import Config
 from cbm_pop_planner.formats.mission_reader import read_fleet
 from cbm_pop_planner.model.errors import InputError, did_you_mean, shown
 from cbm_pop_planner.model.mission import Robot
-from cbm_pop_planner.ros.names import COALITION, robot_namespace
-from cbm_pop_planner.ros.running import declared, parameter
+from cbm_pop_planner.ros.nodes.running import declared, parameter
+from cbm_pop_planner.ros.wire.names import COALITION, robot_namespace
 from cbm_pop_planner.search.settings import SearchSettings
 
 _CONFIG = {

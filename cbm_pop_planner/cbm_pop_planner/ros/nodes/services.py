@@ -25,7 +25,7 @@ from cbm_pop_planner.model import limits, values
 from cbm_pop_planner.model.errors import InputError
 from cbm_pop_planner.model.evaluation import routes_of
 from cbm_pop_planner.model.plan import Plan
-from cbm_pop_planner.ros import conversion, wire
+from cbm_pop_planner.ros.wire import conversion, protocol
 from cbm_pop_planner.search.space import SearchSpace
 
 _RESULT_KEPT = 60  # s for which an action's result can be fetched
@@ -137,7 +137,7 @@ class Services:
         return Request(
             mission_id=values.name(message.mission_id or uuid.uuid4().hex, ("mission_id",)),
             arrived=arrived,
-            options=wire.options_from_msg(message.options),
+            options=protocol.options_from_msg(message.options),
             mission=None if only_asks else conversion.mission_from_msg(message.mission),
         )
 

@@ -17,13 +17,14 @@ from cbm_pop_planner.coalition.desk import Reply
 from cbm_pop_planner.coalition.member import Incoming, Member, Outgoing
 from cbm_pop_planner.coalition.messages import Change, Copy, Heartbeat, Order, SharedSolution, SharedWeights
 from cbm_pop_planner.coalition.searching import AgentSearch
-from cbm_pop_planner.ros import parameters, wire
-from cbm_pop_planner.ros.diagnostics import Diagnostics
-from cbm_pop_planner.ros.names import RELIABLE, REPEATED
-from cbm_pop_planner.ros.publishing import Announcer
-from cbm_pop_planner.ros.pulse import Pulse
-from cbm_pop_planner.ros.running import run_node
-from cbm_pop_planner.ros.services import Services
+from cbm_pop_planner.ros.nodes import parameters
+from cbm_pop_planner.ros.nodes.diagnostics import Diagnostics
+from cbm_pop_planner.ros.nodes.heartbeats import HeartbeatThread
+from cbm_pop_planner.ros.nodes.publishing import Announcer
+from cbm_pop_planner.ros.nodes.running import run_node
+from cbm_pop_planner.ros.nodes.services import Services
+from cbm_pop_planner.ros.wire import protocol
+from cbm_pop_planner.ros.wire.names import RELIABLE, REPEATED
 
 Reader = Callable[[Any], Incoming | None]
 
@@ -40,13 +41,13 @@ class PlannerNode(Node):
         self._requests = Services(self, self._member, self._step)
         self._announcer = Announcer(self, self._member, coalition, config)
         self._diagnostics = Diagnostics(self, self._member, config)
-        self._pulse = Pulse(self, f"{coalition}/heartbeat", config.period, self._alarm.trigger)
+        self._heartbeats = HeartbeatThread(self, f"{coalition}/heartbeat", config.period, self._alarm.trigger)
         self.create_timer(config.period / 2, self._tick)
         self.get_logger().info(f"planning for {robot.name!r} in {coalition}")
 
     def destroy_node(self) -> None:
         self._member.close()
-        self._pulse.close()
+        self._heartbeats.close()
         super().destroy_node()
 
     def _connect(self, coalition: str) -> None:
@@ -65,17 +66,17 @@ class PlannerNode(Node):
 
         self._ledgers = topic("ledger", msg.Ledger, REPEATED, self._read_copy)
         self._missions = topic("mission", msg.Ledger, RELIABLE, self._read_copy)
-        self._changes = topic("change", msg.Change, RELIABLE, wire.change_from_msg)
+        self._changes = topic("change", msg.Change, RELIABLE, protocol.change_from_msg)
         self._solutions = topic(
-            "best_solution", msg.BestSolution, REPEATED, wire.solution_from_msg, "dropped_solutions"
+            "best_solution", msg.BestSolution, REPEATED, protocol.solution_from_msg, "dropped_solutions"
         )
-        self._weights = topic("weight_matrix", msg.WeightMatrix, REPEATED, wire.weights_from_msg, "dropped_weights")
-        listen("executor_report", msg.ExecutorReport, REPEATED, wire.report_from_msg)
+        self._weights = topic("weight_matrix", msg.WeightMatrix, REPEATED, protocol.weights_from_msg, "dropped_weights")
+        listen("executor_report", msg.ExecutorReport, REPEATED, protocol.report_from_msg)
         self._orders = speak("executor_order", msg.ExecutorOrder, REPEATED)
 
     def _read_copy(self, message: msg.Ledger) -> Copy | None:
         engagement = self._member.missions.get(message.mission_id)
-        return wire.copy_from_msg(message, engagement.replica.held if engagement else None)
+        return protocol.copy_from_msg(message, engagement.replica.held if engagement else None)
 
     def _receive(self, read: Reader, counter: str, message: Any) -> None:
         arrived = time.monotonic()
@@ -89,14 +90,14 @@ class PlannerNode(Node):
 
     def _tick(self) -> None:
         self._step()
-        self._member.counts["dropped_heartbeats"] = self._pulse.dropped
+        self._member.counts["dropped_heartbeats"] = self._heartbeats.dropped
         now = time.monotonic()
         self._requests.give_feedback(now)
         self._announcer.publish_for_team(now)
         self._diagnostics.publish(now)
 
     def _step(self) -> None:
-        for beat, arrived in self._pulse.take():
+        for beat, arrived in self._heartbeats.take():
             self._member.receive(beat, arrived)
         for message in self._member.step(time.monotonic()):
             self._send(message)
@@ -105,18 +106,18 @@ class PlannerNode(Node):
     def _send(self, message: Outgoing) -> None:
         match message:
             case Heartbeat():
-                self._pulse.send(message)
+                self._heartbeats.send(message)
             case Copy():
                 is_large = message.with_brief or message.with_decision
-                (self._missions if is_large else self._ledgers).publish(wire.copy_to_msg(message))
+                (self._missions if is_large else self._ledgers).publish(protocol.copy_to_msg(message))
             case SharedSolution():
-                self._solutions.publish(wire.solution_to_msg(message))
+                self._solutions.publish(protocol.solution_to_msg(message))
             case SharedWeights():
-                self._weights.publish(wire.weights_to_msg(message))
+                self._weights.publish(protocol.weights_to_msg(message))
             case Change():
-                self._changes.publish(wire.change_to_msg(message))
+                self._changes.publish(protocol.change_to_msg(message))
             case Order():
-                self._orders.publish(wire.order_to_msg(message))
+                self._orders.publish(protocol.order_to_msg(message))
             case Reply():
                 self._requests.deliver(message)
 

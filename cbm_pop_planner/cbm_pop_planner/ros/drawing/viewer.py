@@ -14,9 +14,9 @@ from cbm_pop_planner.model.mission import Mission
 from cbm_pop_planner.model.plan import Plan, Step
 from cbm_pop_planner.model.values import Position
 from cbm_pop_planner.plotting.visits import Tour, tours_of
-from cbm_pop_planner.ros.animation import AnimationNode
-from cbm_pop_planner.ros.markers import Markers
-from cbm_pop_planner.ros.running import parameter, run_node
+from cbm_pop_planner.ros.drawing.animation import AnimationNode
+from cbm_pop_planner.ros.drawing.markers import Markers
+from cbm_pop_planner.ros.nodes.running import parameter, run_node
 
 _INK, _UNASSIGNED, _PRECEDENCE = "#22282e", "#cf222e", "#57606a"
 _FITTED_METERS, _VIEW_ASPECT = 36.0, 1.35  # the height and the shape of what plan.rviz shows

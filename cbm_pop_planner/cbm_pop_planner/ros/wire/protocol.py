@@ -31,8 +31,8 @@ from cbm_pop_planner.model.effort import Effort
 from cbm_pop_planner.model.mission import Mission
 from cbm_pop_planner.model.plan import Routes
 from cbm_pop_planner.replanning.remainder import Heading, RobotState
-from cbm_pop_planner.ros import conversion
-from cbm_pop_planner.ros.conversion import doubles, optional, or_none
+from cbm_pop_planner.ros.wire import conversion
+from cbm_pop_planner.ros.wire.conversion import doubles, optional, or_none
 
 _MOST_UNPACKED_BYTES = 512 * 2**20  # above the largest mission within the limits
 

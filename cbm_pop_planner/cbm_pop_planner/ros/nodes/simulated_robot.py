@@ -15,9 +15,9 @@ from cbm_pop_msgs.action import ExecuteTask
 from cbm_pop_planner.model import values
 from cbm_pop_planner.model.errors import InputError
 from cbm_pop_planner.model.values import Position
-from cbm_pop_planner.ros import parameters
-from cbm_pop_planner.ros.conversion import doubles, or_none
-from cbm_pop_planner.ros.running import parameter, run_node
+from cbm_pop_planner.ros.nodes import parameters
+from cbm_pop_planner.ros.nodes.running import parameter, run_node
+from cbm_pop_planner.ros.wire.conversion import doubles, or_none
 
 _FEEDBACK_PERIOD = 0.2  # real s
 _RESULT_KEPT = 60  # s

@@ -14,10 +14,10 @@ from cbm_pop_msgs.msg import AgreedPlan, MissionStatus
 from cbm_pop_planner.model.errors import InputError
 from cbm_pop_planner.model.mission import Mission
 from cbm_pop_planner.model.plan import Plan
-from cbm_pop_planner.ros.conversion import mission_from_msg, plan_from_msg
-from cbm_pop_planner.ros.markers import Markers
-from cbm_pop_planner.ros.names import COALITION, LATCHED, STATUS
-from cbm_pop_planner.ros.running import parameter
+from cbm_pop_planner.ros.drawing.markers import Markers
+from cbm_pop_planner.ros.nodes.running import parameter
+from cbm_pop_planner.ros.wire.conversion import mission_from_msg, plan_from_msg
+from cbm_pop_planner.ros.wire.names import COALITION, LATCHED, STATUS
 
 _FRAME_SECONDS = 1 / 15
 _REST_SECONDS = 2.0  # at the end of a plan, before it loops

@@ -14,14 +14,14 @@ from rclpy.node import Node
 
 from cbm_pop_msgs import msg
 from cbm_pop_planner.coalition.messages import Heartbeat
-from cbm_pop_planner.ros import wire
-from cbm_pop_planner.ros.names import REPEATED
+from cbm_pop_planner.ros.wire import protocol
+from cbm_pop_planner.ros.wire.names import REPEATED
 
 _LONGEST_STALL = 30.0  # s for which a node that is busy with one message still counts as alive
 _MOST_UNREAD = 4096
 
 
-class Pulse:
+class HeartbeatThread:
     """Keeps a node heard while a large mission holds up its own thread, and calls `wake` only for heartbeats with news.
 
     It listens through a hidden node that no executor spins. An rclpy executor builds its wait set anew for every
@@ -40,7 +40,7 @@ class Pulse:
             msg.Heartbeat, topic, REPEATED, event_callbacks=PublisherEventCallbacks(use_default_callbacks=False)
         )
         self._node = Node(
-            f"_{owner.get_name()}_pulse",
+            f"_{owner.get_name()}_heartbeats",
             namespace=owner.get_namespace(),
             use_global_arguments=False,
             start_parameter_services=False,
@@ -51,11 +51,11 @@ class Pulse:
             msg.Heartbeat, topic, self._on_message, REPEATED, event_callbacks=unwatched
         )
         self._closed = threading.Event()
-        self._thread = threading.Thread(target=self._run, name="pulse", daemon=True)
+        self._thread = threading.Thread(target=self._run, name="heartbeats", daemon=True)
         self._thread.start()
 
     def send(self, beat: Heartbeat) -> None:
-        self._last = (time.monotonic(), wire.heartbeat_to_msg(beat))
+        self._last = (time.monotonic(), protocol.heartbeat_to_msg(beat))
         self._publisher.publish(self._last[1])
 
     def take(self) -> Iterator[tuple[Heartbeat, float]]:
@@ -94,7 +94,7 @@ class Pulse:
         if self._last is not None and message.node == self._last[1].node:
             return
         try:
-            beat = wire.heartbeat_from_msg(message)
+            beat = protocol.heartbeat_from_msg(message)
         except ValueError:
             self.dropped += 1
             return

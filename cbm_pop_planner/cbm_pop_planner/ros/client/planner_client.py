@@ -18,9 +18,9 @@ from cbm_pop_planner.model import values
 from cbm_pop_planner.model.errors import InputError, did_you_mean, shown
 from cbm_pop_planner.model.mission import Mission, Robot, Task
 from cbm_pop_planner.model.plan import Plan
-from cbm_pop_planner.ros import conversion
-from cbm_pop_planner.ros.names import COALITION, REPEATED, STATUS
-from cbm_pop_planner.ros.parameters import checked_coalition
+from cbm_pop_planner.ros.nodes.parameters import checked_coalition
+from cbm_pop_planner.ros.wire import conversion
+from cbm_pop_planner.ros.wire.names import COALITION, REPEATED, STATUS
 
 _SILENCE = 3.0  # s without a heartbeat, after which another robot is asked
 _FIRST_REPEAT = 2.0  # s that a reply may be overdue; DDS can lose one while discovery is under way
