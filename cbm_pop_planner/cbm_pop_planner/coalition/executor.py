@@ -90,7 +90,12 @@ class Executor:
         halt = self._halt() if abandoned else None
         sent, last = self._reported
         report = self._report(last.sequence + 1 if last else 0, now)
-        if halt is None and last is not None and report.gist == last.gist and now - sent < self._config.period:
+        if (
+            halt is None
+            and last is not None
+            and report.change_key == last.change_key
+            and now - sent < self._config.period
+        ):
             return []
         self._reported = (now, report)
         return [report] if halt is None else [report, halt]

@@ -12,15 +12,15 @@ from cbm_pop_planner.model.mission import Mission, Robot
 from cbm_pop_planner.model.plan import Plan, Routes
 from cbm_pop_planner.replanning.remainder import Heading, RobotState
 
-NODE_BITS = 40  # a ballot is a term, with its owner's node number in these low bits
+NODE_BITS = 40  # a term is a term, with its owner's node number in these low bits
 RECEIPTS_KEPT = 64
 ABANDONED = "the goal was cancelled"
 
 
-class Stamp(NamedTuple):
+class Version(NamedTuple):
     """Orders the versions of a ledger."""
 
-    ballot: int = 0
+    term: int = 0
     serial: int = 0
 
 
@@ -42,7 +42,7 @@ class Options:
 
 
 @dataclass(frozen=True, eq=False)
-class Brief:
+class MissionSpec:
     """The mission, which is large and seldom changes. `source` has robots only if the request listed them."""
 
     id: int
@@ -82,7 +82,7 @@ class Round:
     headings: Mapping[str, Heading] = field(default_factory=dict)
 
 
-class Fate(IntEnum):
+class RecordState(IntEnum):
     RUNNING = 0
     DONE = 1
     FAILED = 2
@@ -90,10 +90,10 @@ class Fate(IntEnum):
     CANCELLED = 4
 
 
-class Record(NamedTuple):
+class TaskRecord(NamedTuple):
     """The last thing that happened to a task. `executor` and `ticket` name the one start that it permits."""
 
-    state: Fate
+    state: RecordState
     robot: str = ""
     executor: int = 0
     ticket: int = 0
@@ -106,7 +106,7 @@ class Record(NamedTuple):
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Ledger:
     mission_id: str
-    stamp: Stamp = field(default_factory=Stamp)
+    version: Version = field(default_factory=Version)
     voters: tuple[Voter, ...]
     """The one who wrote this version comes first."""
     former: tuple[Voter, ...] = ()
@@ -114,7 +114,7 @@ class Ledger:
     options: Options
     speedup: float
     founded: int
-    brief: Brief
+    spec: MissionSpec
     team: tuple[str, ...]
     out: frozenset[str] = frozenset()
     round: Round | None = None
@@ -123,7 +123,7 @@ class Ledger:
     cancelled: bool = False
     started: bool = False
     time: float = 0.0
-    records: Mapping[str, Record] = field(default_factory=dict)
+    records: Mapping[str, TaskRecord] = field(default_factory=dict)
     changes: int = 0
     receipts: Mapping[str, str] = field(default_factory=dict)
     """The error, or nothing, that each of the latest changes met."""
@@ -147,17 +147,17 @@ class Ledger:
         record = self.records.get(task)
         if record is None:
             return True
-        if record.state == Fate.FAILED:
+        if record.state == RecordState.FAILED:
             return record.failures <= self.options.max_retries
-        return record.state == Fate.LOST and self.options.retry_lost
+        return record.state == RecordState.LOST and self.options.retry_lost
 
     def is_done(self, task: str) -> bool:
-        return task in self.records and self.records[task].state == Fate.DONE
+        return task in self.records and self.records[task].state == RecordState.DONE
 
     @cached_property
     def running(self) -> Mapping[str, str]:
         """The task in each busy robot's hands."""
-        return {record.robot: task for task, record in self.records.items() if record.state == Fate.RUNNING}
+        return {record.robot: task for task, record in self.records.items() if record.state == RecordState.RUNNING}
 
     @cached_property
     def upcoming(self) -> Mapping[str, str]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from enum import IntEnum
 from typing import NamedTuple
 
-from cbm_pop_planner.coalition.ledger import Ledger, Stamp
+from cbm_pop_planner.coalition.ledger import Ledger, Version
 from cbm_pop_planner.model.effort import Effort
 from cbm_pop_planner.model.mission import Robot, Task
 from cbm_pop_planner.model.plan import Routes
@@ -17,14 +17,14 @@ from cbm_pop_planner.search.learning import Weights
 NO_EFFORT = Effort(0.0, 0.0, 0.0)
 
 
-class Standing(NamedTuple):
+class ReplicaState(NamedTuple):
     """Where a node stands on one mission."""
 
     active: bool
-    promised: int
-    stamp: Stamp
+    term: int
+    version: Version
     agreed: bool
-    brief_id: int
+    spec_id: int
     decision_id: int
     searched: int
 
@@ -60,7 +60,7 @@ class Report(NamedTuple):
     outcomes: Mapping[str, Outcome]
 
     @property
-    def gist(self) -> tuple[object, ...]:
+    def change_key(self) -> tuple[object, ...]:
         """The part whose change others must hear of at once."""
         return self.executor, self.ticket, self.activity, self.mission_id, self.task
 
@@ -73,12 +73,12 @@ class Heartbeat(NamedTuple):
     hears: frozenset[int]
     robot: Robot | None
     report: Report | None
-    standings: Mapping[str, Standing]
+    replica_states: Mapping[str, ReplicaState]
 
     @property
-    def gist(self) -> tuple[object, ...]:
+    def change_key(self) -> tuple[object, ...]:
         """The part whose change is news."""
-        return self.node, self.hears, self.report and self.report.gist, self.standings
+        return self.node, self.hears, self.report and self.report.change_key, self.replica_states
 
 
 class Order(NamedTuple):
@@ -95,11 +95,11 @@ class Order(NamedTuple):
     work: Effort = NO_EFFORT
 
 
-class Copy(NamedTuple):
-    """A ledger on its way. Without its brief or its decision, it is of use only to a node that has them."""
+class LedgerUpdate(NamedTuple):
+    """A ledger on its way. Without its spec or its decision, it is of use only to a node that has them."""
 
     ledger: Ledger
-    with_brief: bool
+    with_spec: bool
     with_decision: bool
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from cbm_pop_planner.coalition import tracking
-from cbm_pop_planner.coalition.ledger import Fate, Ledger
+from cbm_pop_planner.coalition.ledger import Ledger, RecordState
 from cbm_pop_planner.coalition.messages import Activity, Order, Report
 from cbm_pop_planner.coalition.replica import Replica
 from cbm_pop_planner.model import effort
@@ -34,7 +34,7 @@ def _start(name: str, report: Report, agreed: Ledger, replica: Replica, now: flo
     record = agreed.records[task]
     if (record.executor, record.ticket) != (report.executor, report.ticket) or report.activity == Activity.WORKING:
         return None
-    if replica.held is None or replica.held.records.get(task) != record or not replica.is_in_touch(now):
+    if replica.latest is None or replica.latest.records.get(task) != record or not replica.is_in_touch(now):
         return None
     return _order(name, report, agreed, task)._replace(start=True)
 
@@ -53,7 +53,7 @@ def _order(name: str, report: Report, ledger: Ledger, task_name: str) -> Order:
 
 
 def _way_home(name: str, report: Report, ledger: Ledger) -> Order | None:
-    worked = any(r.executor == report.executor and r.state != Fate.RUNNING for r in ledger.records.values())
+    worked = any(r.executor == report.executor and r.state != RecordState.RUNNING for r in ledger.records.values())
     if not worked or name in ledger.upcoming or name in ledger.running:
         return None
     robot, last = tracking.robot_of(ledger, name), tracking.last_done(ledger, name)

@@ -48,7 +48,7 @@ class Peers:
         known = self.report
         if known is None or (report.executor == known.executor and report.sequence >= known.sequence):
             self.report, self._report_heard = report, now
-            return known is None or known.gist != report.gist
+            return known is None or known.change_key != report.change_key
         return False
 
     def update(self, now: float) -> None:

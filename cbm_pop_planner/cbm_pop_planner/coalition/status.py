@@ -7,11 +7,11 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from cbm_pop_planner.coalition import tracking
-from cbm_pop_planner.coalition.desk import no_quorum
-from cbm_pop_planner.coalition.ledger import Fate, Ledger
+from cbm_pop_planner.coalition.ledger import Ledger, RecordState
 from cbm_pop_planner.coalition.messages import Activity, Report
 from cbm_pop_planner.coalition.peers import Peers
 from cbm_pop_planner.coalition.replica import Replica
+from cbm_pop_planner.coalition.requests import no_quorum
 from cbm_pop_planner.model.values import Position
 
 
@@ -31,7 +31,7 @@ class TaskState(IntEnum):
     NOT_DONE = 3
 
 
-class Doing(IntEnum):
+class RobotMode(IntEnum):
     IDLE = 0
     DRIVING = 1
     WORKING = 2
@@ -52,7 +52,7 @@ class TaskStatus(NamedTuple):
 
 class RobotStatus(NamedTuple):
     name: str
-    state: Doing
+    state: RobotMode
     task: str = ""
     since: float = 0.0
     position: Position | None = None
@@ -62,7 +62,7 @@ class RobotStatus(NamedTuple):
 def mission_state(replica: Replica, ledger: Ledger, now: float) -> tuple[MissionState, str]:
     """The state of an agreed version, and the detail that goes with it."""
     if not ledger.at_rest and replica.is_cut_off(now):
-        return MissionState.CUT_OFF, no_quorum(replica, replica.held or ledger)
+        return MissionState.CUT_OFF, no_quorum(replica, replica.latest or ledger)
     if ledger.round is not None:
         return MissionState.PLANNING, ledger.cause
     if not ledger.options.execute and not ledger.cancelled:
@@ -77,7 +77,7 @@ def task_statuses(replica: Replica, ledger: Ledger, now: float) -> list[TaskStat
     statuses = _task_statuses(ledger)
     if ledger.at_rest or not replica.is_stalled(now):
         return statuses
-    detail = f"It is not known to be done: {no_quorum(replica, replica.held or ledger)}."
+    detail = f"It is not known to be done: {no_quorum(replica, replica.latest or ledger)}."
     return [
         s
         if s.state >= TaskState.DONE
@@ -96,8 +96,8 @@ def _task_statuses(ledger: Ledger) -> list[TaskStatus]:
     def status(name: str) -> TaskStatus:
         record = ledger.records.get(name)
         failures = record.failures if record else 0
-        if record is not None and record.state in (Fate.RUNNING, Fate.DONE):
-            state = TaskState.DONE if record.state == Fate.DONE else TaskState.RUNNING
+        if record is not None and record.state in (RecordState.RUNNING, RecordState.DONE):
+            state = TaskState.DONE if record.state == RecordState.DONE else TaskState.RUNNING
             return TaskStatus(name, state, record.robot, record.start, record.finish, failures)
         if name in left_out:
             entry = left_out[name]
@@ -109,27 +109,27 @@ def _task_statuses(ledger: Ledger) -> list[TaskStatus]:
         robot, step = planned[name]
         return TaskStatus(name, TaskState.WAITING, robot, step.start, step.finish, failures)
 
-    return [status(task.name) for task in ledger.brief.source.tasks]
+    return [status(task.name) for task in ledger.spec.source.tasks]
 
 
 def robot_statuses(ledger: Ledger, peers: Peers, time: float) -> list[RobotStatus]:
     live = peers.robots()
     reports = {voter.name: peers.report_of(voter.node) for voter in ledger.voters if voter.node in live}
-    return [_robot_status(ledger, robot.name, reports, time) for robot in ledger.brief.robots]
+    return [_robot_status(ledger, robot.name, reports, time) for robot in ledger.spec.robots]
 
 
 def _robot_status(ledger: Ledger, name: str, reports: Mapping[str, Report | None], time: float) -> RobotStatus:
     report = reports.get(name)
     if name not in reports or (report is None and ledger.options.execute):
-        return RobotStatus(name, Doing.LOST)
+        return RobotStatus(name, RobotMode.LOST)
     if report is not None and report.mission_id != ledger.mission_id:
         report = None
     whereabouts = (report.position, report.battery) if report else (None, None)
     if name in ledger.running:
         task = ledger.running[name]
-        return RobotStatus(name, Doing.WORKING, task, ledger.records[task].start, *whereabouts)
+        return RobotStatus(name, RobotMode.WORKING, task, ledger.records[task].start, *whereabouts)
     if report is not None and report.activity == Activity.DRIVING:
-        return RobotStatus(name, Doing.DRIVING, report.task, time - report.elapsed * ledger.speedup, *whereabouts)
+        return RobotStatus(name, RobotMode.DRIVING, report.task, time - report.elapsed * ledger.speedup, *whereabouts)
     return RobotStatus(
-        name, Doing.OUT if name in ledger.out else Doing.IDLE, ledger.upcoming.get(name, ""), 0.0, *whereabouts
+        name, RobotMode.OUT if name in ledger.out else RobotMode.IDLE, ledger.upcoming.get(name, ""), 0.0, *whereabouts
     )

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-from cbm_pop_planner.coalition.ledger import Fate, Ledger, Record, Round
+from cbm_pop_planner.coalition.ledger import Ledger, RecordState, Round, TaskRecord
 from cbm_pop_planner.coalition.messages import NO_EFFORT, Activity, Report
 from cbm_pop_planner.model import effort
 from cbm_pop_planner.model.errors import shown
@@ -20,36 +20,35 @@ Reports = Mapping[str, Report]
 
 
 def take_reports(ledger: Ledger, reports: Reports) -> tuple[Ledger, str]:
-    """Record how tasks in robots' hands have ended. Also gives the cause for a new round, if there is one."""
+    """TaskRecord how tasks in robots' hands have ended. Also gives the cause for a new round, if there is one."""
     news, cause = {}, ""
     for task, record in ledger.records.items():
-        if record.state not in (Fate.RUNNING, Fate.LOST):
+        if record.state not in (RecordState.RUNNING, RecordState.LOST):
             continue
         after = _followed_up(ledger, task, record, reports.get(record.robot))
         if after.state == record.state:
             continue
         news[task] = after
-        if record.state == Fate.LOST:
+        if record.state == RecordState.LOST:
             cause = f"{shown(record.robot)} is back with {shown(task)}"
-        elif after.state != Fate.DONE:
-            cause = (
-                f"{shown(task)} {'failed on' if after.state == Fate.FAILED else 'was lost with'} {shown(record.robot)}"
-            )
+        elif after.state != RecordState.DONE:
+            verb = "failed on" if after.state == RecordState.FAILED else "was lost with"
+            cause = f"{shown(task)} {verb} {shown(record.robot)}"
     return (replace(ledger, records={**ledger.records, **news}) if news else ledger), cause
 
 
-def _followed_up(ledger: Ledger, task: str, record: Record, report: Report | None) -> Record:
+def _followed_up(ledger: Ledger, task: str, record: TaskRecord, report: Report | None) -> TaskRecord:
     if report is None or report.executor != record.executor:
-        return record._replace(state=Fate.LOST)
+        return record._replace(state=RecordState.LOST)
     if report.ticket <= record.ticket:
-        return record._replace(state=Fate.RUNNING)
+        return record._replace(state=RecordState.RUNNING)
     outcome = report.outcomes.get(ledger.mission_id)
     if outcome is None or (outcome.task, outcome.ticket) != (task, record.ticket):
-        return record._replace(state=Fate.LOST)
+        return record._replace(state=RecordState.LOST)
     ended = record._replace(finish=max(ledger.time, record.start))
     if outcome.succeeded:
-        return ended._replace(state=Fate.DONE)
-    return ended._replace(state=Fate.FAILED, failures=record.failures + 1, detail=outcome.detail)
+        return ended._replace(state=RecordState.DONE)
+    return ended._replace(state=RecordState.FAILED, failures=record.failures + 1, detail=outcome.detail)
 
 
 def start_tasks(ledger: Ledger, reports: Reports) -> Ledger:
@@ -63,7 +62,9 @@ def start_tasks(ledger: Ledger, reports: Reports) -> Ledger:
             drive = NO_EFFORT if report.drives_ahead else way_to(ledger, robot, task, report)
             failures = ledger.records[task.name].failures if task.name in ledger.records else 0
             finish = ledger.time + drive.time + effort.work(robot, task).time
-            news[task.name] = Record(Fate.RUNNING, name, report.executor, report.ticket, failures, ledger.time, finish)
+            news[task.name] = TaskRecord(
+                RecordState.RUNNING, name, report.executor, report.ticket, failures, ledger.time, finish
+            )
     return replace(ledger, records={**ledger.records, **news}) if news else ledger
 
 
@@ -78,21 +79,21 @@ def _is_ready(ledger: Ledger, report: Report, task: Task) -> bool:
 
 
 def task_of(ledger: Ledger, name: str) -> Task:
-    return ledger.brief.mission.tasks[ledger.brief.mission._task_index[name]]
+    return ledger.spec.mission.tasks[ledger.spec.mission._task_index[name]]
 
 
 def robot_of(ledger: Ledger, name: str) -> Robot:
-    return ledger.brief.mission.robots[ledger.brief.mission._robot_index[name]]
+    return ledger.spec.mission.robots[ledger.spec.mission._robot_index[name]]
 
 
 def last_done(ledger: Ledger, robot: str) -> str | None:
-    done = ((r.start, task) for task, r in ledger.records.items() if r.robot == robot and r.state == Fate.DONE)
+    done = ((r.start, task) for task, r in ledger.records.items() if r.robot == robot and r.state == RecordState.DONE)
     return max(done, default=(0.0, None))[1]
 
 
 def way_to(ledger: Ledger, robot: Robot, task: Task, report: Report) -> effort.Effort:
     """From the robot's last task, or from where it says that it is."""
-    mission, last = ledger.brief.mission, last_done(ledger, robot.name)
+    mission, last = ledger.spec.mission, last_done(ledger, robot.name)
     way = effort.setup(
         mission, robot, None if last is None else mission._task_index[last], mission._task_index[task.name]
     )
@@ -106,11 +107,11 @@ def snapshot(ledger: Ledger, reports: Reports, round_id: int, time_limit: float,
     """A round that begins from the robots as they report themselves."""
     states, headings = {}, {}
     for name, report in reports.items():
-        if report.mission_id != ledger.mission_id or name not in ledger.brief.mission._robot_index:
+        if report.mission_id != ledger.mission_id or name not in ledger.spec.mission._robot_index:
             continue
         states[name] = _state(ledger, name, report)
         on_its_way = report.drives_ahead and report.activity in (Activity.DRIVING, Activity.ARRIVED)
-        if on_its_way and name not in ledger.running and report.task in ledger.brief.mission._task_index:
+        if on_its_way and name not in ledger.running and report.task in ledger.spec.mission._task_index:
             driven = report.elapsed * ledger.speedup if report.activity == Activity.DRIVING else MAX_NUMBER
             headings[name] = Heading(report.task, driven)
     return Round(
@@ -137,9 +138,9 @@ def remainder_of(ledger: Ledger, round_: Round) -> Remainder:
     """What a round has to plan. Every node derives the same from the same ledger."""
     fixed: dict[str, list[Step]] = {}
     for task, record in sorted(ledger.records.items(), key=lambda item: item[1].start):
-        if record.state in (Fate.RUNNING, Fate.DONE):
+        if record.state in (RecordState.RUNNING, RecordState.DONE):
             finish = record.finish
-            if record.state == Fate.RUNNING:
+            if record.state == RecordState.RUNNING:
                 finish = round_.states.get(record.robot, RobotState()).free_at or max(finish, round_.opened)
             fixed.setdefault(record.robot, []).append(Step(task, record.start, finish))
     situation = Situation(
@@ -150,17 +151,17 @@ def remainder_of(ledger: Ledger, round_: Round) -> Remainder:
         states=round_.states,
         headings=round_.headings,
     )
-    return Remainder(ledger.brief.mission, ledger.decision.plan if ledger.decision else None, situation)
+    return Remainder(ledger.spec.mission, ledger.decision.plan if ledger.decision else None, situation)
 
 
 def given_up(ledger: Ledger) -> Iterator[Unassigned]:
     for task, record in ledger.records.items():
-        if record.state == Fate.CANCELLED and not record.robot:
+        if record.state == RecordState.CANCELLED and not record.robot:
             yield remainder.cancelled(task)
-        elif record.state == Fate.FAILED and not ledger.is_open(task):
+        elif record.state == RecordState.FAILED and not ledger.is_open(task):
             yield remainder.failed(task, record.failures, record.detail)
-        elif record.state in (Fate.LOST, Fate.CANCELLED) and not ledger.is_open(task):
-            why = "retry_lost is off" if record.state == Fate.LOST else "its retry was cancelled"
+        elif record.state in (RecordState.LOST, RecordState.CANCELLED) and not ledger.is_open(task):
+            why = "retry_lost is off" if record.state == RecordState.LOST else "its retry was cancelled"
             detail = f"{shown(record.robot)} was lost with it at hand and may have done it; {why}."
             yield Unassigned(task=task, reason="robot_lost", detail=detail)
 
@@ -169,9 +170,9 @@ def what_broke(ledger: Ledger, reports: Reports, tolerance: float, least_delay: 
     """Why the rest of the plan no longer holds from where the robots are, or nothing."""
     assert ledger.decision is not None
     rest = remainder_of(ledger, snapshot(ledger, reports, 0, 0.0, 0.0))
-    outlook, planned = evaluate(rest.mission, rest.previous or ()), ledger.decision.plan.makespan
-    if outlook.faults:
-        return f"the plan no longer holds: {outlook.faults[0]}"
-    if outlook.makespan - planned > max(tolerance * planned, least_delay):
-        return f"the plan is {outlook.makespan - planned:.0f} s late"
+    forecast, planned = evaluate(rest.mission, rest.previous or ()), ledger.decision.plan.makespan
+    if forecast.faults:
+        return f"the plan no longer holds: {forecast.faults[0]}"
+    if forecast.makespan - planned > max(tolerance * planned, least_delay):
+        return f"the plan is {forecast.makespan - planned:.0f} s late"
     return ""

@@ -14,9 +14,9 @@ from simulated_world import CONFIG, TICK, World
 
 from cbm_pop_planner import Mission, Robot, Task, check_plan
 from cbm_pop_planner.coalition import status
-from cbm_pop_planner.coalition.desk import Code
-from cbm_pop_planner.coalition.ledger import Fate, Options
+from cbm_pop_planner.coalition.ledger import Options, RecordState
 from cbm_pop_planner.coalition.messages import Change
+from cbm_pop_planner.coalition.requests import Code
 
 SENT = 1.5  # s: the first mission
 CALM = 8.0  # s: no fault begins later
@@ -146,13 +146,13 @@ class Run:
         self.clients.append(Client(self, "first", change=Change(mission_id="first", request_id=request_id, **what)))
 
     def note_write(self, writer, ledger):
-        key = (ledger.mission_id, ledger.stamp)
+        key = (ledger.mission_id, ledger.version)
         if key in self.written:
             return
         self.written[key] = (writer, self.world.now)
-        self.lost |= {(task, r.executor) for task, r in ledger.records.items() if r.state == Fate.LOST}
+        self.lost |= {(task, r.executor) for task, r in ledger.records.items() if r.state == RecordState.LOST}
         # The two exceptions for a mission that is not executed: a team of two, and a resend to those who never had it.
-        refounded = ledger.stamp.serial == 1 and sum(k[0] == ledger.mission_id for k in self.written) > 1
+        refounded = ledger.version.serial == 1 and sum(k[0] == ledger.mission_id for k in self.written) > 1
         if not ledger.options.execute and (refounded or (len(ledger.voters) <= 2 and ledger.decision is None)):
             self.may_diverge.add(ledger.mission_id)
 
@@ -175,34 +175,34 @@ class Run:
 
     def check_agreement(self):
         for member in self.world.members().values():
-            for mission_id, engagement in member.missions.items():
-                ledger = engagement.replica.agreed
+            for mission_id, context in member.missions.items():
+                ledger = context.replica.agreed
                 if ledger is None or mission_id in self.may_diverge:
                     continue
-                if (mission_id, ledger.stamp.serial) not in self.agreed:
-                    self.agreed[mission_id, ledger.stamp.serial] = ledger.stamp
+                if (mission_id, ledger.version.serial) not in self.agreed:
+                    self.agreed[mission_id, ledger.version.serial] = ledger.version
                     self.check_successor(ledger)
-                require(self.agreed[mission_id, ledger.stamp.serial] == ledger.stamp, "two histories were agreed")
+                require(self.agreed[mission_id, ledger.version.serial] == ledger.version, "two histories were agreed")
 
     def check_successor(self, ledger):
-        writer, time = self.written[ledger.mission_id, ledger.stamp]
+        writer, time = self.written[ledger.mission_id, ledger.version]
         if self.split and time > self.split[0]:
             self.writers[ledger.mission_id].add(writer in self.split[1])
             require(len(self.writers[ledger.mission_id]) == 1, "both sides of a split changed the mission")
         before = self.newest.setdefault(ledger.mission_id, ledger)
-        if ledger.stamp > before.stamp:
+        if ledger.version > before.version:
             self.newest[ledger.mission_id] = ledger
-            done = {task: record for task, record in before.records.items() if record.state == Fate.DONE}
+            done = {task: record for task, record in before.records.items() if record.state == RecordState.DONE}
             require(done.items() <= ledger.records.items(), "a finished task was changed")
-            self.seen["new leaders"] += ledger.stamp.ballot != before.stamp.ballot
+            self.seen["new leaders"] += ledger.version.term != before.version.term
 
     def replicas(self, mission_id):
         held = (member.missions.get(mission_id) for member in self.world.members().values())
-        return [engagement.replica for engagement in held if engagement and engagement.replica.held]
+        return [context.replica for context in held if context and context.replica.latest]
 
     def has_quorum(self, mission_id):
         """Whether enough of the voters of the newest version are still running for the mission to go on."""
-        newest = max(self.replicas(mission_id), key=lambda r: (r.stamp, r.held is r.agreed), default=None)
+        newest = max(self.replicas(mission_id), key=lambda r: (r.version, r.latest is r.agreed), default=None)
         return newest is not None and newest.has_quorum({m.peers.node for m in self.world.members().values()})
 
     def is_over(self):
@@ -212,21 +212,21 @@ class Run:
         going = [mission_id for mission_id in self.options if self.has_quorum(mission_id)]
         for mission_id in self.options:
             replicas = self.replicas(mission_id)
-            is_dormant = all(r.held.at_rest for r in replicas) and all(
+            is_dormant = all(r.latest.at_rest for r in replicas) and all(
                 member.current is None or member.current.mission_id != mission_id for member in members
             )
-            if len({replica.stamp for replica in replicas}) > 1 and not is_dormant:
+            if len({replica.version for replica in replicas}) > 1 and not is_dormant:
                 return False
-            if mission_id in going and not all(r.held is r.agreed and r.held.at_rest for r in replicas):
+            if mission_id in going and not all(r.latest is r.agreed and r.latest.at_rest for r in replicas):
                 return False
-            if mission_id not in going and not all(r.held.at_rest or r.is_cut_off(self.world.now) for r in replicas):
+            if mission_id not in going and not all(r.latest.at_rest or r.is_cut_off(self.world.now) for r in replicas):
                 return False
         plans = {member.current and member.current.decision.id for member in members}
         return len(plans) <= 1 or len(going) < len(self.options)
 
     def check_ending(self, mission_id, replica):
         ledger, later = replica.agreed, self.world.now + CONFIG.stall_time
-        if ledger is None or not ledger.options.execute or (replica.held.at_rest and not ledger.at_rest):
+        if ledger is None or not ledger.options.execute or (replica.latest.at_rest and not ledger.at_rest):
             return
         for task in status.task_statuses(replica, ledger, later):
             starts = [start for start in self.world.starts if start.task == task.name]
@@ -253,8 +253,8 @@ class Run:
             ]
             wanted = change.add if change else client.what["mission"].tasks
             require(plan.mission == client.mission_id and {t.name for t in wanted} <= set(names), "a wrong answer")
-            require(sorted(names) == sorted(ledger.brief.source._task_index), "a plan lost or doubled a task")
-            require(ledger.options.execute or not check_plan(ledger.brief.mission, plan), "a plan is not valid")
+            require(sorted(names) == sorted(ledger.spec.source._task_index), "a plan lost or doubled a task")
+            require(ledger.options.execute or not check_plan(ledger.spec.mission, plan), "a plan is not valid")
 
     def play(self):
         while not self.is_over():
@@ -266,7 +266,7 @@ class Run:
         for client in self.clients:
             self.check_reply(client)
         for mission_id in self.options:
-            for replica in sorted(self.replicas(mission_id), key=lambda r: r.stamp)[-1:]:
+            for replica in sorted(self.replicas(mission_id), key=lambda r: r.version)[-1:]:
                 self.check_ending(mission_id, replica)
         return self.seen
 

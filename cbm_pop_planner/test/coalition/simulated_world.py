@@ -6,10 +6,10 @@ import random
 from dataclasses import dataclass, field
 
 from cbm_pop_planner.coalition.config import Config
-from cbm_pop_planner.coalition.desk import Reply, Request
 from cbm_pop_planner.coalition.executor import Executor, Goal, Halt, Reading
 from cbm_pop_planner.coalition.member import Member
-from cbm_pop_planner.coalition.messages import Copy, Order
+from cbm_pop_planner.coalition.messages import LedgerUpdate, Order
+from cbm_pop_planner.coalition.requests import Reply, Request
 from cbm_pop_planner.model.evaluation import evaluate
 from cbm_pop_planner.model.reasons import plan_from_routes
 
@@ -162,7 +162,7 @@ class World:
         elif isinstance(message, Order):
             self._send(name, name, message)
         else:
-            if isinstance(message, Copy):
+            if isinstance(message, LedgerUpdate):
                 self.on_write(name, message.ledger)
             for other in self.hosts:
                 if other != name:

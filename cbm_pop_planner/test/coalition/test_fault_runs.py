@@ -6,7 +6,7 @@ import pytest
 
 from cbm_pop_planner.coalition import orders, tracking
 from cbm_pop_planner.coalition.executor import Executor
-from cbm_pop_planner.coalition.ledger import Fate, Ledger
+from cbm_pop_planner.coalition.ledger import Ledger, RecordState
 from cbm_pop_planner.coalition.peers import Peers
 from cbm_pop_planner.coalition.replica import Replica
 
@@ -33,7 +33,7 @@ def a_running_predecessor_will_do(patch):
 def lost_tasks_are_always_retried(patch):
     is_open = Ledger.is_open
     patch.setattr(
-        Ledger, "is_open", lambda ledger, task: is_open(ledger, task) or ledger.records[task].state == Fate.LOST
+        Ledger, "is_open", lambda ledger, task: is_open(ledger, task) or ledger.records[task].state == RecordState.LOST
     )
 
 
@@ -74,7 +74,7 @@ def robots_go_on_alone(patch):
 
 
 def lost_ledgers_are_not_repeated(patch):
-    patch.setattr(Replica, "help_laggards", lambda *_: None)
+    patch.setattr(Replica, "resend_to_lagging", lambda *_: None)
 
 
 @pytest.mark.parametrize(

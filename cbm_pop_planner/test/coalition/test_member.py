@@ -7,11 +7,11 @@ from simulated_world import CONFIG, World
 
 from cbm_pop_planner import Mission, Robot, Task
 from cbm_pop_planner.coalition import status
-from cbm_pop_planner.coalition.desk import Code
 from cbm_pop_planner.coalition.executor import Reading
 from cbm_pop_planner.coalition.ledger import Options
 from cbm_pop_planner.coalition.member import MISSIONS_KEPT, MOST_REQUESTS
 from cbm_pop_planner.coalition.messages import Change
+from cbm_pop_planner.coalition.requests import Code
 
 EXECUTE = Options(time_limit=0.5, execute=True)
 

@@ -7,7 +7,7 @@ from simulated_world import CONFIG, World
 
 from cbm_pop_planner import Mission, Robot, Task
 from cbm_pop_planner.coalition.ledger import Options
-from cbm_pop_planner.coalition.searching import Participation
+from cbm_pop_planner.coalition.round_search import RoundSearch
 
 OWN, OTHERS = ((0,), ()), ((), (0,))
 
@@ -19,7 +19,7 @@ def participation(best):
     world.submit("a", "m", mission=Mission(tasks=[Task("t")]), options=Options(time_limit=60))
     world.run(1)
     search = SimpleNamespace(found=OWN, learned=None, finished=False, best=lambda: SimpleNamespace(routes=best))
-    return Participation(world.hosts["b"].member.missions["m"].replica.held, "b", False, lambda *_: search, CONFIG, 0.0)
+    return RoundSearch(world.hosts["b"].member.missions["m"].replica.latest, "b", False, lambda *_: search, CONFIG, 0.0)
 
 
 @pytest.mark.parametrize(("best", "sent_at"), [(OWN, [0.5, 2.0]), (OTHERS, [0.5])])

@@ -10,7 +10,7 @@ from rclpy.validate_namespace import validate_namespace
 from cbm_pop_msgs import msg
 from cbm_pop_planner import InputError, Mission, Robot, Task, generate_mission, solve
 from cbm_pop_planner.coalition import status
-from cbm_pop_planner.coalition.desk import Code
+from cbm_pop_planner.coalition.requests import Code
 from cbm_pop_planner.model import limits
 from cbm_pop_planner.ros import mission_from_msg, mission_to_msg, plan_from_msg, plan_to_msg, robot_namespace
 from cbm_pop_planner.ros.wire import protocol
@@ -73,7 +73,7 @@ def test_a_bad_mission_is_refused_with_its_place(fields, cause):
         (protocol.solution_from_msg, msg.BestSolution(route_lengths=[3], tasks=[1])),
         (protocol.weights_from_msg, msg.WeightMatrix(columns=0, weights=[1.0])),
         (protocol.report_from_msg, msg.ExecutorReport(battery=math.nan)),
-        (lambda m: protocol.copy_from_msg(m, None), msg.Ledger(brief=[1, 2, 3])),
+        (lambda m: protocol.update_from_msg(m, None), msg.Ledger(brief=[1, 2, 3])),
     ],
 )
 def test_a_malformed_message_between_nodes_is_a_value_error(read, message):
@@ -87,7 +87,7 @@ def test_a_malformed_message_between_nodes_is_a_value_error(read, message):
         (Code, msg.ErrorCode),
         (status.MissionState, msg.MissionStatus),
         (status.TaskState, msg.TaskStatus),
-        (status.Doing, msg.RobotStatus),
+        (status.RobotMode, msg.RobotStatus),
     ],
 )
 def test_the_protocol_and_the_messages_agree_on_their_constants(numbers, message):

@@ -9,8 +9,8 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.node import Node
 
 from cbm_pop_planner.coalition.config import Config
-from cbm_pop_planner.coalition.desk import listing, no_quorum
 from cbm_pop_planner.coalition.member import Member
+from cbm_pop_planner.coalition.requests import listing, no_quorum
 
 _PERIOD = 1.0  # s
 _COUNTS = (
@@ -63,14 +63,14 @@ class Diagnostics:
         newcomers = {p.beat.name for p in peers.live.values() if now - p.met <= self._config.peer_timeout}
         if twice := peers.duplicates() - newcomers:
             return DiagnosticStatus.ERROR, f"more than one planner node runs for {listing(twice)}"
-        for replica in (engagement.replica for engagement in self._member.missions.values()):
-            if replica.held is not None and not replica.held.at_rest and replica.is_cut_off(now):
-                return DiagnosticStatus.ERROR, no_quorum(replica, replica.held)
+        for replica in (context.replica for context in self._member.missions.values()):
+            if replica.latest is not None and not replica.latest.at_rest and replica.is_cut_off(now):
+                return DiagnosticStatus.ERROR, no_quorum(replica, replica.latest)
         return (DiagnosticStatus.WARN, f"lost touch with {listing(silent)}") if silent else (DiagnosticStatus.OK, "")
 
     def _search(self) -> DiagnosticStatus:
         counts, current = self._member.search_counts(), self._member.current
-        searches = [engagement.part.search for engagement in self._member.missions.values() if engagement.part]
+        searches = [context.round_search.search for context in self._member.missions.values() if context.round_search]
         figures: dict[str, object] = {key: counts[key] for key in _COUNTS}
         if current is not None and current.decision is not None:
             figures |= {"mission_id": current.mission_id, "revision": current.decision.revision}

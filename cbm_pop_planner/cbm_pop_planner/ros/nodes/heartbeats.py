@@ -32,7 +32,7 @@ class HeartbeatThread:
         self.dropped = 0
         self._period, self._wake = period, wake
         self._unread: deque[tuple[Heartbeat, float]] = deque(maxlen=_MOST_UNREAD)
-        self._gists: dict[str, object] = {}
+        self._change_keys: dict[str, object] = {}
         self._last: tuple[float, msg.Heartbeat] | None = None
         self._repeated = 0.0
         topic = owner.resolve_topic_name(topic)
@@ -99,6 +99,6 @@ class HeartbeatThread:
             self.dropped += 1
             return
         self._unread.append((beat, time.monotonic()))
-        if self._gists.get(beat.name) != beat.gist:
-            self._gists[beat.name] = beat.gist
+        if self._change_keys.get(beat.name) != beat.change_key:
+            self._change_keys[beat.name] = beat.change_key
             self._wake()

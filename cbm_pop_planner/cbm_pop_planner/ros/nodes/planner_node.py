@@ -13,10 +13,10 @@ from rclpy.event_handler import PublisherEventCallbacks, SubscriptionEventCallba
 from rclpy.node import Node
 
 from cbm_pop_msgs import msg
-from cbm_pop_planner.coalition.desk import Reply
 from cbm_pop_planner.coalition.member import Incoming, Member, Outgoing
-from cbm_pop_planner.coalition.messages import Change, Copy, Heartbeat, Order, SharedSolution, SharedWeights
-from cbm_pop_planner.coalition.searching import AgentSearch
+from cbm_pop_planner.coalition.messages import Change, Heartbeat, LedgerUpdate, Order, SharedSolution, SharedWeights
+from cbm_pop_planner.coalition.requests import Reply
+from cbm_pop_planner.coalition.round_search import AgentSearch
 from cbm_pop_planner.ros.nodes import parameters
 from cbm_pop_planner.ros.nodes.diagnostics import Diagnostics
 from cbm_pop_planner.ros.nodes.heartbeats import HeartbeatThread
@@ -64,8 +64,8 @@ class PlannerNode(Node):
             listen(f"{coalition}/{name}", kind, qos, read, counter)
             return speak(f"{coalition}/{name}", kind, qos)
 
-        self._ledgers = topic("ledger", msg.Ledger, REPEATED, self._read_copy)
-        self._missions = topic("mission", msg.Ledger, RELIABLE, self._read_copy)
+        self._ledgers = topic("ledger", msg.Ledger, REPEATED, self._read_update)
+        self._missions = topic("mission", msg.Ledger, RELIABLE, self._read_update)
         self._changes = topic("change", msg.Change, RELIABLE, protocol.change_from_msg)
         self._solutions = topic(
             "best_solution", msg.BestSolution, REPEATED, protocol.solution_from_msg, "dropped_solutions"
@@ -74,9 +74,9 @@ class PlannerNode(Node):
         listen("executor_report", msg.ExecutorReport, REPEATED, protocol.report_from_msg)
         self._orders = speak("executor_order", msg.ExecutorOrder, REPEATED)
 
-    def _read_copy(self, message: msg.Ledger) -> Copy | None:
-        engagement = self._member.missions.get(message.mission_id)
-        return protocol.copy_from_msg(message, engagement.replica.held if engagement else None)
+    def _read_update(self, message: msg.Ledger) -> LedgerUpdate | None:
+        context = self._member.missions.get(message.mission_id)
+        return protocol.update_from_msg(message, context.replica.latest if context else None)
 
     def _receive(self, read: Reader, counter: str, message: Any) -> None:
         arrived = time.monotonic()
@@ -107,9 +107,9 @@ class PlannerNode(Node):
         match message:
             case Heartbeat():
                 self._heartbeats.send(message)
-            case Copy():
-                is_large = message.with_brief or message.with_decision
-                (self._missions if is_large else self._ledgers).publish(protocol.copy_to_msg(message))
+            case LedgerUpdate():
+                is_large = message.with_spec or message.with_decision
+                (self._missions if is_large else self._ledgers).publish(protocol.update_to_msg(message))
             case SharedSolution():
                 self._solutions.publish(protocol.solution_to_msg(message))
             case SharedWeights():

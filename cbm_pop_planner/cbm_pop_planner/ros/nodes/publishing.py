@@ -45,15 +45,15 @@ class Announcer:
     def publish_for_team(self, now: float) -> None:
         current, missions = self._member.current, self._member.missions
         looked, self._looked = self._looked, now
-        if current is not None and not missions[current.mission_id].replica.is_speaker():
+        if current is not None and not missions[current.mission_id].replica.is_publisher():
             self._fall_silent()
             return
         if current is not None:
             self._publish_plan(current)
         self._told = {mission_id: told for mission_id, told in self._told.items() if mission_id in missions}
-        for mission_id, engagement in missions.items():
-            replica, is_current = engagement.replica, current is not None and current.mission_id == mission_id
-            if replica.agreed is None or (current is None and not replica.is_speaker()):
+        for mission_id, context in missions.items():
+            replica, is_current = context.replica, current is not None and current.mission_id == mission_id
+            if replica.agreed is None or (current is None and not replica.is_publisher()):
                 continue
             if is_current or not replica.agreed.at_rest:
                 self._publish_status(replica, replica.agreed, now)
@@ -78,7 +78,7 @@ class Announcer:
                 mission_id=ledger.mission_id,
                 revision=decision.revision,
                 execute=ledger.options.execute,
-                mission=conversion.mission_to_msg(ledger.brief.mission),
+                mission=conversion.mission_to_msg(ledger.spec.mission),
                 plan=conversion.plan_to_msg(replace(plan, front=())),
             )
         )
@@ -92,10 +92,10 @@ class Announcer:
         state, detail = status.mission_state(replica, ledger, now)
         time = replica.current(now).time
         robots = status.robot_statuses(ledger, self._member.peers, time)
-        news = (ledger.stamp, state, replica.is_stalled(now), [(robot.state, robot.task) for robot in robots])
+        news = (ledger.version, state, replica.is_stalled(now), [(robot.state, robot.task) for robot in robots])
         sent, told = self._told.get(ledger.mission_id, (-math.inf, None))
         moving = state == status.MissionState.EXECUTING and now - sent >= self._config.period
-        if (news == told and not moving) or now - sent < _STATUS_TIME * len(ledger.brief.source.tasks):
+        if (news == told and not moving) or now - sent < _STATUS_TIME * len(ledger.spec.source.tasks):
             return
         self._told[ledger.mission_id] = (now, news)
         topic = f"{self._coalition}/status"

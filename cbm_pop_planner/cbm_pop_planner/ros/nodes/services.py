@@ -17,10 +17,10 @@ from rclpy.qos import QoSProfile
 from rclpy.task import Future
 
 from cbm_pop_msgs import action, srv
-from cbm_pop_planner.coalition.desk import Code, Refusal, Reply, Request
 from cbm_pop_planner.coalition.ledger import Ledger
 from cbm_pop_planner.coalition.member import MOST_REQUESTS, Member
 from cbm_pop_planner.coalition.messages import Change
+from cbm_pop_planner.coalition.requests import Code, Refusal, Reply, Request
 from cbm_pop_planner.model import limits, values
 from cbm_pop_planner.model.errors import InputError
 from cbm_pop_planner.model.evaluation import routes_of
@@ -69,8 +69,8 @@ class Services:
         for request, waiting in self._waiting.items():
             if waiting.goal is None or waiting.future.done():
                 continue
-            engagement = self._member.missions.get(request.mission_id)
-            search = engagement.part.search if engagement and engagement.part else None
+            context = self._member.missions.get(request.mission_id)
+            search = context.round_search.search if context and context.round_search else None
             best = search and search.best()
             if waiting.goal.is_cancel_requested and not request.abandoned:
                 request.abandoned, waiting.best = True, search.plan() if search and best else None
@@ -170,7 +170,7 @@ class Services:
 def _with_front(ledger: Ledger) -> Plan:
     """The agreed plan. A node that got the front as routes works out its schedules."""
     assert ledger.decision is not None
-    plan, front, mission = ledger.decision.plan, ledger.decision.front, ledger.brief.mission
+    plan, front, mission = ledger.decision.plan, ledger.decision.front, ledger.spec.mission
     if plan.front or not front or not any(plan.schedules.values()):
         return plan
     return replace(plan, front=SearchSpace(mission).plan(routes_of(mission, plan.schedules), front).front)

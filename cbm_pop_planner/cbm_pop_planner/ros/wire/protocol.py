@@ -13,18 +13,28 @@ import numpy as np
 from rclpy.serialization import deserialize_message, serialize_message
 
 from cbm_pop_msgs import msg
-from cbm_pop_planner.coalition.ledger import Brief, Decision, Fate, Ledger, Options, Record, Round, Stamp, Voter
+from cbm_pop_planner.coalition.ledger import (
+    Decision,
+    Ledger,
+    MissionSpec,
+    Options,
+    RecordState,
+    Round,
+    TaskRecord,
+    Version,
+    Voter,
+)
 from cbm_pop_planner.coalition.messages import (
     Activity,
     Change,
-    Copy,
     Heartbeat,
+    LedgerUpdate,
     Order,
     Outcome,
+    ReplicaState,
     Report,
     SharedSolution,
     SharedWeights,
-    Standing,
 )
 from cbm_pop_planner.model import values
 from cbm_pop_planner.model.effort import Effort
@@ -46,25 +56,30 @@ def heartbeat_to_msg(beat: Heartbeat) -> msg.Heartbeat:
         hears=array("Q", beat.hears),
         robot=[conversion.robot_to_msg(beat.robot)] if beat.robot else [],
         report=[report_to_msg(beat.report)] if beat.report else [],
-        standings=[_standing_to_msg(mission_id, standing) for mission_id, standing in beat.standings.items()],
+        standings=[
+            _replica_state_to_msg(mission_id, replica_state)
+            for mission_id, replica_state in beat.replica_states.items()
+        ],
     )
 
 
 def heartbeat_from_msg(m: msg.Heartbeat) -> Heartbeat:
-    standings = {
-        s.mission_id: Standing(
-            s.active, s.promised, Stamp(s.ballot, s.serial), s.agreed, s.brief_id, s.decision_id, s.searched
+    replica_states = {
+        s.mission_id: ReplicaState(
+            s.active, s.promised, Version(s.ballot, s.serial), s.agreed, s.brief_id, s.decision_id, s.searched
         )
         for s in m.standings
     }
     robot = conversion.robots_from_msgs(m.robot)[0] if m.robot else None
     report = report_from_msg(m.report[0]) if m.report else None
-    return Heartbeat(m.node, m.name, m.address, m.sequence, frozenset(m.hears), robot, report, standings)
+    return Heartbeat(m.node, m.name, m.address, m.sequence, frozenset(m.hears), robot, report, replica_states)
 
 
-def _standing_to_msg(mission_id: str, standing: Standing) -> msg.Standing:
-    fields = standing._asdict()
-    return msg.Standing(mission_id=mission_id, **fields.pop("stamp")._asdict(), **fields)
+def _replica_state_to_msg(mission_id: str, replica_state: ReplicaState) -> msg.Standing:
+    fields = replica_state._asdict()
+    ballot, serial = fields.pop("version")
+    renamed = {"promised": fields.pop("term"), "brief_id": fields.pop("spec_id")}
+    return msg.Standing(mission_id=mission_id, ballot=ballot, serial=serial, **renamed, **fields)
 
 
 def report_to_msg(report: Report) -> msg.ExecutorReport:
@@ -196,11 +211,12 @@ def options_from_msg(m: msg.Options) -> Options:
     )
 
 
-def copy_to_msg(copy: Copy) -> msg.Ledger:
+def update_to_msg(copy: LedgerUpdate) -> msg.Ledger:
     ledger, decision = copy.ledger, copy.ledger.decision
     m = msg.Ledger(
         mission_id=ledger.mission_id,
-        **ledger.stamp._asdict(),
+        ballot=ledger.version.term,
+        serial=ledger.version.serial,
         options=msg.Options(**asdict(ledger.options)),
         speedup=ledger.speedup,
         founded=ledger.founded,
@@ -218,13 +234,13 @@ def copy_to_msg(copy: Copy) -> msg.Ledger:
         changes=ledger.changes,
         receipt_ids=list(ledger.receipts),
         receipt_errors=list(ledger.receipts.values()),
-        brief_id=ledger.brief.id,
-        listed=ledger.brief.listed,
+        brief_id=ledger.spec.id,
+        listed=ledger.spec.listed,
     )
     if ledger.round is not None:
         _put_round(m, ledger.round)
-    if copy.with_brief:
-        m.brief = _packed(_brief_to_msg(ledger.brief))
+    if copy.with_spec:
+        m.brief = _packed(_spec_to_msg(ledger.spec))
     if decision is not None:
         m.decision_id, m.revision, m.decided = decision.id, decision.revision, decision.decided
     if decision is not None and copy.with_decision:
@@ -233,23 +249,23 @@ def copy_to_msg(copy: Copy) -> msg.Ledger:
     return m
 
 
-def copy_from_msg(m: msg.Ledger, held: Ledger | None) -> Copy | None:
-    """Parts that `held` has are not read again. None if it is no news, or lacks a part that this node needs."""
-    if held is not None and Stamp(m.ballot, m.serial) <= held.stamp:
+def update_from_msg(m: msg.Ledger, latest: Ledger | None) -> LedgerUpdate | None:
+    """Parts that `latest` has are not read again. None if it is no news, or lacks a part that this node needs."""
+    if latest is not None and Version(m.ballot, m.serial) <= latest.version:
         return None
-    brief = held.brief if held and held.brief.id == m.brief_id else None
-    decision = held.decision if held and held.decision and held.decision.id == m.decision_id else None
-    if (brief is None and not m.brief) or (m.decision_id and decision is None and not m.decision):
+    spec = latest.spec if latest and latest.spec.id == m.brief_id else None
+    decision = latest.decision if latest and latest.decision and latest.decision.id == m.decision_id else None
+    if (spec is None and not m.brief) or (m.decision_id and decision is None and not m.decision):
         return None
     ledger = Ledger(
         mission_id=m.mission_id,
-        stamp=Stamp(m.ballot, m.serial),
+        version=Version(m.ballot, m.serial),
         voters=tuple(map(Voter, m.voter_names, m.voter_nodes)),
         former=tuple(map(Voter, m.former_names, m.former_nodes)),
         options=options_from_msg(m.options),
         speedup=m.speedup,
         founded=m.founded,
-        brief=brief or _brief_from_msg(m),
+        spec=spec or _spec_from_msg(m),
         team=tuple(m.team),
         out=frozenset(m.out),
         round=_round_from_msg(m) if m.round_id else None,
@@ -262,19 +278,19 @@ def copy_from_msg(m: msg.Ledger, held: Ledger | None) -> Copy | None:
         changes=m.changes,
         receipts=dict(zip(m.receipt_ids, m.receipt_errors)),
     )
-    if not ledger.voters or not ledger.records.keys() <= ledger.brief.source._task_index.keys():
+    if not ledger.voters or not ledger.records.keys() <= ledger.spec.source._task_index.keys():
         raise ValueError("a ledger needs voters, and can have records only of its own tasks")
-    return Copy(ledger, with_brief=True, with_decision=True)
+    return LedgerUpdate(ledger, with_spec=True, with_decision=True)
 
 
 def _records_to_msg(ledger: Ledger) -> msg.TaskRecords:
-    columns = dict(zip(Record._fields, map(list, zip(*ledger.records.values()))))
+    columns = dict(zip(TaskRecord._fields, map(list, zip(*ledger.records.values()))))
     return msg.TaskRecords(task=list(ledger.records), **columns)
 
 
-def _records_from_msg(m: msg.TaskRecords) -> dict[str, Record]:
-    rows = zip(m.task, *(getattr(m, key) for key in Record._fields), strict=True)
-    return {task: Record(Fate(state), *rest) for task, state, *rest in rows}
+def _records_from_msg(m: msg.TaskRecords) -> dict[str, TaskRecord]:
+    rows = zip(m.task, *(getattr(m, key) for key in TaskRecord._fields), strict=True)
+    return {task: TaskRecord(RecordState(state), *rest) for task, state, *rest in rows}
 
 
 def _put_round(m: msg.Ledger, round_: Round) -> None:
@@ -310,14 +326,14 @@ def _round_from_msg(m: msg.Ledger) -> Round:
     )
 
 
-def _brief_to_msg(brief: Brief) -> msg.Mission:
-    mission = conversion.mission_to_msg(brief.source)
-    if not brief.listed:
-        mission.robots = [conversion.robot_to_msg(robot) for robot in brief.robots]
+def _spec_to_msg(spec: MissionSpec) -> msg.Mission:
+    mission = conversion.mission_to_msg(spec.source)
+    if not spec.listed:
+        mission.robots = [conversion.robot_to_msg(robot) for robot in spec.robots]
     return mission
 
 
-def _brief_from_msg(m: msg.Ledger) -> Brief:
+def _spec_from_msg(m: msg.Ledger) -> MissionSpec:
     mission = _unpacked(m.brief, msg.Mission)
     robots = tuple(conversion.robots_from_msgs(mission.robots))
     source = Mission(
@@ -326,7 +342,7 @@ def _brief_from_msg(m: msg.Ledger) -> Brief:
         robots=robots if m.listed else (),
         tasks=conversion.tasks_from_msgs(mission.tasks),
     )
-    return Brief(m.brief_id, source, robots)
+    return MissionSpec(m.brief_id, source, robots)
 
 
 def _decision_from_msg(m: msg.Ledger) -> Decision:

@@ -11,14 +11,14 @@ from enum import IntEnum
 from cbm_pop_planner.coalition import changes
 from cbm_pop_planner.coalition.config import Config
 from cbm_pop_planner.coalition.leader import new_id
-from cbm_pop_planner.coalition.ledger import ABANDONED, Brief, Ledger, Options, Round, Voter
-from cbm_pop_planner.coalition.messages import Change, Copy
+from cbm_pop_planner.coalition.ledger import ABANDONED, Ledger, MissionSpec, Options, Round, Voter
+from cbm_pop_planner.coalition.messages import Change, LedgerUpdate
 from cbm_pop_planner.coalition.peers import Peers
 from cbm_pop_planner.coalition.replica import Replica
 from cbm_pop_planner.model.errors import InputError, shown
 from cbm_pop_planner.model.mission import Mission, Robot
 
-FOUNDING = 1  # in place of a round, in the standing of a node that means to write a mission's first ledger
+FOUNDING = 1  # in place of a round, in the replica_state of a node that means to write a mission's first ledger
 
 # Seconds outside the search: for the request's way to this node, the agreement on the plan, and the reply's way back.
 _HANDLING = 0.025
@@ -69,34 +69,36 @@ class Refusal(Exception):
         self.code = code
 
 
-class Desk:
+class RequestHandler:
     def __init__(self, peers: Peers, config: Config, rng: random.Random) -> None:
         self._peers, self._config, self._rng = peers, config, rng
 
-    def serve(self, request: Request, replica: Replica, founded: int, now: float) -> Iterator[Copy | Change | Reply]:
+    def serve(
+        self, request: Request, replica: Replica, founded: int, now: float
+    ) -> Iterator[LedgerUpdate | Change | Reply]:
         """Take a request one step further."""
         try:
-            if replica.held is None:
+            if replica.latest is None:
                 yield from self._found(request, replica, founded, now)
             else:
-                yield from self._follow(request, replica, replica.held, now)
+                yield from self._follow(request, replica, replica.latest, now)
         except Refusal as refusal:
             yield Reply(request, refusal.code, str(refusal))
         except InputError as error:
             yield Reply(request, Code.INVALID_REQUEST, str(error))
 
-    def _found(self, request: Request, replica: Replica, founded: int, now: float) -> Iterator[Copy]:
+    def _found(self, request: Request, replica: Replica, founded: int, now: float) -> Iterator[LedgerUpdate]:
         """Write a mission's first ledger, once every live node has said that it knows nothing of that id."""
         if request.abandoned:
             raise Refusal(Code.CANCELLED, ABANDONED)
-        standings = [s for node, s in replica.standings.items() if node in replica.present]
-        if any(standing.stamp.serial for standing in standings):
+        replica_states = [s for node, s in replica.replica_states.items() if node in replica.present]
+        if any(replica_state.version.serial for replica_state in replica_states):
             return
         if request.mission is None:
-            if len(standings) + 1 == len(replica.present) and self._peers.are_settled(now):
+            if len(replica_states) + 1 == len(replica.present) and self._peers.are_settled(now):
                 raise Refusal(Code.UNKNOWN_MISSION, f"no node knows a mission with the id {shown(request.mission_id)}")
             return
-        rival = replica.standings.get(replica.leader) if replica.leader in replica.present else None
+        rival = replica.replica_states.get(replica.leader) if replica.leader in replica.present else None
         if replica.leader != self._peers.node and not (rival and rival.active and rival.searched == FOUNDING):
             replica.campaign(now)
         team = self._gather(request, request.mission, replica, now)
@@ -142,7 +144,7 @@ class Desk:
         self, request: Request, mission: Mission, team: dict[int, Robot], founded: int, now: float
     ) -> Ledger:
         robots = tuple(mission.robots or sorted(team.values(), key=lambda robot: robot.name))
-        brief, limit = Brief(new_id(self._rng), mission, robots), request.options.time_limit
+        spec, limit = MissionSpec(new_id(self._rng), mission, robots), request.options.time_limit
         voters = {self._peers.node: self._peers.robot} | team
         # The time limit is for the whole call, less any wait for the team.
         handling = _HANDLING + _HANDLING_PER_NODE * len(voters) + _HANDLING_PER_TASK * len(mission.tasks)
@@ -153,14 +155,14 @@ class Desk:
             options=request.options,
             speedup=self._config.speedup,
             founded=founded + 1,
-            brief=brief,
-            team=tuple(sorted(robot.name for robot in brief.mission.robots)),
+            spec=spec,
+            team=tuple(sorted(robot.name for robot in spec.mission.robots)),
             round=Round(id=new_id(self._rng), time_limit=limit, time_left=max(left, limit / 2)),
             cause="the mission was sent",
         )
 
-    def _follow(self, request: Request, replica: Replica, held: Ledger, now: float) -> Iterator[Change | Reply]:
-        _check_same(request, held)
+    def _follow(self, request: Request, replica: Replica, latest: Ledger, now: float) -> Iterator[Change | Reply]:
+        _check_same(request, latest)
         agreed, settled, change = replica.agreed, replica.settled, request.change
         if agreed is not None and agreed.cancelled:
             raise Refusal(Code.CANCELLED if agreed.cause == ABANDONED else Code.INTERNAL, agreed.cause)
@@ -172,17 +174,17 @@ class Desk:
                 yield Reply(request, Code.NONE, ledger=settled)
             return
         if now - max(replica.quorum_seen, request.arrived) > self._config.peer_timeout:
-            raise Refusal(Code.NO_QUORUM, f"{no_quorum(replica, held)}; the request may still take effect later")
+            raise Refusal(Code.NO_QUORUM, f"{no_quorum(replica, latest)}; the request may still take effect later")
         if request.abandoned:
             change = Change(mission_id=request.mission_id, request_id="", abandon=True)
-        if change is not None and change.request_id not in held.receipts:
-            yield from self._forward(request, change, held, now)
+        if change is not None and change.request_id not in latest.receipts:
+            yield from self._forward(request, change, latest, now)
 
-    def _forward(self, request: Request, change: Change, held: Ledger, now: float) -> Iterator[Change]:
+    def _forward(self, request: Request, change: Change, latest: Ledger, now: float) -> Iterator[Change]:
         if request.change is None or request.forwarded == -math.inf:
-            change = replace(change, base=held.changes)
+            change = replace(change, base=latest.changes)
             request.change = request.change and change
-        elif not changes.is_new(held, change):
+        elif not changes.is_new(latest, change):
             raise Refusal(Code.BUSY, "too many changes came at once; see in the plan whether this one was made")
         if now - request.forwarded >= self._config.period * (1 + len(change.add) / 100):
             request.forwarded = now
@@ -190,9 +192,9 @@ class Desk:
 
     def _has_spread(self, replica: Replica, settled: Ledger, now: float) -> bool:
         """Whether every voter has the plan, so that a client finds it wherever it looks; a slow one is not awaited."""
-        stamp, since = replica.settled_since
-        others = (replica.standings.get(voter.node) for voter in settled.voters if voter.node != self._peers.node)
-        return now - since >= self._config.lease or all(s is not None and s.stamp >= stamp for s in others)
+        version, since = replica.settled_since
+        others = (replica.replica_states.get(voter.node) for voter in settled.voters if voter.node != self._peers.node)
+        return now - since >= self._config.lease or all(s is not None and s.version >= version for s in others)
 
 
 def _check_witnesses(replica: Replica, options: Options) -> None:
@@ -203,18 +205,18 @@ def _check_witnesses(replica: Replica, options: Options) -> None:
         raise Refusal(Code.NO_QUORUM, f"{message}; if they are off, send it with a new id")
 
 
-def _check_same(request: Request, held: Ledger) -> None:
-    mission, known = request.mission, held.brief.source
+def _check_same(request: Request, latest: Ledger) -> None:
+    mission, known = request.mission, latest.spec.source
     if mission is not None:
         if mission.name != known.name or tuple(mission.tasks) != tuple(known.tasks[: len(mission.tasks)]):
             raise InputError(f"{shown(request.mission_id)} is the id of another mission", ("mission_id",))
-        if request.options.execute != held.options.execute:
+        if request.options.execute != latest.options.execute:
             raise InputError("that mission was sent with another value of execute; use a new id", ("mission_id",))
         request.mission = None
 
 
-def no_quorum(replica: Replica, held: Ledger) -> str:
-    silent = {voter.name for voter in (*held.voters, *held.former) if voter.node not in replica.present}
+def no_quorum(replica: Replica, latest: Ledger) -> str:
+    silent = {voter.name for voter in (*latest.voters, *latest.former) if voter.node not in replica.present}
     return f"there is no quorum without {listing(silent)}"
 
 

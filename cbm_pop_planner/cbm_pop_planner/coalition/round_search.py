@@ -125,12 +125,12 @@ class AgentSearch:
         self._stop.set()
 
 
-class Participation:
+class RoundSearch:
     """Runs the search of one round, and shares its finds at a rate that the network can bear."""
 
     def __init__(self, ledger: Ledger, name: str, leads: bool, start: StartSearch, config: Config, now: float) -> None:
         assert ledger.round is not None
-        round_, tasks = ledger.round, len(ledger.brief.source.tasks)
+        round_, tasks = ledger.round, len(ledger.spec.source.tasks)
         names = sorted(voter.name for voter in ledger.voters)
         # The others end a little before the leader, so that their last finds reach it in time.
         head_start = 0.0 if leads else min(0.03 + 1e-4 * tasks, round_.time_limit / 4)
