@@ -23,7 +23,7 @@ MIN_SPEED = 0.001
 
 def check_range(value: float, least: float, most: float, *place: str | int) -> None:
     if not least <= value <= most:
-        raise InputError(f"must be from {least:g} to {most:g}, not {value:g}", place)
+        raise InputError(f"must be from {least:.15g} to {most:.15g}, not {value:.15g}", place)
 
 
 def check_count(count: int, least: int, most: int, what: str, *place: str | int) -> None:

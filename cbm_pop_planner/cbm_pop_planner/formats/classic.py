@@ -71,7 +71,7 @@ class _Numbers:
     def count(self, meaning: str, most: int) -> int:
         number = self.number(meaning)
         if not (1 <= number <= most and number.is_integer()):
-            raise self.error(f"{meaning} must be a whole number from 1 to the limit of {most}, not {number:g}")
+            raise self.error(f"{meaning} must be a whole number from 1 to the limit of {most}, not {number:.15g}")
         return int(number)
 
     def make(self, kind: Callable[..., T], **arguments: Any) -> T:

@@ -64,4 +64,5 @@ def _schedule_faults(mission: Mission, stated: Plan | Alternative) -> list[str]:
 
 
 def _close(a: float, b: float) -> bool:
-    return math.isclose(a, b, rel_tol=1e-9, abs_tol=_ROUNDING)
+    """The relative part is only for floating point: at a Unix time, a billionth would let a whole second pass."""
+    return math.isclose(a, b, rel_tol=1e-12, abs_tol=_ROUNDING)

@@ -30,6 +30,14 @@ def shown(value: object) -> str:
     return text if len(text) <= 80 else text[:77] + "..."
 
 
+def number(value: float, beside: float | None = None) -> str:
+    """A number as a message states it: a Unix time keeps its milliseconds, and it never looks equal to `beside`."""
+    text = f"{value:.3f}".rstrip("0").rstrip(".") if 1000 <= abs(value) < 1e15 else f"{value:g}"
+    if beside is not None and beside != value and number(beside) == text:
+        return repr(float(value)).removesuffix(".0")
+    return text
+
+
 def printable(text: str) -> str:
     """The text with anything that would steer a terminal spelled out."""
     return text if text.isprintable() else "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
@@ -37,5 +45,7 @@ def printable(text: str) -> str:
 
 def did_you_mean(word: str, known: Iterable[str]) -> str:
     """A suggestion to append to a message, or nothing."""
-    close = difflib.get_close_matches(word[:80], [name for name in known if len(name) <= 80], n=1)
+    names = [name for name in known if len(name) <= 80]
+    close = [name for name in names if name.casefold() == word.casefold()]
+    close = close or difflib.get_close_matches(word[:80], names, n=1)
     return f"; did you mean {shown(close[0])}?" if close else ""

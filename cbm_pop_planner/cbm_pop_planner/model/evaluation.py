@@ -8,7 +8,7 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 
 from cbm_pop_planner.model import effort
-from cbm_pop_planner.model.errors import shown
+from cbm_pop_planner.model.errors import number, shown
 from cbm_pop_planner.model.mission import Mission, Robot
 from cbm_pop_planner.model.plan import Routes, Schedules, Step
 
@@ -51,24 +51,25 @@ def evaluate(mission: Mission, routes: Routes) -> Evaluation:
         return Evaluation((f"the schedules deadlock: {spelled}",), {})
     for index, step in steps.items():
         deadline = mission.tasks[index].deadline
-        if _exceeds(step.finish, deadline):
-            faults.append(f"{shown(step.task)} finishes at {step.finish:g} s, after its deadline of {deadline:g} s")
+        if deadline is not None and step.finish > deadline + TOLERANCE:
+            faults.append(f"{shown(step.task)} finishes {_too_late(step.finish, deadline)}")
     makespan = cost = 0.0
     for robot, route in zip(mission.robots, routes):
         if not route:
             continue
         end, spent, energy = _route_totals(mission, robot, route, steps[route[-1]].finish)
         makespan, cost = max(makespan, end), cost + spent
-        if _exceeds(energy, robot.capacity):
-            faults.append(f"{shown(robot.name)} uses {energy:g} energy, over its capacity of {robot.capacity:g}")
-        if _exceeds(end, robot.deadline):
-            faults.append(f"{shown(robot.name)} ends at {end:g} s, after its deadline of {robot.deadline:g} s")
+        if robot.capacity is not None and energy > robot.capacity + TOLERANCE:
+            used, capacity = number(energy, robot.capacity), number(robot.capacity, energy)
+            faults.append(f"{shown(robot.name)} uses {used} energy, over its capacity of {capacity}")
+        if robot.deadline is not None and end > robot.deadline + TOLERANCE:
+            faults.append(f"{shown(robot.name)} ends {_too_late(end, robot.deadline)}")
     schedules = {robot.name: tuple(steps[task] for task in route) for robot, route in zip(mission.robots, routes)}
     return Evaluation(tuple(faults), schedules, makespan, cost)
 
 
-def _exceeds(value: float, limit: float | None) -> bool:
-    return limit is not None and value > limit + TOLERANCE
+def _too_late(moment: float, deadline: float) -> str:
+    return f"at {number(moment, deadline)} s, after its deadline of {number(deadline, moment)} s"
 
 
 def _assignment_faults(mission: Mission, routes: Routes) -> list[str]:

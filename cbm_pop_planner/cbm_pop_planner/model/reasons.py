@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from cbm_pop_planner.model import effort
-from cbm_pop_planner.model.errors import shown
+from cbm_pop_planner.model.errors import did_you_mean, number, shown
 from cbm_pop_planner.model.evaluation import TOLERANCE, evaluate
 from cbm_pop_planner.model.mission import Mission, Robot, Task
 from cbm_pop_planner.model.plan import Alternative, Plan, Routes, Unassigned
@@ -49,7 +49,7 @@ class _Explainer:
     def _reason(self, index: int, task: Task) -> tuple[str, str]:
         able = [robot for robot in self.mission.robots if robot.can_do(task)]
         if not able:
-            return "no_capable_robot", _nobody_can(task)
+            return "no_capable_robot", _nobody_can(task, self._skills)
         obstacles: list[dict[str, str]] = []
         for robot in able:
             obstacles.append(dict(self._obstacles(index, task, robot)))
@@ -75,14 +75,21 @@ class _Explainer:
         work, home = effort.work(robot, task), effort.way_home(robot, task)
         energy = effort.drive(robot, robot.position, task.position).energy + work.energy + home.energy
         if robot.capacity is not None and energy > robot.capacity + TOLERANCE:
-            yield "over_capacity", f"{name} would need {energy:g} energy with the drive, and has {robot.capacity:g}"
+            needed, capacity = number(energy, robot.capacity), number(robot.capacity, energy)
+            yield "over_capacity", f"{name} would need {needed} energy with the drive, and has {capacity}"
         if task.deadline is None and robot.deadline is None:
             return
         finish = max(robot.available_at + way_in, self._ready[index]) + work.time
         if task.deadline is not None and finish > task.deadline + TOLERANCE:
-            yield "time_window", f"{name} cannot finish it before {finish:g} s, and it is due at {task.deadline:g} s"
+            soonest, due = number(finish, task.deadline), number(task.deadline, finish)
+            yield "time_window", f"{name} cannot finish it before {soonest} s, and it is due at {due} s"
         elif robot.deadline is not None and (end := finish + _least_way_home(robot, task)) > robot.deadline + TOLERANCE:
-            yield "time_window", f"{name} would be busy until {end:g} s, and must be done at {robot.deadline:g} s"
+            soonest, due = number(end, robot.deadline), number(robot.deadline, end)
+            yield "time_window", f"{name} would be busy until {soonest} s, and must be done at {due} s"
+
+    @cached_property
+    def _skills(self) -> list[str]:
+        return sorted({skill for robot in self.mission.robots for skill in robot.skills})
 
     @cached_property
     def _ready(self) -> list[float]:
@@ -116,10 +123,11 @@ def _least_way_home(robot: Robot, task: Task) -> float:
     return effort.way_home(robot, task).time if robot.setup_time is None else 0.0
 
 
-def _nobody_can(task: Task) -> str:
+def _nobody_can(task: Task, known: list[str]) -> str:
     skills = f"has the skills {', '.join(map(shown, task.requires))}" if task.requires else ""
     listed = "is listed under its duration" if isinstance(task.duration, dict) else ""
-    return f"No robot of the team {' and '.join(filter(None, (skills, listed))) or 'is there to do it'}."
+    hint = next(filter(None, (did_you_mean(skill, known) for skill in task.requires if skill not in known)), ".")
+    return f"No robot of the team {' and '.join(filter(None, (skills, listed))) or 'is there to do it'}{hint}"
 
 
 def _sentence(clauses: list[str]) -> str:
@@ -129,8 +137,8 @@ def _sentence(clauses: list[str]) -> str:
 
 def _crowded_out(task: Task, robot: Robot) -> str:
     work = effort.work(robot, task)
-    due = "" if task.deadline is None else f", by {task.deadline:g} s"
+    due = "" if task.deadline is None else f", by {number(task.deadline)} s"
     return (
         "No place was found for it beside the planned tasks, within the batteries, deadlines and setup matrices: "
-        f"on {shown(robot.name)} it takes {work.time:g} s and {work.energy:g} energy{due}."
+        f"on {shown(robot.name)} it takes {number(work.time)} s and {number(work.energy)} energy{due}."
     )

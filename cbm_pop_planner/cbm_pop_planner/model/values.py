@@ -34,7 +34,7 @@ def coordinate(value: Any, place: Place) -> float:
 def amount(value: Any, place: Place) -> float:
     number = coordinate(value, place)
     if number < 0:
-        raise InputError(f"must not be negative, but is {number:g}", place)
+        raise InputError(f"must not be negative, but is {number:.15g}", place)
     return number
 
 

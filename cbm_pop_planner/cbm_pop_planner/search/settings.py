@@ -39,7 +39,7 @@ class SearchSettings:
         object.__setattr__(self, "eta", tuple(values.amount(eta, ("eta",)) for eta in self.eta))
         values.amount(self.epsilon, ("epsilon",))
         if values.amount(self.rho, ("rho",)) > 1:
-            raise InputError(f"must be from 0 to 1, not {self.rho:g}", ("rho",))
+            raise InputError(f"must be from 0 to 1, not {self.rho:.15g}", ("rho",))
         if self.operators not in ("default", "paper"):
             raise InputError(f"must be default or paper, not {shown(self.operators)}", ("operators",))
         for key in ("learning", "sharing"):
