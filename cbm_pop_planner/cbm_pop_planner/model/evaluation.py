@@ -10,6 +10,7 @@ from itertools import pairwise
 from cbm_pop_planner.model import effort
 from cbm_pop_planner.model.errors import number, shown
 from cbm_pop_planner.model.mission import Mission, Robot
+from cbm_pop_planner.model.objective import objective_value as objective_value
 from cbm_pop_planner.model.plan import Routes, Schedules, Step
 
 TOLERANCE = 1e-6
@@ -23,11 +24,6 @@ class Evaluation:
     schedules: Schedules
     makespan: float = math.inf
     cost: float = math.inf
-
-
-def objective_value(mission: Mission, makespan: float, cost: float) -> float:
-    """What the mission's objective minimises, after the number of unassigned tasks."""
-    return float(makespan**mission._makespan_weight * cost ** (1 - mission._makespan_weight))
 
 
 def routes_of(mission: Mission, schedules: Schedules) -> Routes:

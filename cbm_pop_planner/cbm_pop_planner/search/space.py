@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -26,7 +26,15 @@ class InfeasibleError(ValueError):
 class SearchSpace:
     """Threads may share one. With `previous` routes it is a replan: tasks change robot only for a real gain."""
 
-    def __init__(self, mission: Mission, previous: Routes | None = None) -> None:
+    def __init__(
+        self,
+        mission: Mission,
+        previous: Routes | None = None,
+        *,
+        beginning: float | None = None,
+        under_way: Collection[str] = (),
+        no_drive_ahead: Collection[str] = (),
+    ) -> None:
         self.mission = mission
         self.previous = previous
         self.size = len(mission.tasks)

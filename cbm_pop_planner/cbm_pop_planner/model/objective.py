@@ -1,0 +1,24 @@
+"""What a mission's objective minimises, after the number of unassigned tasks."""
+
+from __future__ import annotations
+
+from cbm_pop_planner.model.mission import Mission
+
+
+def beginning(mission: Mission) -> float:
+    """The moment from which the objective counts makespan, so that a plan does not depend on where the clock starts.
+
+    It is the earliest `available_at` or, if every task has one and that is later, the earliest `earliest_start`.
+    """
+    available = min((robot.available_at for robot in mission.robots), default=0.0)
+    return max(available, min((task.earliest_start or 0.0 for task in mission.tasks), default=0.0))
+
+
+def span_value(mission: Mission, span: float, cost: float) -> float:
+    """The objective's value of a plan that ends `span` seconds after the beginning."""
+    return float(span**mission._makespan_weight * cost ** (1 - mission._makespan_weight))
+
+
+def objective_value(mission: Mission, makespan: float, cost: float) -> float:
+    """The objective's value of a plan with this makespan, which counts from 0 as a plan reports it."""
+    return span_value(mission, max(makespan - beginning(mission), 0.0), cost)
