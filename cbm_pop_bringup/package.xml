@@ -18,7 +18,6 @@
 
   <test_depend>diagnostic_msgs</test_depend>
   <test_depend>iproute2</test_depend>
-  <test_depend>nftables</test_depend>
   <test_depend>python3-pytest</test_depend>
   <test_depend>rclpy</test_depend>
   <test_depend>std_srvs</test_depend>

@@ -53,6 +53,7 @@ setup(
     license="Apache-2.0",
     python_requires=">=3.10",
     packages=find_packages(include=[f"{PACKAGE}*"]),
+    py_modules=["_cbm_pop_main"],
     package_data={PACKAGE: ["py.typed", "examples/*", "schema/*", "kernel/*.pxd"]},
     install_requires=["matplotlib", "numpy", "PyYAML", "scipy"],
     extras_require={"test": ["hypothesis", "jsonschema", "pytest"]},
@@ -60,11 +61,11 @@ setup(
     cmdclass={"build_ext": BuildKernel},
     entry_points={
         "console_scripts": [
-            "cbm-pop = cbm_pop_planner.cli.main:main",
-            "viewer_node = cbm_pop_planner.cli.nodes:viewer",
-            "executor_node = cbm_pop_planner.cli.nodes:executor",
-            "planner_node = cbm_pop_planner.cli.nodes:planner",
-            "simulated_robot = cbm_pop_planner.cli.nodes:simulated_robot",
+            "cbm-pop = _cbm_pop_main:command",
+            "viewer_node = _cbm_pop_main:viewer",
+            "executor_node = _cbm_pop_main:executor",
+            "planner_node = _cbm_pop_main:planner",
+            "simulated_robot = _cbm_pop_main:simulated_robot",
         ],
     },
     data_files=[

@@ -17,6 +17,12 @@ require_build_tools() {
     [ ${#missing[@]} = 0 ] || fail "A build tool is missing. Install it with: sudo apt install ${missing[*]}"
 }
 
+# The nodes use parts of rclpy that older releases lack. ROS 2 releases are named in alphabetical order.
+require_jazzy() {
+    [ "$ros" = wheels ] || { [ "${ROS_VERSION:-2}" = 2 ] && [[ ! $ros < jazzy ]]; } ||
+        fail "cbm_pop needs ROS 2 Jazzy, and this shell has $ros. Source Jazzy, or use a shell with no ROS sourced."
+}
+
 find_python() {
     [ "$ros" = wheels ] || { echo python3; return; }
     for candidate in ${PYTHON:-python3 python3.12 python3.11}; do
@@ -53,6 +59,7 @@ ros=${ROS_DISTRO:-wheels}
 requirements=(requirements/python.txt)
 [ "$ros" != wheels ] || requirements+=(requirements/ros-wheels.txt)
 
+require_jazzy
 require_build_tools
 if [ ! -f "$venv/ros-origin" ]; then
     [ "$ros" != wheels ] || [ "$(uname -sm)" = "Linux x86_64" ] ||

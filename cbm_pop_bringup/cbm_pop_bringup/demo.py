@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import argparse
-import os
 import sys
 import time
 from pathlib import Path
 
 from cbm_pop_bringup.nodes import fleet_nodes
-from cbm_pop_bringup.processes import Processes
+from cbm_pop_bringup.processes import Processes, keep_to_this_machine
 from cbm_pop_planner import InputError, Mission, Plan, check_plan, plot_plan, write_mission, write_plan
 from cbm_pop_planner.ros import PlannerClient, PlannerError
 from greenhouse_sim import (
@@ -59,7 +58,7 @@ def _run(file: str | Path, seed: int, folder: Path) -> int:
 
 
 def _plan_through_nodes(fleet_file: str | Path, mission: Mission, log: Path) -> Plan:
-    _keep_to_this_machine()
+    keep_to_this_machine()
     names = [robot.name for robot in mission.robots]
     print(f"Starting {len(names)} planner nodes; they log to {log}", file=sys.stderr)
     with log.open("wb") as output, Processes(fleet_nodes(fleet_file), output=output), PlannerClient() as client:
@@ -68,14 +67,6 @@ def _plan_through_nodes(fleet_file: str | Path, mission: Mission, log: Path) -> 
         plan = client.plan(mission, time_limit=_TIME_LIMIT).plan
         print(f"They agreed on a plan {time.monotonic() - asked:.2f} s after the request.", file=sys.stderr)
     return plan
-
-
-def _keep_to_this_machine() -> None:
-    """No traffic leaves it, and robots that are running on it do not hear the demo."""
-    domains = [str(domain) for domain in range(1, 101) if str(domain) != os.environ.get("ROS_DOMAIN_ID")]
-    os.environ.update(ROS_AUTOMATIC_DISCOVERY_RANGE="LOCALHOST", ROS_DOMAIN_ID=domains[os.getpid() % len(domains)])
-    for variable in ("ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER"):
-        os.environ.pop(variable, None)
 
 
 def _table(plan: Plan) -> str:

@@ -28,5 +28,5 @@ def rviz_nodes(configuration: str) -> list[NodeSpec]:
     frames = ("--frame-id", "map", "--child-frame-id", "cbm_pop")
     return [
         NodeSpec("tf2_ros", "static_transform_publisher", arguments=frames),
-        NodeSpec("rviz2", "rviz2", arguments=("-d", str(path))),
+        NodeSpec("rviz2", "rviz2", arguments=("-d", str(path)), ends_launch=True),
     ]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -24,6 +25,18 @@ class NodeSpec:
     parameters: Parameters = field(default_factory=dict)
     params_file: str | None = None
     arguments: tuple[str, ...] = ()
+    ends_launch: bool = False
+    """The whole launch ends when this process does."""
+
+    def parameter_arguments(self) -> list[str]:
+        """The ROS arguments that give the node its parameters.
+
+        Text is quoted, or ROS would read the name `y` as true and `1e3` as a number. launch_ros leaves those unquoted.
+        """
+        words = ["--params-file", self.params_file] if self.params_file else []
+        for name, value in self.parameters.items():
+            words += ["-p", f"{name}:={json.dumps(value, ensure_ascii=False)}"]
+        return words
 
 
 def robot_nodes(

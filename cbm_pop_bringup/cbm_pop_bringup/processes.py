@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import ctypes
-import json
 import os
 import signal
 import subprocess
@@ -23,12 +22,15 @@ _PR_SET_PDEATHSIG = 1
 def command(node: NodeSpec) -> list[str]:
     """The command line that starts a node."""
     program = Path(get_package_prefix(node.package), "lib", node.package, node.executable)
-    words = [str(program), *node.arguments, "--ros-args", "-r", f"__ns:={node.namespace}"]
-    if node.params_file:
-        words += ["--params-file", node.params_file]
-    for name, value in node.parameters.items():
-        words += ["-p", f"{name}:={json.dumps(value, ensure_ascii=False)}"]  # quoted, so that text stays text
-    return words
+    return [str(program), *node.arguments, "--ros-args", "-r", f"__ns:={node.namespace}", *node.parameter_arguments()]
+
+
+def keep_to_this_machine() -> None:
+    """For a demo, before any node starts: no traffic leaves the machine, and robots that run on it hear nothing."""
+    domains = [str(domain) for domain in range(1, 101) if str(domain) != os.environ.get("ROS_DOMAIN_ID")]
+    os.environ.update(ROS_AUTOMATIC_DISCOVERY_RANGE="LOCALHOST", ROS_DOMAIN_ID=domains[os.getpid() % len(domains)])
+    for variable in ("ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER", "ROS_SECURITY_ENABLE"):
+        os.environ.pop(variable, None)
 
 
 class Processes:

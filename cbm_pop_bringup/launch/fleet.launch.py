@@ -1,22 +1,16 @@
 """The nodes of every robot in a fleet file, on this machine."""
 
 from launch import LaunchContext, LaunchDescription
-from launch.actions import DeclareLaunchArgument, OpaqueFunction
-from launch_ros.actions import Node
+from launch.actions import DeclareLaunchArgument
 
-from cbm_pop_bringup.launching import as_actions, team_arguments, team_options
-from cbm_pop_bringup.nodes import fleet_nodes
+from cbm_pop_bringup.launch_arguments import description, path, team_arguments, team_options
+from cbm_pop_bringup.nodes import NodeSpec, fleet_nodes
 
 
-def nodes(context: LaunchContext) -> list[Node]:
-    return as_actions(fleet_nodes(context.launch_configurations["fleet_file"], **team_options(context)))
+def nodes(context: LaunchContext) -> list[NodeSpec]:
+    return fleet_nodes(path(context, "fleet_file"), **team_options(context))
 
 
 def generate_launch_description() -> LaunchDescription:
-    return LaunchDescription(
-        [
-            DeclareLaunchArgument("fleet_file", description="Any file with a robots: list"),
-            *team_arguments(),
-            OpaqueFunction(function=nodes),
-        ]
-    )
+    fleet_file = DeclareLaunchArgument("fleet_file", description="Any file with a robots: list")
+    return description([fleet_file, *team_arguments()], nodes)

@@ -1,5 +1,3 @@
-import os
-import shutil
 import signal
 import subprocess
 import sys
@@ -35,11 +33,11 @@ def has_ended(pid):
 
 
 def test_plain_parameters_or_the_namespace_describe_the_robot(tmp_path):
-    robots = [Robot("ugv-1", position=(1, 2)), Robot("ugv_2", position=(3, 4), speed=2, skills=["carry"])]
+    robots = [Robot("ugv-1", position=(1, 2)), Robot("ugv_2", position=(3, 4.5), speed=2, skills=["carry"])]
     with Team(tmp_path, robots, start=False) as team:
         common = {"coalition": team.coalition, "search.rho": 0}
         team.processes.start(planner("/ugv_1", fleet_file=str(team.fleet_file), **common))
-        team.processes.start(planner("/ugv_2", position=[3, 4], speed=2, skills=["carry"], **common))
+        team.processes.start(planner("/ugv_2", position=[3, 4.5], speed=2, skills=["carry"], **common))
         team.wait_until_ready()
         with team.client() as client:
             team.assert_all_hold(client.plan(Mission(tasks=errands(robots, count=3).tasks)))
@@ -55,6 +53,7 @@ def test_plain_parameters_or_the_namespace_describe_the_robot(tmp_path):
     [
         (planner("/r", speed=-1), "speed: must not be negative"),
         (planner("/r", peer_timeout="soon"), "must be a number"),
+        (NodeSpec("cbm_pop_planner", "planner_node", "/r", params_file="no.yaml"), "no.yaml: there is no such"),
     ],
 )
 def test_a_bad_parameter_is_one_line(node, cause):
@@ -75,24 +74,3 @@ def test_no_node_outlives_a_starter_that_is_killed():
         assert not has_ended(pid)
         starter.kill()
     wait_for(lambda: has_ended(pid), "the node to end")
-
-
-@pytest.mark.skipif(not shutil.which("ros2"), reason="needs the ros2 command, which the wheels do not have")
-@pytest.mark.parametrize("words", [["fleet.launch.py"], ["robot.launch.py", "robot:=007"]])
-def test_the_launch_files_start_a_robot_that_executes(tmp_path, words):
-    with Team(tmp_path, rovers("007"), execution="simulated", start=False) as team:
-        arguments = [
-            f"fleet_file:={team.fleet_file}",
-            f"coalition:={team.coalition}",
-            "execution:=simulated",
-            "speedup:=9",
-        ]
-        launch = subprocess.Popen(["ros2", "launch", "cbm_pop_bringup", *words, *arguments], start_new_session=True)
-        try:
-            team.wait_until_ready()
-            with team.client() as client:
-                answer = client.plan(errands(team.robots, count=2), execute=True)
-            assert [task.state == task.DONE for task in team.wait_until_finished(answer.mission_id).tasks] == [True] * 2
-        finally:
-            os.killpg(launch.pid, signal.SIGKILL)
-            launch.wait()

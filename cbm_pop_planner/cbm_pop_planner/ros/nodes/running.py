@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import signal
+import re
 import sys
 from collections.abc import Callable
 from typing import Any, TypeVar
@@ -11,9 +11,13 @@ import rclpy
 from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.exceptions import NameValidationException
 from rclpy.executors import ExternalShutdownException, SingleThreadedExecutor
+from rclpy.impl.implementation_singleton import rclpy_implementation
 from rclpy.node import Node
+from rclpy.signals import SignalHandlerOptions
 
-from cbm_pop_planner.model.errors import InputError, shown
+from cbm_pop_planner.model.errors import InputError, printable, shown
+from cbm_pop_planner.ros.nodes.arguments import with_uniform_lists
+from cbm_pop_planner.ros.nodes.stopping import StopRequest
 
 Value = TypeVar("Value", bool, int, float, str)
 
@@ -25,7 +29,9 @@ def parameter(node: Node, name: str, default: Value, description: str) -> Value:
     value = declared(node, name, description, default)
     kind = type(default)
     if type(value) is not kind and not (type(value) is int and kind in (float, str)):
-        raise InputError(f"the parameter {name} must be {_KINDS[kind]}, not {shown(value)}")
+        hint = "; ROS reads words such as y, n and on as true or false, so put it in quotes"
+        is_misread = (kind, type(value)) == (str, bool)
+        raise InputError(f"the parameter {name} must be {_KINDS[kind]}, not {shown(value)}{hint * is_misread}")
     return kind(value)
 
 
@@ -37,24 +43,42 @@ def declared(node: Node, name: str, description: str, default: object = None) ->
 
 def run_node(make_node: Callable[[], Node]) -> int:
     """Spin a node until Ctrl-C or SIGTERM, and give the exit status. An InputError is one line and status 2."""
-    rclpy.init()
     node = None
-    try:
-        node = make_node()
-        executor = SingleThreadedExecutor()
-        executor.add_node(node)
-        executor.spin()
-    except (KeyboardInterrupt, ExternalShutdownException):
-        pass
-    except (InputError, NameValidationException) as error:
-        print(f"{sys.argv[0].rpartition('/')[2]}: {error}", file=sys.stderr)
-        return 2
-    except Exception:
-        if rclpy.ok():  # otherwise a signal has shut ROS down under a running callback
-            raise
-    finally:
-        signal.signal(signal.SIGINT, signal.SIG_IGN)  # a terminal and `ros2 launch` may each send one
-        if node is not None:
-            node.destroy_node()
-        rclpy.try_shutdown()
+    with StopRequest() as stop:
+        try:
+            _start_ros()
+            node = make_node()
+            _spin(node, stop)
+        except (KeyboardInterrupt, ExternalShutdownException):
+            pass
+        except (InputError, NameValidationException) as error:
+            print(f"{sys.argv[0].rpartition('/')[2]}: {error}", file=sys.stderr)
+            return 2
+        except Exception:
+            if not stop.has_interrupted:  # rclpy turns some interruptions into other errors
+                raise
+        finally:
+            stop.begin_clean_up()
+            if node is not None:
+                node.destroy_node()
+            rclpy.try_shutdown()
     return 0
+
+
+def _start_ros() -> None:
+    try:
+        with with_uniform_lists(sys.argv) as words:
+            rclpy.init(args=words, signal_handler_options=SignalHandlerOptions.NO)
+    except rclpy_implementation.UnknownROSArgsError as error:
+        raise InputError(f"unknown ROS arguments: {error}") from None
+    except (rclpy_implementation.RCLError, rclpy_implementation.RCLInvalidROSArgsError) as error:
+        cause = re.sub(r",? at \S+\.c(pp)?:\d+", "", str(error))  # places in ROS's own source
+        raise InputError(printable(" ".join(cause.split()))) from None
+
+
+def _spin(node: Node, stop: StopRequest) -> None:
+    executor = SingleThreadedExecutor()
+    executor.add_node(node)
+    stop.wake = lambda: executor.create_task(lambda: None)
+    while rclpy.ok() and not stop.is_made:
+        executor.spin_once()
