@@ -1,7 +1,7 @@
 """A crossover by time, for plans whose routes mean little apart from each other."""
 
 from cython import address, cast, sizeof
-from cython.cimports.cbm_pop_planner.kernel.layout import Position, State, start_of, uniform
+from cython.cimports.cbm_pop_planner.kernel.layout import BlendedTask, State, start_of, uniform
 from cython.cimports.cbm_pop_planner.kernel.routes import clear, link
 from cython.cimports.cbm_pop_planner.kernel.scoring import is_feasible, measure
 from cython.cimports.cbm_pop_planner.kernel.segments import last_of
@@ -17,20 +17,18 @@ def blend_schedules(s: State, donor: list[int]) -> bool:
 
     Neither parent finishes a task before what it waits for, so the child cannot deadlock. False if it breaks a limit.
     """
-    p, own, theirs, queue = s.problem, s.current.visit, s.trial.visit, s.position
+    p, own, theirs, child = s.problem, s.current.visit, s.trial.visit, s.blended
     share = LEAST_SHARE + (MOST_SHARE - LEAST_SHARE) * uniform(s)
     load_donor(s, donor)
     for task in range(p.tasks):
-        queue[task].price = (1 - share) * own[task].finish + share * theirs[task].finish
-        queue[task].after = own[task].rank
+        finish = (1 - share) * own[task].finish + share * theirs[task].finish
         inherits = own[task].robot >= 0 and theirs[task].robot >= 0 and uniform(s) < share
-        s.segment[task] = theirs[task].robot if inherits else own[task].robot
-    qsort(queue, p.tasks, sizeof(Position), compare)
+        child[task] = BlendedTask(finish, own[task].rank, task, theirs[task].robot if inherits else own[task].robot)
+    qsort(child, p.tasks, sizeof(BlendedTask), by_finish_and_rank)
     clear(s)
     for i in range(p.tasks):
-        task = s.current.order[queue[i].after]
-        if s.segment[task] >= 0:
-            link(s, task, last_of(s, s.segment[task]))
+        if child[i].robot >= 0:
+            link(s, child[i].task, last_of(s, child[i].robot))
     s.work += 10 * p.tasks
     time_all(s)
     score = measure(s)
@@ -47,7 +45,6 @@ def load_donor(s: State, donor: list[int]) -> None:
     time_heads(s)
 
 
-def compare(first: object, second: object) -> int:
-    """By the mean finish in `price`, and then by the rank in `after`."""
-    a, b = cast("Position*", first), cast("Position*", second)
-    return a.after - b.after if a.price == b.price else -1 if a.price < b.price else 1
+def by_finish_and_rank(first: object, second: object) -> int:
+    a, b = cast("BlendedTask*", first), cast("BlendedTask*", second)
+    return a.rank - b.rank if a.finish == b.finish else -1 if a.finish < b.finish else 1

@@ -1,22 +1,22 @@
 cimport cython
 
-from cbm_pop_planner.kernel.layout cimport Choice, Mover, State, Visit
+from cbm_pop_planner.kernel.layout cimport CriticalMove, PathTask, State, Visit
 
 cdef double WORK_SHARE
 
 @cython.locals(first=cython.int, last=cython.int)
-cdef Choice choose_move(State* s, double record) noexcept nogil
+cdef CriticalMove choose_move(State* s, double best_makespan) noexcept nogil
 @cython.locals(node=cython.int, ties=cython.int, length=cython.int)
 cdef int trace_path(State* s, int* path) noexcept nogil
 @cython.locals(ties=cython.int)
 cdef int last_awaited(State* s, int task) noexcept nogil
-cdef void try_later(State* s, Choice* choice, const Mover* mover, int reach, bint anywhere) noexcept nogil
-cdef void try_earlier(State* s, Choice* choice, const Mover* mover, int reach, bint anywhere) noexcept nogil
-cdef void try_robot(State* s, Choice* choice, const Mover* mover, int robot) noexcept nogil
+cdef void try_later(State* s, CriticalMove* best, const PathTask* moving, int reach, bint anywhere) noexcept nogil
+cdef void try_earlier(State* s, CriticalMove* best, const PathTask* moving, int reach, bint anywhere) noexcept nogil
+cdef void try_robot(State* s, CriticalMove* best, const PathTask* moving, int robot) noexcept nogil
 @cython.locals(steps=cython.int)
 cdef int last_done_by(State* s, int robot, double time) noexcept nogil
-cdef double path_via(State* s, const Mover* mover, int after, double finish, double tail) noexcept nogil
-cdef bint is_hopeless(const Choice* choice, const Mover* mover, double path, double extra) noexcept nogil
-cdef void offer(State* s, Choice* choice, const Mover* mover, int after, double path, double extra) noexcept nogil
+cdef double path_via(State* s, const PathTask* moving, int after, double finish, double tail) noexcept nogil
+cdef bint is_hopeless(const CriticalMove* best, const PathTask* moving, double path, double extra) noexcept nogil
+cdef void offer(State* s, CriticalMove* best, const PathTask* moving, int after, double path, double extra) noexcept nogil
 cdef bint is_safe(State* s, int task, int after) noexcept nogil
 cdef bint may_lead_to(const Visit* one, const Visit* other) noexcept nogil

@@ -8,8 +8,8 @@ the first where it delays nothing more urgent than its own successors.
 from cython import address
 from cython.cimports.cbm_pop_planner.kernel.layout import (
     NONE,
-    Choice,
-    Mover,
+    CriticalMove,
+    PathTask,
     State,
     Visit,
     below,
@@ -27,26 +27,26 @@ from cython.cimports.libc.math import INFINITY
 WORK_SHARE = 0.5  # of the time that a task takes longer on another robot: what is added to the estimate
 
 
-def choose_move(s: State, record: float) -> Choice:
-    """A task that is tabu moves only if that promises a makespan below the record."""
+def choose_move(s: State, best_makespan: float) -> CriticalMove:
+    """A task that is tabu moves only if that promises a makespan below the best."""
     p, visit, path = s.problem, s.trial.visit, s.segment
-    choice = Choice(NONE, NONE, 0, trace_path(s, path), INFINITY)
+    best = CriticalMove(NONE, NONE, 0, trace_path(s, path), INFINITY)
     first = last = -1
-    for i in range(choice.path_length):
+    for i in range(best.path_length):
         if i > last:
             first = last = i
-            while last + 1 < choice.path_length and visit[path[last]].previous == path[last + 1]:
+            while last + 1 < best.path_length and visit[path[last]].previous == path[last + 1]:
                 last += 1
         task = path[i]
-        longest = record if s.tabu_until[task] > s.rounds else INFINITY
-        mover = Mover(task, ready_time(p, visit, task), tail_behind(p, visit, task), longest)
-        try_later(s, address(choice), address(mover), i - first, i == last)
-        try_earlier(s, address(choice), address(mover), last - i, i == first)
+        longest = best_makespan if s.tabu_until[task] > s.rounds else INFINITY
+        moving = PathTask(task, ready_time(p, visit, task), tail_behind(p, visit, task), longest)
+        try_later(s, address(best), address(moving), i - first, i == last)
+        try_earlier(s, address(best), address(moving), last - i, i == first)
         for robot in range(p.robots):
             if can_do(p, task, robot) and robot != visit[task].robot:
-                try_robot(s, address(choice), address(mover), robot)
-    s.work += choice.path_length * (6 + p.robots // 3)
-    return choice
+                try_robot(s, address(best), address(moving), robot)
+    s.work += best.path_length * (6 + p.robots // 3)
+    return best
 
 
 def trace_path(s: State, path: list[int]) -> int:
@@ -77,51 +77,51 @@ def last_awaited(s: State, task: int) -> int:
     return node if time >= p.task[task].earliest_start else p.nowhere
 
 
-def try_later(s: State, choice: Choice, mover: Mover, reach: int, anywhere: bool) -> None:
+def try_later(s: State, best: CriticalMove, moving: PathTask, reach: int, anywhere: bool) -> None:
     """The place behind the last of the `reach` tasks that follow it; with `anywhere`, behind each of them."""
-    p, visit, own = s.problem, s.trial.visit, s.trial.visit + mover.task
+    p, visit, own = s.problem, s.trial.visit, s.trial.visit + moving.task
     passed, other = own.previous, own.next
     finish, longest = visit[passed].finish, 0.0
     for left in range(reach - 1, -1, -1):
         arrival = finish + time_between(p, own.robot, passed, other)
         finish = larger(arrival, ready_time(p, visit, other)) + visit[other].duration
-        longest = larger(longest, finish + larger(tail_behind(p, visit, other), own.duration + mover.tail))
+        longest = larger(longest, finish + larger(tail_behind(p, visit, other), own.duration + moving.tail))
         passed, other = other, visit[other].next
         s.work += 2
-        if is_hopeless(choice, mover, longest, 0.0):
+        if is_hopeless(best, moving, longest, 0.0):
             break
         if anywhere or left == 0:
-            offer(s, choice, mover, passed, larger(longest, path_via(s, mover, passed, finish, visit[other].tail)), 0.0)
+            offer(s, best, moving, passed, larger(longest, path_via(s, moving, passed, finish, visit[other].tail)), 0.0)
 
 
-def try_earlier(s: State, choice: Choice, mover: Mover, reach: int, anywhere: bool) -> None:
+def try_earlier(s: State, best: CriticalMove, moving: PathTask, reach: int, anywhere: bool) -> None:
     """The place ahead of the first of the `reach` tasks before it; with `anywhere`, ahead of each of them."""
-    p, visit, own = s.problem, s.trial.visit, s.trial.visit + mover.task
+    p, visit, own = s.problem, s.trial.visit, s.trial.visit + moving.task
     passed, other = own.next, own.previous
     tail, longest = visit[passed].tail, 0.0
     for left in range(reach - 1, -1, -1):
         onward = tail + time_between(p, own.robot, other, passed)
         tail = larger(onward, tail_behind(p, visit, other)) + visit[other].duration
-        longest = larger(longest, larger(ready_time(p, visit, other), mover.ready + own.duration) + tail)
+        longest = larger(longest, larger(ready_time(p, visit, other), moving.ready + own.duration) + tail)
         passed, other = other, visit[other].previous
         s.work += 2
-        if is_hopeless(choice, mover, longest, 0.0):
+        if is_hopeless(best, moving, longest, 0.0):
             break
         if anywhere or left == 0:
-            offer(s, choice, mover, other, larger(longest, path_via(s, mover, other, visit[other].finish, tail)), 0.0)
+            offer(s, best, moving, other, larger(longest, path_via(s, moving, other, visit[other].finish, tail)), 0.0)
 
 
-def try_robot(s: State, choice: Choice, mover: Mover, robot: int) -> None:
-    p, visit, job = s.problem, s.trial.visit, job_of(s.problem, mover.task, robot)
-    extra = WORK_SHARE * (job.time - visit[mover.task].duration)
+def try_robot(s: State, best: CriticalMove, moving: PathTask, robot: int) -> None:
+    p, visit, job = s.problem, s.trial.visit, job_of(s.problem, moving.task, robot)
+    extra = WORK_SHARE * (job.time - visit[moving.task].duration)
     if s.trial.route[robot].energy + job.energy > p.robot[robot].capacity:
         return
-    after = last_done_by(s, robot, mover.ready)
-    while not is_hopeless(choice, mover, larger(visit[after].finish, mover.ready) + job.time + mover.tail, extra):
+    after = last_done_by(s, robot, moving.ready)
+    while not is_hopeless(best, moving, larger(visit[after].finish, moving.ready) + job.time + moving.tail, extra):
         before = visit[after].next
-        offer(s, choice, mover, after, path_via(s, mover, after, visit[after].finish, visit[before].tail), extra)
+        offer(s, best, moving, after, path_via(s, moving, after, visit[after].finish, visit[before].tail), extra)
         s.work += 2
-        if before >= p.tasks or visit[before].tail <= mover.tail:
+        if before >= p.tasks or visit[before].tail <= moving.tail:
             break
         after = before
 
@@ -141,23 +141,23 @@ def last_done_by(s: State, robot: int, time: float) -> int:
     return node
 
 
-def path_via(s: State, mover: Mover, after: int, finish: float, tail: float) -> float:
+def path_via(s: State, moving: PathTask, after: int, finish: float, tail: float) -> float:
     """The longest path through the task if it follows a node, given that node's finish and the next one's tail."""
     p, robot, before = s.problem, s.trial.visit[after].robot, s.trial.visit[after].next
-    start = larger(finish + time_between(p, robot, after, mover.task), mover.ready)
-    onward = larger(time_between(p, robot, mover.task, before) + tail, mover.tail)
-    return start + job_of(p, mover.task, robot).time + onward
+    start = larger(finish + time_between(p, robot, after, moving.task), moving.ready)
+    onward = larger(time_between(p, robot, moving.task, before) + tail, moving.tail)
+    return start + job_of(p, moving.task, robot).time + onward
 
 
-def is_hopeless(choice: Choice, mover: Mover, path: float, extra: float) -> bool:
-    return path + extra > choice.price or path >= mover.longest
+def is_hopeless(best: CriticalMove, moving: PathTask, path: float, extra: float) -> bool:
+    return path + extra > best.price or path >= moving.longest
 
 
-def offer(s: State, choice: Choice, mover: Mover, after: int, path: float, extra: float) -> None:
-    if not is_hopeless(choice, mover, path, extra) and is_safe(s, mover.task, after):
-        choice.ties = choice.ties + 1 if path + extra == choice.price else 1
-        if below(s, choice.ties) == 0:
-            choice.task, choice.after, choice.price = mover.task, after, path + extra
+def offer(s: State, best: CriticalMove, moving: PathTask, after: int, path: float, extra: float) -> None:
+    if not is_hopeless(best, moving, path, extra) and is_safe(s, moving.task, after):
+        best.ties = best.ties + 1 if path + extra == best.price else 1
+        if below(s, best.ties) == 0:
+            best.task, best.after, best.price = moving.task, after, path + extra
 
 
 def is_safe(s: State, task: int, after: int) -> bool:

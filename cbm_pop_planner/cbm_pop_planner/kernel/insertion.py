@@ -7,7 +7,7 @@ from cython.cimports.cbm_pop_planner.kernel.layout import (
     NEIGHBOURS,
     NONE,
     ROUTE_ENDS,
-    Quest,
+    Insertion,
     Scope,
     State,
     end_of,
@@ -34,42 +34,42 @@ OLD_PATH_SHARE = 0.6  # of the overrun of the path that an insertion lengthens: 
 
 def best_position(s: State, task: int, scope: Scope) -> int:
     """The node after which the task is best inserted, or NONE if it fits nowhere."""
-    started = begin_quest(s, task)
-    quest = address(started)
-    set_rates(s, quest)
+    started = begin_insertion(s, task)
+    insertion = address(started)
+    set_rates(s, insertion)
     if scope == ROUTE_ENDS:
-        list_route_ends(s, quest, False)
-        return choose(s, quest)
+        list_route_ends(s, insertion, False)
+        return choose(s, insertion)
     if scope == NEARBY and s.problem.tasks > 2 * NEAREST and count_neighbours(s, task):
-        list_nearby(s, quest)
-        list_route_ends(s, quest, True)
+        list_nearby(s, insertion)
+        list_route_ends(s, insertion, True)
     else:
-        list_routes(s, quest, s.problem.deadlines == 0)
-    after = choose(s, quest)
+        list_routes(s, insertion, s.problem.deadlines == 0)
+    after = choose(s, insertion)
     if after == NONE:
-        list_routes(s, quest, False)
-        after = choose(s, quest)
+        list_routes(s, insertion, False)
+        after = choose(s, insertion)
     return after
 
 
-def begin_quest(s: State, task: int) -> Quest:
+def begin_insertion(s: State, task: int) -> Insertion:
     p, visit, own = s.problem, s.trial.visit, s.problem.task + task
     ready = ready_time(p, visit, task)
-    quest = Quest(task, 0, NONE, INFINITY, meters(p, task, task), ready, 0.0, own.deadline, INFINITY, 0, 0)
+    insertion = Insertion(task, 0, NONE, INFINITY, meters(p, task, task), ready, 0.0, own.deadline, INFINITY, 0, 0)
     for i in range(own.first_successor, own.end_successor):
         other = visit + p.related[i]
-        quest.tail, quest.due = larger(quest.tail, other.tail), smaller(quest.due, other.latest)
+        insertion.tail, insertion.due = larger(insertion.tail, other.tail), smaller(insertion.due, other.latest)
         if other.robot != LEFT_OUT:
-            quest.first_successor_finish = smaller(quest.first_successor_finish, other.finish)
-    return quest
+            insertion.first_successor_finish = smaller(insertion.first_successor_finish, other.finish)
+    return insertion
 
 
-def set_rates(s: State, quest: Quest) -> None:
+def set_rates(s: State, insertion: Insertion) -> None:
     """A robot with a matrix gets no useful bound, since a detour may then be a short cut."""
-    p, carried = s.problem, quest.carried
+    p, carried = s.problem, insertion.carried
     per_cost, per_time, per_overload, per_move = s.prices.cost, s.prices.busy, s.prices.overload, p.move_charge
     for robot in range(p.robots):
-        job, own, rate = job_of(p, quest.task, robot), p.robot + robot, s.rate + robot
+        job, own, rate = job_of(p, insertion.task, robot), p.robot + robot, s.rate + robot
         room = excess(own.capacity, s.trial.route[robot].energy)
         per_meter = per_cost * own.cost_per_meter + per_time * own.pace
         floor = per_cost * job.cost + per_time * job.time + per_move * job.moved - per_meter * carried
@@ -79,37 +79,37 @@ def set_rates(s: State, quest: Quest) -> None:
     s.work += 8 + p.robots // 2
 
 
-def list_nearby(s: State, quest: Quest) -> None:
+def list_nearby(s: State, insertion: Insertion) -> None:
     """Both sides of the task's neighbours: more of them if precedences rule many out. Sums stand in for branches."""
-    visit, position, seen, stamp = s.trial.visit, s.position, s.seen, new_stamp(s)
-    nearest = s.neighbour + quest.task * NEIGHBOURS
-    count = min(s.neighbour_count[quest.task], NEIGHBOURS if is_tied(s.problem, quest.task) else NEAREST)
+    visit, point, seen, stamp = s.trial.visit, s.point, s.seen, new_stamp(s)
+    nearest = s.neighbour + insertion.task * NEIGHBOURS
+    count = min(s.neighbour_count[insertion.task], NEIGHBOURS if is_tied(s.problem, insertion.task) else NEAREST)
     listed = 0
     for i in range(count):
         other = nearest[i]
         previous = visit[other].previous
-        position[listed].after = other
+        point[listed].after = other
         listed += (visit[other].robot >= 0) & (seen[other] != stamp)
-        position[listed].after = previous
+        point[listed].after = previous
         listed += (visit[other].robot >= 0) & (seen[previous] != stamp)
         seen[other] = seen[previous] = stamp
     s.work += count // 2
-    quest.count = listed
-    set_bounds(s, quest, 0)
+    insertion.count = listed
+    set_bounds(s, insertion, 0)
 
 
-def list_route_ends(s: State, quest: Quest, starts_too: bool) -> None:
-    p, position, first, count = s.problem, s.position, quest.count, quest.count
+def list_route_ends(s: State, insertion: Insertion, starts_too: bool) -> None:
+    p, point, first, count = s.problem, s.point, insertion.count, insertion.count
     for robot in range(p.robots):
-        position[count].after = s.trial.visit[end_of(p, robot)].previous
-        count += s.rate[robot].floor < quest.price
-        position[count].after = start_of(p, robot)
-        count += starts_too & (s.rate[robot].floor < quest.price) & (s.trial.route[robot].size > 0)
-    quest.count = count
-    set_bounds(s, quest, first)
+        point[count].after = s.trial.visit[end_of(p, robot)].previous
+        count += s.rate[robot].floor < insertion.price
+        point[count].after = start_of(p, robot)
+        count += starts_too & (s.rate[robot].floor < insertion.price) & (s.trial.route[robot].size > 0)
+    insertion.count = count
+    set_bounds(s, insertion, first)
 
 
-def list_routes(s: State, quest: Quest, prune: bool) -> None:
+def list_routes(s: State, insertion: Insertion, prune: bool) -> None:
     """Every position. With `prune`, a robot that never travels skips those too early or too late to be best."""
     p, visit, count = s.problem, s.trial.visit, 0
     for robot in range(p.robots):
@@ -117,79 +117,79 @@ def list_routes(s: State, quest: Quest, prune: bool) -> None:
             continue
         node, end, least_tail = start_of(p, robot), end_of(p, robot), -1.0
         if prune and p.robot[robot].pace == 0 and not p.robot[robot].has_matrix:
-            least_tail = quest.tail if p.timed else INFINITY
-            while visit[node].next != end and visit[visit[node].next].finish <= quest.ready and p.timed:
+            least_tail = insertion.tail if p.timed else INFINITY
+            while visit[node].next != end and visit[visit[node].next].finish <= insertion.ready and p.timed:
                 node = visit[node].next
             s.work += s.trial.route[robot].size // 4
         while True:
-            s.position[count].after, node = node, visit[node].next
+            s.point[count].after, node = node, visit[node].next
             count += 1
             if node == end or visit[node].tail <= least_tail:
                 break
-    quest.count, quest.best, quest.price = count, NONE, INFINITY
-    set_bounds(s, quest, 0)
+    insertion.count, insertion.best, insertion.price = count, NONE, INFINITY
+    set_bounds(s, insertion, 0)
 
 
-def set_bounds(s: State, quest: Quest, first: int) -> None:
+def set_bounds(s: State, insertion: Insertion, first: int) -> None:
     """Bound the newly listed positions by distance alone, which rules most of them out."""
-    p, visit, task, carried = s.problem, s.trial.visit, quest.task, quest.carried
-    for i in range(first, quest.count):
-        position = s.position + i
-        following, rate = visit[position.after].next, s.rate + visit[position.after].robot
-        added = meters(p, position.after, task) + carried + meters(p, task, following) - visit[following].leg.meters
-        position.price, position.exact = rate.floor + rate.per_meter * added, False
-    s.work += quest.count - first
-    find_best(s, quest, first)
+    p, visit, task, carried = s.problem, s.trial.visit, insertion.task, insertion.carried
+    for i in range(first, insertion.count):
+        point = s.point + i
+        following, rate = visit[point.after].next, s.rate + visit[point.after].robot
+        added = meters(p, point.after, task) + carried + meters(p, task, following) - visit[following].leg.meters
+        point.price, point.exact = rate.floor + rate.per_meter * added, False
+    s.work += insertion.count - first
+    find_best(s, insertion, first)
 
 
-def find_best(s: State, quest: Quest, first: int) -> None:
+def find_best(s: State, insertion: Insertion, first: int) -> None:
     """Price the positions whose bound could beat the best, beginning with the lowest."""
-    position, lowest, least = s.position, first, INFINITY
-    for i in range(first, quest.count):
-        lowest = i if position[i].price < least else lowest
-        least = smaller(position[i].price, least)
-    if least >= quest.price:
+    point, lowest, least = s.point, first, INFINITY
+    for i in range(first, insertion.count):
+        lowest = i if point[i].price < least else lowest
+        least = smaller(point[i].price, least)
+    if least >= insertion.price:
         return
-    for step in range(first - 1, quest.count):
+    for step in range(first - 1, insertion.count):
         i = lowest if step < first else step
-        if position[i].price < quest.price:
-            if not position[i].exact:
-                position[i].price, position[i].exact = price_of(s, quest, position[i].after), True
-            if position[i].price < quest.price:
-                quest.best, quest.price = i, position[i].price
+        if point[i].price < insertion.price:
+            if not point[i].exact:
+                point[i].price, point[i].exact = price_of(s, insertion, point[i].after), True
+            if point[i].price < insertion.price:
+                insertion.best, insertion.price = i, point[i].price
 
 
-def choose(s: State, quest: Quest) -> int:
+def choose(s: State, insertion: Insertion) -> int:
     """The best position that cannot deadlock. Now and then it blinks, and takes the next best."""
     blinked = NONE
-    while quest.best != NONE:
-        after = s.position[quest.best].after
-        if not would_deadlock(s, quest, after):
+    while insertion.best != NONE:
+        after = s.point[insertion.best].after
+        if not would_deadlock(s, insertion, after):
             blinks = s.prices.noise > 0 and uniform(s) < BLINK_RATE
             if not blinks:
                 return after
             blinked = after
-        s.position[quest.best].price, quest.best, quest.price = INFINITY, NONE, INFINITY
-        find_best(s, quest, 0)
-        s.work += quest.count // 4
+        s.point[insertion.best].price, insertion.best, insertion.price = INFINITY, NONE, INFINITY
+        find_best(s, insertion, 0)
+        s.work += insertion.count // 4
     return blinked
 
 
-def price_of(s: State, quest: Quest, after: int) -> float:
+def price_of(s: State, insertion: Insertion, after: int) -> float:
     """What inserting the task after a node would add to the badness, or infinity if leaving it out is better."""
     p, prices, origin = s.problem, address(s.prices), s.trial.visit + after
     robot, target = origin.robot, s.trial.visit + origin.next
-    job, route, limits = job_of(p, quest.task, robot), s.trial.route + robot, p.robot + robot
-    into, onward = leg_of(p, robot, after, quest.task), leg_of(p, robot, quest.task, origin.next)
+    job, route, limits = job_of(p, insertion.task, robot), s.trial.route + robot, p.robot + robot
+    into, onward = leg_of(p, robot, after, insertion.task), leg_of(p, robot, insertion.task, origin.next)
     s.work += 3
     added_time = into.time + job.time + onward.time - target.leg.time
     price = prices.cost * (into.cost + job.cost + onward.cost - target.leg.cost) + prices.busy * added_time
     if p.timed:
-        finish = larger(origin.finish + into.time, quest.ready) + job.time
+        finish = larger(origin.finish + into.time, insertion.ready) + job.time
         arrival, old_arrival = finish + onward.time, origin.finish + target.leg.time
-        path = larger(arrival + target.tail, finish + quest.tail)
+        path = larger(arrival + target.tail, finish + insertion.tail)
         old_path = old_arrival + target.tail if route.size else 0.0
-        late = larger(arrival - target.latest, excess(finish, quest.due))
+        late = larger(arrival - target.latest, excess(finish, insertion.due))
         if route.size:
             late -= excess(old_arrival, target.latest)
         price += prices.delay * excess(arrival, target.finish - target.duration)
@@ -207,25 +207,25 @@ def price_of(s: State, quest: Quest, after: int) -> float:
     return price + penalty if penalty < LEFT_OUT_PRICE else INFINITY
 
 
-def would_deadlock(s: State, quest: Quest, after: int) -> bool:
+def would_deadlock(s: State, insertion: Insertion, after: int) -> bool:
     """Whether the position is before one of the task's ancestors or after one of its descendants.
 
     No ancestor finishes after the last predecessor, and no descendant before the first successor, so
     times clear most positions without a look at the graph.
     """
     p, visit, before = s.problem, s.trial.visit, s.trial.visit[after].next
-    if not is_tied(p, quest.task):
+    if not is_tied(p, insertion.task):
         return False
-    own = p.task + quest.task
-    if before < p.tasks and own.end_predecessor > own.first_predecessor and visit[before].finish <= quest.ready:
-        if not quest.ancestors:
-            quest.ancestors = mark_relatives(s, quest.task, True)
-        if s.mark[before] == quest.ancestors:
+    own = p.task + insertion.task
+    if before < p.tasks and own.end_predecessor > own.first_predecessor and visit[before].finish <= insertion.ready:
+        if not insertion.ancestors:
+            insertion.ancestors = mark_relatives(s, insertion.task, True)
+        if s.mark[before] == insertion.ancestors:
             return True
-    if after < p.tasks and visit[after].finish >= quest.first_successor_finish:
-        if not quest.descendants:
-            quest.descendants = mark_relatives(s, quest.task, False)
-        return s.mark[after] == quest.descendants
+    if after < p.tasks and visit[after].finish >= insertion.first_successor_finish:
+        if not insertion.descendants:
+            insertion.descendants = mark_relatives(s, insertion.task, False)
+        return s.mark[after] == insertion.descendants
     return False
 
 

@@ -12,7 +12,7 @@ cdef enum:
     LEFT_OUT = -2  # as a visit's robot: not in the plan, and nor is any task that waits for it
     NEIGHBOURS = 64
 
-cdef struct Site:
+cdef struct Stop:
     double x, y, z  # where a robot must be to begin
     double exit_x, exit_y, exit_z  # where it is afterwards
     double reach  # 0 for the end of an open route, which is no distance from anywhere; else 1
@@ -39,7 +39,7 @@ cdef struct Job:  # one task as done by one robot
 
 cdef struct Problem:
     int tasks, robots, nowhere, deadlines
-    Site* site
+    Stop* stop
     Task* task
     Robot* robot
     Job* job  # by task, then robot
@@ -93,14 +93,14 @@ cdef struct Prices:
 cdef struct Rate:  # the task being placed costs a robot at least floor + per_meter * the metres that it adds
     double floor, per_meter
 
-cdef struct Position:
+cdef struct InsertionPoint:
     double price  # a lower bound until it is exact
     int after
     bint exact
 
-cdef struct Quest:  # the search for one task's best position
+cdef struct Insertion:  # the search for one task's best position
     int task
-    int count  # of State.position in use
+    int count  # of State.point in use
     int best  # index into those, or NONE
     double price  # of the best
     double carried  # metres that the task itself drives
@@ -108,21 +108,26 @@ cdef struct Quest:  # the search for one task's best position
     double first_successor_finish
     int64_t ancestors, descendants  # stamps in State.mark, or 0 until they are needed
 
-cdef struct Choice:  # the search for the best move on a critical path
+cdef struct CriticalMove:  # the search for the best move on a critical path
     int task, after  # the best so far, or NONE
     int ties  # how many moves were as good
     int path_length
     double price
 
-cdef struct Mover:  # a task of that path
+cdef struct PathTask:  # a task of that path
     int task
     double ready, tail  # what its predecessors, successors and time window ask
     double longest  # a move must promise a path shorter than this
 
+cdef struct BlendedTask:  # a task of the child of two schedules
+    double finish  # a mean of its finishes in the parents
+    int rank  # in the first parent, to break ties
+    int task, robot
+
 cdef enum Scope:
     ROUTE_ENDS, NEARBY, EVERYWHERE
 
-cdef struct Record:  # a feasible plan, kept as the node after each task and each start
+cdef struct SavedPlan:  # a feasible plan, kept as the node after each task and each start
     int* next
     double makespan, cost, value
     int left_out
@@ -143,7 +148,8 @@ cdef struct State:
     double* urgency  # by task: the order in which the pool goes back in
     bint* touched  # by robot
     Rate* rate  # by robot
-    Position* position  # those in the running for the task being placed
+    InsertionPoint* point  # those in the running for the task being placed
+    BlendedTask* blended
     int* neighbour  # NEIGHBOURS for each task, nearest first, found on first use
     int* neighbour_count
     double gaps[NEIGHBOURS]
@@ -158,8 +164,8 @@ cdef struct State:
     int focus_size, cursor
     int within_capacity, on_time, unblocked, judged  # tallies that steer the prices of broken limits
     double gain
-    Record best
-    Record* front
+    SavedPlan best
+    SavedPlan* front
     int front_size, front_capacity
 
 
@@ -191,8 +197,8 @@ cdef inline bint is_tied(const Problem* p, int task) noexcept nogil:
     return p.task[task].end_successor > p.task[task].first_predecessor
 
 cdef inline double meters(const Problem* p, int origin, int target) noexcept nogil:
-    cdef const Site* a = p.site + origin
-    cdef const Site* b = p.site + target
+    cdef const Stop* a = p.stop + origin
+    cdef const Stop* b = p.stop + target
     cdef double x = a.exit_x - b.x, y = a.exit_y - b.y, z = a.exit_z - b.z
     return sqrt(x * x + y * y + z * z) * b.reach
 

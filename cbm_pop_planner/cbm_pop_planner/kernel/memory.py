@@ -6,11 +6,12 @@ import cython
 from cython.cimports.cbm_pop_planner.kernel.layout import (
     NEIGHBOURS,
     NONE,
-    Position,
+    BlendedTask,
+    InsertionPoint,
     Problem,
     Rate,
-    Record,
     Route,
+    SavedPlan,
     Solution,
     State,
     Visit,
@@ -45,7 +46,8 @@ class Memory:
         s.touched = cython.cast("bint*", self.integers(p.robots))
         s.urgency = cython.cast(cython.p_double, self.take(p.tasks, cython.sizeof(cython.double)))
         s.rate = cython.cast("Rate*", self.take(p.robots, cython.sizeof(Rate)))
-        s.position = cython.cast("Position*", self.take(2 * (nodes + NEIGHBOURS), cython.sizeof(Position)))
+        s.point = cython.cast("InsertionPoint*", self.take(2 * (nodes + NEIGHBOURS), cython.sizeof(InsertionPoint)))
+        s.blended = cython.cast("BlendedTask*", self.take(p.tasks, cython.sizeof(BlendedTask)))
         s.mark = cython.cast("int64_t*", self.take(nodes, cython.sizeof(s.stamp)))
         s.seen = cython.cast("int64_t*", self.take(nodes, cython.sizeof(s.stamp)))
         s.tabu_until = cython.cast("int64_t*", self.take(p.tasks, cython.sizeof(s.rounds)))
@@ -53,7 +55,7 @@ class Memory:
         for task in range(p.tasks):
             s.neighbour_count[task] = NONE
         s.best.next, s.front_capacity = self.integers(nodes), front_capacity
-        s.front = cython.cast("Record*", self.take(front_capacity + 1, cython.sizeof(Record)))
+        s.front = cython.cast("SavedPlan*", self.take(front_capacity + 1, cython.sizeof(SavedPlan)))
         for slot in range(front_capacity + 1):
             s.front[slot].next = self.integers(nodes)
         s.prices.softness = 1.0

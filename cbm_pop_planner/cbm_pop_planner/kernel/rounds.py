@@ -1,6 +1,7 @@
 """A round changes the trial solution by one move, completes it, and then keeps or undoes it."""
 
 from cython import NULL, address
+from cython.cimports.cbm_pop_planner.kernel.archive import is_dominated, note
 from cython.cimports.cbm_pop_planner.kernel.blending import blend_schedules
 from cython.cimports.cbm_pop_planner.kernel.crossover import best_cost_route, transplant_routes
 from cython.cimports.cbm_pop_planner.kernel.focus import any_in_focus, pressing_task, random_task
@@ -13,7 +14,6 @@ from cython.cimports.cbm_pop_planner.kernel.mutations import (
     reroute,
     swap_across_depots,
 )
-from cython.cimports.cbm_pop_planner.kernel.records import is_dominated, note
 from cython.cimports.cbm_pop_planner.kernel.recreate import recreate
 from cython.cimports.cbm_pop_planner.kernel.rewiring import hand_over, rewire
 from cython.cimports.cbm_pop_planner.kernel.routes import begin_round, copy_changes, is_unchanged, recount
@@ -70,12 +70,16 @@ def play_round(s: State, move: Move, rough: bool, donor: list[int], allowance: f
     s.work += 20
     if propose(s, move, donor):
         recreate(s)
-        only_ruined = move == Move.ONE_MOVE or Move.RUIN_NEAR <= move <= Move.RUIN_RELATED
-        if not (only_ruined and is_unchanged(s)) and judge(s, allowance):
+        if not (only_ejects(move) and is_unchanged(s)) and judge(s, allowance):
             keep(s)
             return True
     copy_changes(s, s.current, s.trial)
     return False
+
+
+def only_ejects(move: Move) -> bool:
+    """Whether the move changes nothing but the places of the pool's tasks."""
+    return move in (Move.ONE_MOVE, Move.RUIN_NEAR, Move.RUIN_CONCURRENT, Move.RUIN_RELATED)
 
 
 def propose(s: State, move: Move, donor: list[int]) -> bool:

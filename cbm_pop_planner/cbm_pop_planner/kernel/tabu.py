@@ -1,9 +1,9 @@
 """Tabu search on the critical path: the best move, even for the worse, of a task that has not just moved."""
 
 from cython import address
+from cython.cimports.cbm_pop_planner.kernel.archive import note
 from cython.cimports.cbm_pop_planner.kernel.critical import choose_move
 from cython.cimports.cbm_pop_planner.kernel.layout import NONE, State, below
-from cython.cimports.cbm_pop_planner.kernel.records import note
 from cython.cimports.cbm_pop_planner.kernel.routes import begin_round, copy_changes, link, recount, unlink
 from cython.cimports.cbm_pop_planner.kernel.scoring import is_feasible, measure
 from cython.cimports.cbm_pop_planner.kernel.timing import time_move
@@ -17,22 +17,22 @@ def search(s: State, work: int) -> float:
         return 0.0
     begin_round(s, False)
     note(s, address(s.score))
-    begun, record = s.work, s.best.value
+    begun, value_before = s.work, s.best.value
     while s.work - begun < work:
         s.rounds += 1
         s.work += 20
-        choice = choose_move(s, s.best.makespan)
-        if choice.task == NONE:
+        chosen = choose_move(s, s.best.makespan)
+        if chosen.task == NONE:
             continue
-        s.tabu_until[choice.task] = s.rounds + LEAST_TENURE + below(s, choice.path_length + 1)
-        origin = s.trial.visit[choice.task].previous
-        move(s, choice.task, choice.after)
+        s.tabu_until[chosen.task] = s.rounds + LEAST_TENURE + below(s, chosen.path_length + 1)
+        origin = s.trial.visit[chosen.task].previous
+        move(s, chosen.task, chosen.after)
         if is_feasible(address(s.score)):
             note(s, address(s.score))
         else:
-            move(s, choice.task, origin)
+            move(s, chosen.task, origin)
     copy_changes(s, s.trial, s.current)
-    return 1 - s.best.value / record if s.best.value < record else 0.0
+    return 1 - s.best.value / value_before if s.best.value < value_before else 0.0
 
 
 def move(s: State, task: int, after: int) -> None:

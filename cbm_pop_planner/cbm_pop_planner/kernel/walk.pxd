@@ -1,6 +1,6 @@
 from libc.stdint cimport int64_t, uint64_t
 
-from cbm_pop_planner.kernel.layout cimport Record, State
+from cbm_pop_planner.kernel.layout cimport SavedPlan, State
 from cbm_pop_planner.kernel.memory cimport Memory
 from cbm_pop_planner.kernel.problem cimport CompiledProblem
 from cbm_pop_planner.kernel.moves cimport Move
@@ -12,7 +12,7 @@ cdef class Walk:
     cdef State* s
     cdef int* donor
 
-    cdef tuple read(self, const Record* record)
+    cdef tuple read(self, const SavedPlan* saved)
     cdef void adopt_trial(self) noexcept
     cpdef begin(self, uint64_t seed, bint strict)
     cpdef aim(self, double makespan_weight, double cost_weight, double busy_weight=*)

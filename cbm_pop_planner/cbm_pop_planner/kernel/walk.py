@@ -5,11 +5,19 @@ from typing import Any
 
 import cython
 from cython.cimports.cbm_pop_planner.kernel import focus, rounds, tabu
+from cython.cimports.cbm_pop_planner.kernel.archive import note, precedes, value_of, write
 from cython.cimports.cbm_pop_planner.kernel.greedy import insert_slice
-from cython.cimports.cbm_pop_planner.kernel.layout import LEFT_OUT, Record, can_do, end_of, larger, ready_time, start_of
+from cython.cimports.cbm_pop_planner.kernel.layout import (
+    LEFT_OUT,
+    SavedPlan,
+    can_do,
+    end_of,
+    larger,
+    ready_time,
+    start_of,
+)
 from cython.cimports.cbm_pop_planner.kernel.memory import Memory
 from cython.cimports.cbm_pop_planner.kernel.moves import Move
-from cython.cimports.cbm_pop_planner.kernel.records import note, precedes, value_of, write
 from cython.cimports.cbm_pop_planner.kernel.routes import begin_round, clear, copy_changes, link, recount
 from cython.cimports.cbm_pop_planner.kernel.scoring import is_feasible, reset_penalties, set_prices
 from cython.cimports.cbm_pop_planner.kernel.timing import time_all
@@ -128,21 +136,21 @@ class Walk:
             focus.focus_on_changes(self.s, self.donor, least)
         return self.s.focus_size
 
-    def read(self, record: Record) -> Any:
+    def read(self, saved: SavedPlan) -> Any:
         p, routes = self.s.problem, []
         for robot in range(p.robots):
-            route, task = [], record.next[start_of(p, robot)]
+            route, task = [], saved.next[start_of(p, robot)]
             while task < p.tasks:
                 route.append(task)
-                task = record.next[task]
+                task = saved.next[task]
             routes.append(tuple(route))
-        return tuple(routes), record.makespan, record.cost, record.value
+        return tuple(routes), saved.makespan, saved.cost, saved.value
 
     def current(self) -> Scored:
         s = self.s
-        record = Record(self.donor, 0.0, 0.0, 0.0, 0)
-        write(s, cython.address(record), cython.address(s.score), value_of(s, cython.address(s.score)))
-        return self.read(cython.address(record))
+        saved = SavedPlan(self.donor, 0.0, 0.0, 0.0, 0)
+        write(s, cython.address(saved), cython.address(s.score), value_of(s, cython.address(s.score)))
+        return self.read(cython.address(saved))
 
     def best(self) -> Scored:
         """The best feasible plan since `forget_best`. There is one once feasible routes are loaded."""

@@ -8,17 +8,20 @@ from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from cbm_pop_planner.search import construction, learning, operators
+from cbm_pop_planner.search import construction, learning
 from cbm_pop_planner.search.candidate import Candidate, pareto_front
-from cbm_pop_planner.search.cycles import Cycle, Descent
+from cbm_pop_planner.search.cycles import Cycle
 from cbm_pop_planner.search.inbox import Inbox
 from cbm_pop_planner.search.learning import LOCAL_OPTIMUM, Experience, WeightMatrix, Weights
 from cbm_pop_planner.search.operators import BLEND, Kind, Operator
-from cbm_pop_planner.search.pacing import Origin, Pacing, Turn, aim_at
+from cbm_pop_planner.search.pacing import Pacing
+from cbm_pop_planner.search.phases import Context
 from cbm_pop_planner.search.population import Population
 from cbm_pop_planner.search.settings import SearchSettings
 from cbm_pop_planner.search.space import SearchSpace
 from cbm_pop_planner.search.stopping import Allowance, Budget
+from cbm_pop_planner.search.strategies import STRATEGIES, Strategy
+from cbm_pop_planner.search.turns import AgentStatus, Origin
 
 GENERATION_WORK = 5_000_000  # no further member is generated after so much kernel work
 GENERATION_SHARE = 0.02  # or after this share of the budget
@@ -51,7 +54,9 @@ class Agent:
         seed: int,
         on_solution: Callable[[Candidate], object] | None = None,
         on_weights: Callable[[Weights], object] | None = None,
+        strategy: Strategy | None = None,
     ) -> None:
+        """With no `strategy`, it follows the one that `settings.operators` names."""
         self.proven = False
         self.stats = Stats()
         self._space = space
@@ -59,8 +64,8 @@ class Agent:
         self._on_solution = on_solution
         self._on_weights = on_weights
         self._rng = random.Random(seed)
-        self._operators = operators.usable(space.tables, settings.operators)
-        self._matrix = WeightMatrix(self._operators)
+        self._strategy = strategy or STRATEGIES[settings.operators]
+        self._matrix = WeightMatrix(self._strategy.usable_operators(space))
         self._population = Population(settings.pop_size)
         self._walk = space.new_walk()
         self._walk_lock = threading.Lock()
@@ -96,27 +101,33 @@ class Agent:
     def run(self, budget: Budget, stop: threading.Event) -> None:
         """Search until the budget is used, `stop` is set or the best is proven. `best` is set by then."""
         allowance = Allowance(budget, self._space.size, self._settings.epsilon)
-        pacing = Pacing(self._space, allowance, self._rng, self._settings.pop_size)
+        pacing = self._strategy.pacing(Context(self._space, allowance, self._rng), self._settings.pop_size)
 
         def must_stop() -> bool:
             allowance.update(self.stats.iterations, self._walk.work, self.best)
             return self.proven or allowance.exhausted or stop.is_set()
 
         self._generate_population(must_stop, allowance)
+        self._current = self._own_best = min(self._fresh, key=lambda member: member.key)
+        cycle: Cycle | None = None
         while not must_stop():
-            if self._stalled_cycles >= self._settings.n_cycles:
-                self._restart_from_population()
-            cycle, experience = self._begin_cycle(pacing)
-            leads = False
-            while not must_stop() and not cycle.is_over:
-                operator = self._matrix.choose(experience.state, self._rng, without=cycle.spent_operators)
-                gain, work = self._apply(operator, cycle)
-                experience.add(operator, gain, work)
-                leads |= self._update_best()
-                self._imitate()
-            self._end_cycle(experience, leads)
-            if pacing.welcomes_guests or self._settings.operators == "paper":
-                self._admit_guest()
+            if cycle is None:
+                if self._stalled_cycles >= self._settings.n_cycles:
+                    self._restart_from_population()
+                cycle, experience = self._begin_cycle(pacing)
+            operator = self._matrix.choose(experience.state, self._rng, without=cycle.spent_operators)
+            gain, work = self._apply(operator, cycle)
+            experience.add(operator, gain, work)
+            if self._update_coalition_best():
+                experience.improved_coalition_best = True
+                self._broadcast(self._coalition_best)
+            if must_stop() or cycle.is_over:
+                if self._update_own_best():
+                    self._learn(experience)
+                if pacing.welcomes_migrants:
+                    self._admit_migrant()
+                cycle = None
+            self._imitate()
 
     def _generate_population(self, must_stop: Callable[[], bool], allowance: Allowance) -> None:
         """As many members as a small part of the budget pays for, and always one."""
@@ -128,11 +139,11 @@ class Agent:
                 member = construction.generate(space, walk, self._rng, must_stop, start)
             self._fresh.append(member)
             self._population.add(member)
-            self._announce(member)
+            if self._take_if_best(member):
+                self._broadcast(member)
             if must_stop() or walk.work > GENERATION_WORK or allowance.spent > GENERATION_SHARE:
                 break
-        self._current = self._own_best = min(self._fresh, key=lambda member: member.key)
-        walk.begin(self._rng.getrandbits(64), self._settings.operators == "paper")
+        walk.begin(self._rng.getrandbits(64), self._strategy.strict)
 
     def _restart_from_population(self) -> None:
         self._current = self._population.select(self._rng, draws=3)
@@ -140,11 +151,8 @@ class Agent:
         self.stats.restarts += 1
 
     def _begin_cycle(self, pacing: Pacing) -> tuple[Cycle, Experience]:
-        if self._settings.operators == "paper":
-            descent = Descent(self._operators, self._space.size)
-            turn = Turn(Origin.DIVERSIFIED, descent, aim_at(self._space.tables.makespan_weight))
-        else:
-            turn = pacing.next_turn(self._walk.work, self._fruitless_cycles, self._matrix.chance(LOCAL_OPTIMUM, BLEND))
+        blend_chance = self._matrix.chance(LOCAL_OPTIMUM, BLEND)
+        turn = pacing.next_turn(AgentStatus(self._walk.work, self._fruitless_cycles, blend_chance))
         if turn.origin is Origin.FRESH and self._fresh:
             self._current = self._fresh.pop()
         elif turn.origin is Origin.BEST:
@@ -173,7 +181,7 @@ class Agent:
             return self._coalition_best
         return self._population.select(self._rng, draws=2, other_than=self._current)
 
-    def _update_best(self) -> bool:
+    def _update_coalition_best(self) -> bool:
         """Take in what others sent and what the walk found. Returns whether the walk improved the coalition's best."""
         offered = self._inbox.best
         if offered is not None and offered.key < self._coalition_best.key:
@@ -182,22 +190,24 @@ class Agent:
         best = self._coalition_best
         if not self._walk.has_better(best.unassigned - self._space.impossible, best.value, best.makespan + best.cost):
             return False
-        return self._announce(self._space.candidate(self._walk.best()))
+        return self._take_if_best(self._space.candidate(self._walk.best()))
 
-    def _announce(self, candidate: Candidate) -> bool:
+    def _take_if_best(self, candidate: Candidate) -> bool:
         if not candidate.improves_on(self.best):
             return False
         self._set_best(candidate)
+        return True
+
+    def _broadcast(self, candidate: Candidate) -> None:
         if self._on_solution:
             self._on_solution(candidate)
-        return True
 
     def _set_best(self, candidate: Candidate) -> None:
         self._coalition_best = candidate
         self.proven = self._space.is_proven_best(candidate)
 
-    def _end_cycle(self, experience: Experience, leads: bool) -> None:
-        """Keep the result. If it is the agent's best, share it and learn from it; `leads` if it was the coalition's."""
+    def _update_own_best(self) -> bool:
+        """Keep a cycle's result. Returns whether it is the agent's best, which the others get as an unlike parent."""
         self.stats.cycles += 1
         self._stalled_cycles += 1
         self._fruitless_cycles += 1
@@ -206,18 +216,24 @@ class Agent:
             self._population.add(self._current)
         if self._current.improves_on(self._own_best, by=self._settings.epsilon):
             self._stalled_cycles = 0
-        if self._current.improves_on(self._own_best):
-            self._own_best, self._fruitless_cycles = self._current, 0
-            if self._on_solution and self._current.routes != self._coalition_best.routes:
-                self._on_solution(self._current)
-            if self._settings.learning:
-                self._matrix.reinforce(experience, self._settings.eta[leads])
-                if leads and self._on_weights:
-                    self._on_weights(self._matrix.values)
+        if not self._current.improves_on(self._own_best):
+            return False
+        self._own_best, self._fruitless_cycles = self._current, 0
+        if self._current.routes != self._coalition_best.routes:
+            self._broadcast(self._current)
+        return True
 
-    def _admit_guest(self) -> None:
-        if guest := self._inbox.take_guest():
-            self._population.add(guest)
+    def _learn(self, experience: Experience) -> None:
+        if not self._settings.learning:
+            return
+        own_eta, coalition_eta = self._settings.eta
+        self._matrix.reinforce(experience, coalition_eta if experience.improved_coalition_best else own_eta)
+        if experience.improved_coalition_best and self._on_weights:
+            self._on_weights(self._matrix.values)
+
+    def _admit_migrant(self) -> None:
+        if migrant := self._inbox.take_migrant():
+            self._population.add(migrant)
 
     def _imitate(self) -> None:
         while self._offered_weights:

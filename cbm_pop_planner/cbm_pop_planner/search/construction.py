@@ -20,7 +20,7 @@ def generate(
     space: SearchSpace, walk: Walk, rng: random.Random, hurry: Callable[[], bool], start: Routes | None = None
 ) -> Candidate:
     """Complete `start`, or empty routes. Once `hurry()` holds, the tasks that remain are appended to routes."""
-    weight = space.tables.makespan_weight
+    weight = space.arrays.makespan_weight
     walk.aim(max(weight, 1e-3), max(1 - weight, 1e-3))
     walk.forget_best()
     walk.load(start or [()] * len(space.mission.robots))
@@ -33,10 +33,10 @@ def generate(
 
 def still_feasible(space: SearchSpace, previous: Routes) -> Routes | None:
     """As much of an earlier plan as can stand, counted from its beginning."""
-    time, kept = space.tables.jobs[0], set[int]()
+    time, kept = space.arrays.jobs.time, set[int]()
     planned = {task for robot, route in enumerate(previous) for task in route if time[task, robot] < np.inf}
     for task in space.mission._precedence_order:
-        if task in planned and kept.issuperset(space.tables.predecessors[task]):
+        if task in planned and kept.issuperset(space.arrays.predecessors[task]):
             kept.add(task)
     try:
         order = space.in_start_order(_only(previous, kept))
@@ -56,19 +56,19 @@ def _only(routes: Routes, tasks: set[int]) -> Routes:
 
 def _insertion_order(space: SearchSpace, rng: random.Random) -> list[int]:
     """Tasks that are due, or that others which are due wait for, come first."""
-    tables = space.tables
-    due, least = tables.tasks[:, 1].tolist(), tables.tasks[:, 2].tolist()
+    arrays = space.arrays
+    due, least = arrays.windows.deadline.tolist(), arrays.least_duration.tolist()
     for task in reversed(space.mission._precedence_order):
-        for successor in tables.successors[task]:
+        for successor in arrays.successors[task]:
             due[task] = min(due[task], due[successor] - least[successor])
-    waiting = [len(predecessors) for predecessors in tables.predecessors]
+    waiting = [len(predecessors) for predecessors in arrays.predecessors]
     ready = [(due[task], rng.random(), task) for task, count in enumerate(waiting) if not count]
     heapq.heapify(ready)
     order = []
     while ready:
         task = heapq.heappop(ready)[2]
         order.append(task)
-        for successor in tables.successors[task]:
+        for successor in arrays.successors[task]:
             waiting[successor] -= 1
             if not waiting[successor]:
                 heapq.heappush(ready, (due[successor], rng.random(), successor))

@@ -33,6 +33,7 @@ class Experience:
 
     def __init__(self, state: str = LOCAL_OPTIMUM) -> None:
         self.state = state
+        self.improved_coalition_best = False
         self.gain = np.zeros((len(STATES), len(OPERATORS)))
         self.work = np.zeros_like(self.gain)
 

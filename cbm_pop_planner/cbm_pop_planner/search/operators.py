@@ -6,8 +6,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum
 
+from cbm_pop_planner.kernel.arrays import NO_GUIDE, MissionArrays
 from cbm_pop_planner.kernel.moves import Move  # type: ignore[attr-defined]
-from cbm_pop_planner.kernel.tables import Tables
 
 
 class Kind(Enum):
@@ -16,34 +16,34 @@ class Kind(Enum):
     INTENSIFIER = "intensifier"
 
 
-def _always(tables: Tables) -> bool:
+def _always(arrays: MissionArrays) -> bool:
     return True
 
 
-def _has_team(tables: Tables) -> bool:
-    return len(tables.depots) > 1
+def _has_team(arrays: MissionArrays) -> bool:
+    return len(arrays.depots) > 1
 
 
-def _has_shared_depot(tables: Tables) -> bool:
-    return len(set(tables.depots)) < len(tables.depots)
+def _has_shared_depot(arrays: MissionArrays) -> bool:
+    return len(set(arrays.depots)) < len(arrays.depots)
 
 
-def has_places(tables: Tables) -> bool:
-    return bool((tables.tasks[:, 3] >= 0).any())
+def has_places(arrays: MissionArrays) -> bool:
+    return bool((arrays.guides != NO_GUIDE).any())
 
 
-def _is_timed(tables: Tables) -> bool:
-    return tables.timed
+def _is_timed(arrays: MissionArrays) -> bool:
+    return arrays.timed
 
 
-def _is_timed_with_places(tables: Tables) -> bool:
-    return tables.timed and has_places(tables)
+def _is_timed_with_places(arrays: MissionArrays) -> bool:
+    return arrays.timed and has_places(arrays)
 
 
-def is_shop(tables: Tables) -> bool:
+def is_shop(arrays: MissionArrays) -> bool:
     """Whether critical paths are what counts: the makespan is the aim, most tasks wait, and it is no replan."""
-    waiting = sum(map(bool, tables.predecessors))
-    return tables.makespan_weight >= 0.9 and 2 * waiting > len(tables.predecessors) and not tables.move_charge
+    waiting = sum(map(bool, arrays.predecessors))
+    return arrays.makespan_weight >= 0.9 and 2 * waiting > len(arrays.predecessors) and not arrays.move_charge
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +51,7 @@ class Operator:
     name: str
     kind: Kind
     move: Move
-    applies: Callable[[Tables], bool] = _always
+    applies: Callable[[MissionArrays], bool] = _always
     weight: float = 1.0
     """Before any learning."""
     with_coalition_best: bool = False
@@ -87,7 +87,3 @@ TABU = Operator("critical_tabu", Kind.INTENSIFIER, Move.CRITICAL_TABU, is_shop)
 
 OPERATORS = (*PAPER, *ADDED, BLEND, TABU)
 """In the order of the weight matrix's columns. Nodes exchange that matrix, so a new operator goes at the end."""
-
-
-def usable(tables: Tables, operator_set: str) -> list[Operator]:
-    return [operator for operator in (PAPER if operator_set == "paper" else OPERATORS) if operator.applies(tables)]

@@ -8,8 +8,8 @@ from functools import cached_property
 
 import numpy as np
 
+from cbm_pop_planner.kernel.arrays import MissionArrays
 from cbm_pop_planner.kernel.problem import CompiledProblem
-from cbm_pop_planner.kernel.tables import Tables
 from cbm_pop_planner.kernel.walk import Scored, Walk
 from cbm_pop_planner.model.mission import Mission
 from cbm_pop_planner.model.plan import Alternative, Plan, Routes, Schedules, Step
@@ -38,9 +38,9 @@ class SearchSpace:
         self.mission = mission
         self.previous = previous
         self.size = len(mission.tasks)
-        self.tables = Tables(mission, previous)
+        self.arrays = MissionArrays(mission, previous)
         self.front_capacity = min(max(FRONT_STEPS // max(self.size, 1), 3), 32)
-        self._problem = CompiledProblem(self.tables)
+        self._problem = CompiledProblem(self.arrays)
         self._judge = Walk(self._problem, 2)
         self._lock = threading.Lock()
 
@@ -80,7 +80,7 @@ class SearchSpace:
             return False
         makespan, cost = self._lower_bounds
         unmoved = self.previous is None or not any(
-            self.tables.jobs[3, list(route), robot].any() for robot, route in enumerate(candidate.routes)
+            self.arrays.jobs.moved[list(route), robot].any() for robot, route in enumerate(candidate.routes)
         )
         return candidate.makespan <= makespan * (1 + 1e-12) and candidate.cost <= cost * (1 + 1e-12) and unmoved
 
@@ -94,18 +94,18 @@ class SearchSpace:
     @cached_property
     def impossible(self) -> int:
         """How many tasks no plan can hold."""
-        return self.size - int(self.tables.possible.sum())
+        return self.size - int(self.arrays.possible.sum())
 
     @cached_property
     def _lower_bounds(self) -> tuple[float, float]:
-        tables, possible = self.tables, self.tables.possible
+        arrays, possible = self.arrays, self.arrays.possible
         if not possible.any():
             return 0.0, 0.0
-        time, cost = tables.jobs[0][possible], tables.jobs[1][possible]
+        time, cost = arrays.jobs.time[possible], arrays.jobs.cost[possible]
         able = np.isfinite(time)
-        finish, least = tables.tasks[:, 0].tolist(), tables.tasks[:, 2].tolist()
+        finish, least = arrays.windows.earliest_start.tolist(), arrays.least_duration.tolist()
         for task in self.mission._precedence_order:
-            finish[task] = max([finish[task], *(finish[other] for other in tables.predecessors[task])]) + least[task]
+            finish[task] = max([finish[task], *(finish[other] for other in arrays.predecessors[task])]) + least[task]
         chain = np.array(finish)[possible].max()
         shared_work = time.min(axis=1).sum() / time.shape[1]
         own_work = np.where(able & (able.sum(axis=1, keepdims=True) == 1), time, 0).sum(axis=0).max()

@@ -9,13 +9,15 @@ import pytest
 from cbm_pop_planner import SearchSettings, generate_mission
 from cbm_pop_planner.search.agent import Agent
 from cbm_pop_planner.search.candidate import Candidate
-from cbm_pop_planner.search.inbox import MOST_GUESTS, Inbox
+from cbm_pop_planner.search.inbox import MOST_MIGRANTS, Inbox
 from cbm_pop_planner.search.learning import LOCAL_OPTIMUM, STATES, Experience, WeightMatrix
 from cbm_pop_planner.search.operators import OPERATORS, PAPER, Kind
-from cbm_pop_planner.search.pacing import Pacing
+from cbm_pop_planner.search.pacing import PhasedPacing
+from cbm_pop_planner.search.phases import Context
 from cbm_pop_planner.search.population import Population, pareto_fitness
 from cbm_pop_planner.search.space import SearchSpace
 from cbm_pop_planner.search.stopping import Allowance, Budget
+from cbm_pop_planner.search.turns import AgentStatus
 
 NAMED = {operator.name: operator for operator in OPERATORS}
 SPACE = SearchSpace(generate_mission(robots=4, tasks=40, seed=1))
@@ -105,25 +107,25 @@ def test_an_agent_shares_its_own_best_though_it_knows_a_better_one():
     assert solutions[-1].improves_on(after_running(0, seed=1).best, by=0.05)
 
 
-def test_guests_join_the_population_only_late_in_the_search():
-    guest = after_running(3000).best
+def test_migrants_join_the_population_only_late_in_the_search():
+    migrant = after_running(3000).best
 
     def members_after(iterations):
         agent = Agent(SPACE, SearchSettings(), 1)
-        agent.receive_solution(guest, "teacher")
+        agent.receive_solution(migrant, "teacher")
         agent.run(Budget(iterations=1000), SimpleNamespace(is_set=lambda: agent.stats.iterations >= iterations))
         return agent._population.members
 
-    assert not any(member is guest for member in members_after(600))
-    assert any(member is guest for member in members_after(720))
+    assert not any(member is migrant for member in members_after(600))
+    assert any(member is migrant for member in members_after(720))
 
 
 def test_the_inbox_keeps_each_senders_best_and_gives_the_best_first():
     inbox = Inbox()
-    for sender, size in [("a", 3), ("b", 5), ("a", 4), ("b", 2), *((str(k), 10 + k) for k in range(MOST_GUESTS))]:
+    for sender, size in [("a", 3), ("b", 5), ("a", 4), ("b", 2), *((str(k), 10 + k) for k in range(MOST_MIGRANTS))]:
         inbox.put(point(size, size), sender)
     assert inbox.best.makespan == 2
-    assert [guest.makespan for guest in iter(inbox.take_guest, None)] == [2, 3, *range(10, 8 + MOST_GUESTS)]
+    assert [migrant.makespan for migrant in iter(inbox.take_migrant, None)] == [2, 3, *range(10, 8 + MOST_MIGRANTS)]
 
 
 def test_an_agent_broadcasts_ever_better_solutions_and_its_weights():
@@ -170,8 +172,8 @@ def test_the_weights_of_a_node_without_the_tabu_search_are_mixed_in():
 
 def test_a_stalled_search_spends_more_cycles_on_the_front():
     def side_aims(fruitless_cycles):
-        pacing = Pacing(SPACE, Allowance(Budget(), SPACE.size, 0.0), random.Random(0), members=8)
-        return sum(pacing.next_turn(0, fruitless_cycles, 0.0).aim.makespan != 0.5 for _ in range(1000))
+        pacing = PhasedPacing(Context(SPACE, Allowance(Budget(), SPACE.size, 0.0), random.Random(0)), members=8)
+        return sum(pacing.next_turn(AgentStatus(0, fruitless_cycles, 0.0)).aim.makespan != 0.5 for _ in range(1000))
 
     assert 40 < side_aims(0) < 120
     assert 440 < side_aims(10_000) < 560

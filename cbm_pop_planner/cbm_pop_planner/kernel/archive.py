@@ -1,7 +1,7 @@
 """The feasible plans worth keeping: the best by the mission's objective, and the Pareto front."""
 
 from cython import address
-from cython.cimports.cbm_pop_planner.kernel.layout import Record, Score, State
+from cython.cimports.cbm_pop_planner.kernel.layout import SavedPlan, Score, State
 from cython.cimports.libc.math import INFINITY, pow
 
 SAME = 1 + 1e-10  # figures within this factor of each other count as equal
@@ -33,10 +33,10 @@ def precedes(
     return value * SAME < other_value or (value <= other_value * SAME and tie * SAME < other_tie)
 
 
-def write(s: State, record: Record, score: Score, value: float) -> None:
-    record.makespan, record.cost, record.value, record.left_out = score.makespan, score.cost, value, score.left_out
+def write(s: State, saved: SavedPlan, score: Score, value: float) -> None:
+    saved.makespan, saved.cost, saved.value, saved.left_out = score.makespan, score.cost, value, score.left_out
     for node in range(s.problem.tasks + s.problem.robots):
-        record.next[node] = s.trial.visit[node].next
+        saved.next[node] = s.trial.visit[node].next
     s.work += s.problem.tasks // 4
 
 
