@@ -8,3 +8,7 @@ float64 makespan_weight 0.5  # w, from 0 to 1. Read only when the objective is "
 
 Robot[] robots  # The team. Empty: every running planner node brings its own robot
 Task[] tasks
+
+# Where the robots come from the running nodes, their fleet files add to these. An entry here wins.
+Place[] places
+Map[] maps

@@ -17,3 +17,14 @@ float64 deadline -1.0  # s from the mission's start, or NONE
 # Infinity means impossible. Empty: straight lines.
 float64[] setup_time  # s
 float64[] setup_cost
+
+# A named place will do for a position: leave the position empty, and the planners fill it in from the mission's places.
+string place
+bool has_yaw
+float64 yaw  # rad: the heading at position. Read only if has_yaw
+string end_place
+bool has_end_yaw
+float64 end_yaw  # rad: the heading at end_position. Read only if has_end_yaw
+
+string map  # The name of one of the mission's maps. Empty: straight lines
+float64 time_per_leg 0.0  # s that each drive takes beyond its length over the speed

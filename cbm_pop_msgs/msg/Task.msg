@@ -22,3 +22,15 @@ string[] energy_robots
 float64[] energy_values
 string[] cost_robots
 float64[] cost_values
+
+# A named place will do for a position: leave the position empty, and the planners fill it in from the mission's places.
+string place
+bool has_yaw
+float64 yaw  # rad: the heading at position. Read only if has_yaw
+string end_place
+bool has_end_yaw
+float64 end_yaw  # rad: the heading at end_position. Read only if has_end_yaw
+
+# Handed to the robot as they were typed, as a pair of lists. The planner does not read them.
+string[] parameter_keys
+string[] parameter_values

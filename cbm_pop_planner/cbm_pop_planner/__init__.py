@@ -2,7 +2,7 @@
 
 from cbm_pop_planner.formats.document import Field, read_document
 from cbm_pop_planner.formats.generator import generate_mission
-from cbm_pop_planner.formats.mission_reader import read_fleet, read_mission
+from cbm_pop_planner.formats.mission_reader import read_fleet, read_mission, read_tasks
 from cbm_pop_planner.formats.mission_writer import write_mission
 from cbm_pop_planner.formats.plan_file import read_plan, write_plan
 from cbm_pop_planner.model.check import check_plan
@@ -38,6 +38,7 @@ __all__ = [
     "read_fleet",
     "read_mission",
     "read_plan",
+    "read_tasks",
     "replan",
     "solve",
     "write_mission",

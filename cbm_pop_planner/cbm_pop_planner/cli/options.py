@@ -8,7 +8,7 @@ import os
 from collections.abc import Callable
 from dataclasses import replace
 
-from cbm_pop_planner.formats.mission_reader import read_fleet, read_mission
+from cbm_pop_planner.formats.mission_reader import read_mission
 from cbm_pop_planner.formats.saving import check_writable
 from cbm_pop_planner.formats.text import naming_file
 from cbm_pop_planner.model import values
@@ -18,7 +18,7 @@ from cbm_pop_planner.model.mission import Mission
 
 def add_mission(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("mission", metavar="MISSION", help="a YAML, JSON, CSV, Cordeau or job shop file")
-    parser.add_argument("--fleet", metavar="FILE", help="take the robots from this file's `robots:` list")
+    parser.add_argument("--fleet", metavar="FILE", help="take the robots, and more places and maps, from this file")
 
 
 def add_planning(parser: argparse.ArgumentParser) -> None:
@@ -38,12 +38,8 @@ def add_planning(parser: argparse.ArgumentParser) -> None:
 
 def load_mission(arguments: argparse.Namespace, *, needs_robots: bool = True) -> Mission:
     """The mission that `add_mission`'s arguments name, with the `--objective` if the command has one."""
-    mission = read_mission(arguments.mission)
+    mission = read_mission(arguments.mission, fleet=arguments.fleet)
     with naming_file(arguments.mission):
-        if arguments.fleet is not None:
-            team = read_fleet(arguments.fleet)
-            # Without robots of its own, a mission's name that is not in the fleet is a slip, to be reported.
-            mission = mission.with_robots(team) if mission.robots else replace(mission, robots=team)
         if needs_robots and not mission.robots:
             raise InputError("the mission has no robots; add a 'robots:' list, or give --fleet FILE")
     objective = getattr(arguments, "objective", None)

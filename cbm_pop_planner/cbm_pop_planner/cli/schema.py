@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import argparse
-from importlib.resources import files
 
 from cbm_pop_planner.cli.output import ExitStatus
+from cbm_pop_planner.formats.schema import schema_text
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -13,5 +13,5 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    print((files("cbm_pop_planner") / "schema" / "mission.schema.json").read_text(encoding="utf-8"), end="")
+    print(schema_text(), end="")
     return ExitStatus.DONE

@@ -29,6 +29,8 @@ def refuse_too_many(text: str) -> None:
             end, allowed = _NEXT_JSON_KEY.search(text, start + 1), limit + 1  # the mission's own name may follow
         else:
             continue
+        if key == "tasks" and "parameters" in text:
+            allowed *= 2  # each task may have a parameter called name
         names = _NAME_KEY.finditer(text, start, end.start() if end else len(text))
         if next(islice(names, allowed, None), None):
             line = text.count("\n", 0, start + 1)

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable
 from functools import lru_cache
 from typing import Any, TypeVar
 
-from cbm_pop_planner.formats import tree
+from cbm_pop_planner.formats import tree, units
 from cbm_pop_planner.formats.limits import INPUT_LIMITS, FileLimits
 from cbm_pop_planner.formats.text import FilePath, naming_file, read_text
 from cbm_pop_planner.model.errors import InputError, Place, did_you_mean, shown
@@ -100,6 +100,10 @@ class Field:
             raise self._must_be("finite")
         return number
 
+    def seconds(self) -> float:
+        """A number of seconds, or a time with its unit, such as `5 min`, `1 h 30 min` or `00:05:00`."""
+        return self._measure(units.seconds)
+
     def integer(self) -> int:
         number = self.number()
         if not number.is_integer() or abs(number) > 2**53:
@@ -161,6 +165,17 @@ class Field:
         if self.is_map or self.is_list:
             return self.error(f"must be {kind}, not a {'map' if self.is_map else 'list'}")
         return self.error(f"must be {kind}, not {shown(self.text()) if self._content else 'empty'}")
+
+    def _measure(self, with_unit: Callable[[str, Callable[[str], float]], float]) -> float:
+        try:
+            return self.number()
+        except InputError as error:
+            if not error.cause.startswith("must be a number") or not self._content or self.is_map or self.is_list:
+                raise
+        try:
+            return with_unit(self.text(), lambda text: Field(text).number())
+        except InputError as error:
+            raise self.error(error.cause) from None
 
     def _unusual_number(self) -> float:
         text = self._content.strip().replace("\u2212", "-")

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+MISSION_FORMAT = 1  # the newest that is read, and the one that is written
 MAX_NESTING = 20
 MAX_ALIASED_VALUES = 2_000_000  # what all of a YAML file's aliases stand for
 

@@ -10,7 +10,8 @@ import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from cbm_pop_planner.model.errors import InputError, shown
+from cbm_pop_planner.formats import code_pages
+from cbm_pop_planner.model.errors import InputError, printable, shown
 
 FilePath = str | os.PathLike[str]
 
@@ -20,10 +21,11 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_DECLARATION = re.compile(rb"#[^\r\n]{0,40}?coding[:=][ \t]*((?:cp|windows-|iso-?8859-)\d+|gbk|shift[-_]jis|big5)\b")
+_DECLARATION = re.compile(
+    rb"#[^\r\n]{0,40}?coding[:=][ \t]*((?:cp|gb|windows-|iso-?8859-)\d+|gbk|shift[-_]jis|big5|euc[-_](?:kr|jp))\b",
+    re.IGNORECASE,
+)
 _CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]")
-# What other code pages turn into when read as Windows-1252: runs of accents, or signs inside words.
-_NOT_WESTERN = re.compile(r"\ufffd|[À-ÿ]{3}|[£¥¯³¹¼¾¿×÷][A-Za-z]{2}(?<=[A-Za-z]...)|[A-Za-z]{2}[£¥¯¹¼¾¿]")
 
 
 def read_text(path: FilePath, megabytes: int) -> str:
@@ -48,6 +50,13 @@ def naming_file(path: FilePath) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(error.cause, error.place, error.file or os.fspath(path), error.line) from None
+
+
+def note(path: FilePath | None, sentence: str) -> None:
+    """Warn of something in a file that is read all the same."""
+    logging.getLogger("cbm_pop_planner").warning(
+        "%s", printable(f"{os.fspath(path)}: {sentence}" if path else sentence)
+    )
 
 
 def _read_bytes(path: FilePath, megabytes: int) -> bytes:
@@ -100,12 +109,6 @@ def _decode_western(data: bytes, path: FilePath) -> str:
     text = text.translate(western)
     if _CONTROL.search(text.rstrip("\0\x1a")):
         return text
-    if odd := _NOT_WESTERN.search(re.sub(r"(?m)(^|\s)#.*", r"\1", text)):
-        cause = "the file is not UTF-8, and its code page cannot be told; save it as UTF-8"
-        raise InputError(f"{cause}, or start it with a line such as '# coding: cp1251'", line=_line_of(odd))
+    code_pages.refuse_unless_western(data, text)
     logging.getLogger("cbm_pop_planner").warning("%s is not UTF-8, so it is read as Windows-1252", shown(str(path)))
     return text
-
-
-def _line_of(match: re.Match[str]) -> int:
-    return match.string.count("\n", 0, match.start()) + 1

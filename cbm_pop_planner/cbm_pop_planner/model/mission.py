@@ -1,140 +1,90 @@
-"""Robots, tasks and missions. Each checks itself when it is made, so nothing later checks again."""
+"""Missions, and the rules between their robots, tasks, places and maps. A mission checks itself when it is made."""
 
+# ruff: noqa: RUF009  (`key` gives a dataclass field)
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, fields, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
-import numpy as np
-
-from cbm_pop_planner.model import limits, values
+from cbm_pop_planner.model import limits, site, values
 from cbm_pop_planner.model.errors import InputError, Place, did_you_mean, shown
-from cbm_pop_planner.model.values import Matrix, Objective, PerRobot, Position
+from cbm_pop_planner.model.keys import Kind, check_keys, key, keys_of, names_of_kind, same_keys
+from cbm_pop_planner.model.maps import Map, TableMap
+from cbm_pop_planner.model.members import Robot, Task
+from cbm_pop_planner.model.positions import Position, place_of
+from cbm_pop_planner.model.skills import with_skills_of
+from cbm_pop_planner.model.values import Objective
 
-_MATRIX_KEYS = ("setup_time", "setup_cost")
-_PER_ROBOT_KEYS = ("duration", "energy", "cost")
+__all__ = ["Mission", "Robot", "Task"]
 
-
-def _normalise(item: Any, check: Callable[[Any, Place], Any], *keys: str, optional: bool = False) -> None:
-    for key in keys:
-        value = getattr(item, key)
-        if value is not None or not optional:
-            object.__setattr__(item, key, check(value, (key,)))
-
-
-def _normalise_name_and_places(item: Robot | Task) -> None:
-    _normalise(item, values.name, "name")
-    _normalise(item, values.position, "position", "end_position", optional=True)
-    if item.end_position is not None and item.position is None:
-        raise InputError(f"{shown(item.name)} has an end_position but no position", ("end_position",))
+_MATRIX_KEYS = names_of_kind(Robot, Kind.MATRIX)
+_PER_ROBOT_KEYS = names_of_kind(Task, Kind.PER_ROBOT)
 
 
-@dataclass(frozen=True, eq=False)
-class Robot:
-    """One member of the team. The fields are the mission file's robot keys, in metres and seconds."""
-
-    name: str
-    _: KW_ONLY
-    position: Position | None = None
-    end_position: Position | None = None
-    speed: float = 1.0
-    cost_per_meter: float = 1.0
-    energy_per_meter: float = 0.0
-    capacity: float | None = None
-    skills: tuple[str, ...] = ()
-    available_at: float = 0.0
-    deadline: float | None = None
-    setup_time: Matrix | None = None
-    setup_cost: Matrix | None = None
-
-    def __post_init__(self) -> None:
-        _normalise_name_and_places(self)
-        _normalise(self, values.amount, "speed", "cost_per_meter", "energy_per_meter", "available_at")
-        _normalise(self, values.amount, "capacity", "deadline", optional=True)
-        _normalise(self, values.names, "skills")
-        _normalise(self, values.matrix, *_MATRIX_KEYS, optional=True)
-        if self.speed < limits.MIN_SPEED:
-            raise InputError("must be above zero; leave out the position of a robot that never travels", ("speed",))
-
-    def __eq__(self, other: object) -> bool:
-        if not isinstance(other, Robot):
-            return NotImplemented
-        pairs = ((field.name, getattr(self, field.name), getattr(other, field.name)) for field in fields(self))
-        return all(np.array_equal(a, b) if key in _MATRIX_KEYS else a == b for key, a, b in pairs)
-
-    def __hash__(self) -> int:
-        return hash(self.name)
-
-    def can_do(self, task: Task) -> bool:
-        """Whether it has the task's skills and, where durations go by robot, is listed."""
-        listed = not isinstance(task.duration, dict) or self.name in task.duration
-        return listed and all(skill in self.skills for skill in task.requires)
-
-
-@dataclass(frozen=True)
-class Task:
-    """One piece of work for one robot. The fields are the mission file's task keys; no `cost` means its energy."""
-
-    name: str
-    _: KW_ONLY
-    position: Position | None = None
-    end_position: Position | None = None
-    duration: PerRobot = 0.0
-    energy: PerRobot = 0.0
-    cost: PerRobot | None = None
-    requires: tuple[str, ...] = ()
-    after: tuple[str, ...] = ()
-    earliest_start: float | None = None
-    deadline: float | None = None
-
-    def __post_init__(self) -> None:
-        _normalise_name_and_places(self)
-        _normalise(self, values.per_robot, "duration", "energy")
-        _normalise(self, values.per_robot, "cost", optional=True)
-        _normalise(self, values.names, "requires", "after")
-        _normalise(self, values.amount, "earliest_start", "deadline", optional=True)
-
-    def __hash__(self) -> int:
-        return hash(self.name)
-
-
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Mission:
-    """Tasks, the team, and what a good plan is. With no robots it is a mission for whichever nodes are running."""
+    """Tasks, the team, and what a good plan is. With no robots it is a mission for whichever nodes are running.
 
-    name: str = "mission"
-    objective: Objective = "balanced"
-    robots: Sequence[Robot] = ()
-    tasks: Sequence[Task] = ()
+    Only then may a task name a place that the mission does not have: the robots' fleet files may define it.
+    """
+
+    name: str = key(Kind.NAME, "mission", "Repeated in the plan. Defaults to the file's name")
+    objective: Objective = key(
+        Kind.OBJECTIVE, "balanced", "What the plan minimises. A number w gives makespan^w * cost^(1-w); balanced is 0.5"
+    )
+    robots: Sequence[Robot] = key(Kind.MEMBERS, (), "The team", member=Robot, limit=limits.MAX_ROBOTS)
+    tasks: Sequence[Task] = key(Kind.MEMBERS, (), "The work", member=Task, limit=limits.MAX_TASKS)
+    places: Mapping[str, Position] = key(Kind.PLACES, {}, site.PLACES_MEANING)
+    maps: Mapping[str, Map] = key(Kind.MAPS, {}, site.MAPS_MEANING)
 
     def __post_init__(self) -> None:
-        _normalise(self, values.name, "name")
-        _normalise(self, values.objective, "objective")
-        object.__setattr__(self, "robots", _members(self.robots, Robot, "robots", limits.MAX_ROBOTS))
-        object.__setattr__(self, "tasks", _members(self.tasks, Task, "tasks", limits.MAX_TASKS))
+        team = self.robots
+        check_keys(self)
+        if isinstance(team, site.Fleet):
+            self._take_from(team.site)
+            object.__setattr__(self, "tasks", with_skills_of(team, self.tasks))
+        self._locate()
         self._check_precedence()
         self._check_matrices()
         if self.robots:
+            site.check_located(self.robots, self.places, "robots")
+            site.check_located(self.tasks, self.places, "tasks")
             for index, task in enumerate(self.tasks):
                 self._check_against_team(task, ("tasks", index))
+            self._check_maps()
+
+    def __eq__(self, other: object) -> bool:
+        return same_keys(self, other) if isinstance(other, Mission) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash((self.name, self.robots, self.tasks))
+
+    def map_of(self, robot: Robot) -> Map | None:
+        """The map that a robot of the team uses. None stands for straight lines."""
+        return None if robot.map is None else self._located_maps[robot.map]
 
     def with_robots(self, robots: Sequence[Robot]) -> Mission:
         """The same tasks for another team. Per-robot values of robots outside that team are dropped."""
         team = {robot.name for robot in robots}
 
         def for_team(task: Task) -> Task:
-            maps = ((key, getattr(task, key)) for key in _PER_ROBOT_KEYS)
+            maps = ((name, getattr(task, name)) for name in _PER_ROBOT_KEYS)
             pruned: dict[str, Any] = {
-                key: {name: number for name, number in value.items() if name in team}
-                for key, value in maps
+                name: {robot: number for robot, number in value.items() if robot in team}
+                for name, value in maps
                 if isinstance(value, dict) and not team.issuperset(value)
             }
             return replace(task, **pruned) if pruned else task
 
         return replace(self, robots=robots, tasks=[for_team(task) for task in self.tasks])
+
+    @cached_property
+    def _located_maps(self) -> Mapping[str, Map]:
+        """A table has only names. Measuring from a reported pose needs their coordinates too."""
+        return {robot.map: self.maps[robot.map].at(self.places) for robot in self.robots if robot.map is not None}
 
     @cached_property
     def _task_index(self) -> Mapping[str, int]:
@@ -157,6 +107,20 @@ class Mission:
     def _makespan_weight(self) -> float:
         return values.MAKESPAN_WEIGHTS[self.objective] if isinstance(self.objective, str) else self.objective
 
+    def _take_from(self, fleet: site.Site) -> None:
+        for name in keys_of(site.Site):
+            object.__setattr__(self, name, {**getattr(fleet, name), **getattr(self, name)})
+        object.__setattr__(self, "places", values.Places(self.places))
+
+    def _locate(self) -> None:
+        places = values.Places(self.places)
+        object.__setattr__(self, "tasks", site.located(self.tasks, places))
+        object.__setattr__(self, "robots", site.located(self.robots, places))
+        if len(places) > len(self.places):  # a member has brought a place, which one before it may have named
+            object.__setattr__(self, "tasks", site.located(self.tasks, places))
+            object.__setattr__(self, "robots", site.located(self.robots, places))
+            object.__setattr__(self, "places", places)
+
     def _check_precedence(self) -> None:
         count = sum(len(task.after) for task in self.tasks)
         if count > limits.MAX_PRECEDENCES:
@@ -166,6 +130,8 @@ class Mission:
                 if name not in self._task_index:
                     cause = f"{shown(task.name)} waits for {shown(name)}, but no task has that name"
                     raise InputError(cause + did_you_mean(name, self._task_index), ("tasks", index, "after", k))
+        if not count:
+            return
         try:
             _ = self._precedence_order
         except CycleError as error:
@@ -176,8 +142,8 @@ class Mission:
     def _check_matrices(self) -> None:
         count, entries = len(self.tasks), 0
         for index, robot in enumerate(self.robots):
-            for key in _MATRIX_KEYS:
-                table, place = getattr(robot, key), ("robots", index, key)
+            for name in _MATRIX_KEYS:
+                table, place = getattr(robot, name), ("robots", index, name)
                 if table is None:
                     continue
                 if table.shape != (count + 1, count):
@@ -188,27 +154,47 @@ class Mission:
                     raise InputError(f"the matrices have more than {limits.MAX_MATRIX_ENTRIES} entries", place)
 
     def _check_against_team(self, task: Task, place: Place) -> None:
-        for key in _PER_ROBOT_KEYS:
-            value = getattr(task, key)
+        for part in _PER_ROBOT_KEYS:
+            value = getattr(task, part)
             for name in value if isinstance(value, dict) else ():
                 if name not in self._robot_index:
                     cause = f"no robot is named {shown(name)}{did_you_mean(name, self._robot_index)}"
-                    raise InputError(cause, (*place, key, name))
+                    raise InputError(cause, (*place, part, name))
         for robot in self.robots if task.position is None else ():
             if robot.position is not None and robot.can_do(task):
                 cause = f"{shown(task.name)} needs a position, because {shown(robot.name)} travels and can do it"
                 raise InputError(cause, place)
 
+    def _check_maps(self) -> None:
+        for index, robot in enumerate(self.robots):
+            if robot.map is not None and robot.map not in self.maps:
+                cause = f"{shown(robot.name)} uses {shown(robot.map)}, but no map has that name"
+                raise InputError(cause + did_you_mean(robot.map, self.maps), ("robots", index, "map"))
+        for name, table in self.maps.items():
+            users = [robot for robot in self.robots if robot.map == name and robot.position is not None]
+            if users and isinstance(table, TableMap):
+                self._check_table(name, table, users)
 
-def _members(items: Sequence[Any], kind: type[Robot | Task], key: str, limit: int) -> tuple[Any, ...]:
-    members = tuple(items)
-    if len(members) > limit:
-        raise InputError(f"{len(members)} {key} are more than the limit of {limit}", (key,))
-    seen: dict[str, int] = {}
-    for index, member in enumerate(members):
-        if not isinstance(member, kind):
-            raise InputError(f"must be a {kind.__name__}, not {shown(member)}", (key, index))
-        if seen.setdefault(member.name, index) != index:
-            cause = f"the name {shown(member.name)} is already that of {key}[{seen[member.name]}]"
-            raise InputError(cause, (key, index, "name"))
-    return members
+    def _check_table(self, name: str, table: TableMap, users: Sequence[Robot]) -> None:
+        """A robot's start may be a pose that it has reported, which counts as the nearest place."""
+        for index, entry in enumerate(table.places):
+            if entry not in self.places:
+                raise site.unknown_place(entry, self.places, ("maps", name, "places", index))
+        rows = set(table.places)
+
+        def refusal(member: Robot | Task, robot: Robot, place: Place) -> InputError:
+            cause = f"{shown(member.name)} must name one of the places of the table {shown(name)}"
+            return InputError(cause + ("" if member is robot else f", which {shown(robot.name)} uses"), place)
+
+        for robot in users:
+            for part, position in (
+                ("position", robot.position if robot.place else None),
+                ("end_position", robot.end_position),
+            ):
+                if position and place_of(position) not in rows:
+                    raise refusal(robot, robot, ("robots", self._robot_index[robot.name], part))
+        for index, task in enumerate(self.tasks):
+            for part, position in (("position", task.position), ("end_position", task.end_position)):
+                if position and place_of(position) not in rows:
+                    for robot in (robot for robot in users if robot.can_do(task)):
+                        raise refusal(task, robot, ("tasks", index, part))

@@ -128,7 +128,7 @@ def test_accents_stored_in_two_ways_name_the_same_task(read):
             "line 3: tasks[0].duration: '1,500' is ambiguous: write 1500 or 1.500",
         ),
         ("tasks:\n- {name: a, duration: 1,5}", "write a decimal point, not a comma"),
-        ("tasks:\n- name: a\n  duration: 1:30", "must be a number, not '1:30'"),
+        ("tasks:\n- name: a\n  duration: 1:30", "'1:30' is ambiguous"),
         ("tasks:\n- name: a\n  duration: {r: .inf}", "line 3: tasks[0].duration.r: must be finite"),
         ("tasks:\n- name: a\n  duration: {r: nan}", "must be finite"),
         ("tasks:\n- name: a\n  position: 3 4", "two or three numbers"),

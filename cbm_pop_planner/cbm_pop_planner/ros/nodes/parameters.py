@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import fields, replace
+from collections.abc import Sequence
+from dataclasses import fields
 from typing import Any
 
 from rclpy.exceptions import NameValidationException
@@ -10,9 +11,10 @@ from rclpy.node import Node
 from rclpy.validate_full_topic_name import validate_full_topic_name
 
 from cbm_pop_planner.coalition.config import Config
-from cbm_pop_planner.formats.mission_reader import read_fleet
+from cbm_pop_planner.formats import fleet_reader
 from cbm_pop_planner.model.errors import InputError, did_you_mean, shown
 from cbm_pop_planner.model.mission import Robot
+from cbm_pop_planner.model.site import Fleet
 from cbm_pop_planner.ros.nodes.running import declared, parameter
 from cbm_pop_planner.ros.wire.names import COALITION, robot_namespace
 from cbm_pop_planner.search.settings import SearchSettings
@@ -24,7 +26,6 @@ _CONFIG = {
     "delay_tolerance": "The share of the makespan by which a plan may run late before it is replanned",
     "speedup": "Seconds of mission time in one real second",
 }
-_ROBOT_KEYS = [field.name for field in fields(Robot) if field.name not in ("name", "setup_time", "setup_cost")]
 
 
 def read_coalition(node: Node) -> str:
@@ -52,20 +53,28 @@ def read_settings(node: Node) -> SearchSettings:
 
 
 def read_robot(node: Node) -> Robot:
-    """The node's entry in the fleet file, with any of its keys that are given as parameters in their place."""
+    """The node's robot. Its map is not loaded."""
+    return read_own_fleet(node, with_map=False)[0]
+
+
+def read_own_fleet(node: Node, *, with_map: bool = True) -> Fleet:
+    """The node's entry in the fleet file, with the file's places and its own map. Parameters stand in for its keys."""
     fleet_file = parameter(node, "fleet_file", "", "Any file with a robots: list")
     name = parameter(node, "robot", "", "The robot's name; by default, that of the namespace")
     namespace = "/" + node.get_namespace().rpartition("/")[2]
     if not name and namespace == "/":
         raise InputError("start the node in its robot's namespace, as with --ros-args -r __ns:=/rover, or set robot")
-    robot = _from_fleet(fleet_file, name, namespace) if fleet_file else Robot(name or namespace[1:])
-    # Setup matrices are in the order of one mission's tasks, so they come with that mission.
-    given = _given(node, _ROBOT_KEYS, "", "As the robot key of a mission file")
-    return replace(robot, setup_time=None, setup_cost=None, **given)
+    keys = fleet_reader.ROBOT_PARAMETERS
+    given = {key: value for key in keys if (value := declared(node, key, keys[key].meaning)) is not None}
+
+    def pick(robots: Sequence[Robot]) -> Robot:
+        return _from_fleet(robots, fleet_file, name, namespace) if fleet_file else Robot(name or namespace[1:])
+
+    return fleet_reader.read_own_fleet(fleet_file, pick, given, with_map=with_map)
 
 
-def _from_fleet(path: str, name: str, namespace: str) -> Robot:
-    fleet = {robot.name: robot for robot in read_fleet(path)}
+def _from_fleet(robots: Sequence[Robot], path: str, name: str, namespace: str) -> Robot:
+    fleet = {robot.name: robot for robot in robots}
     names = [name] if name else [each for each in fleet if robot_namespace(each) == namespace] or [namespace[1:]]
     if names[0] not in fleet:
         raise InputError(f"no robot is named {shown(names[0])}{did_you_mean(names[0], fleet)}", file=path)

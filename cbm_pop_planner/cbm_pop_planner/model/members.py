@@ -1,0 +1,107 @@
+"""Robots and tasks, and their keys. Each checks itself when it is made, so nothing later checks again."""
+
+# ruff: noqa: RUF009  (`key` gives a dataclass field)
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, MISSING, dataclass
+
+from cbm_pop_planner.model import limits
+from cbm_pop_planner.model.errors import InputError, shown
+from cbm_pop_planner.model.keys import Kind, check_keys, key, same_keys
+from cbm_pop_planner.model.positions import Position, place_of, yaw_of
+from cbm_pop_planner.model.values import Matrix, PerRobot
+
+
+class _Member:
+    """What robots and tasks have in common: a name and two positions."""
+
+    name: str
+    position: Position | None
+    end_position: Position | None
+
+    def __post_init__(self) -> None:
+        check_keys(self)
+        if self.end_position is not None and self.position is None:
+            raise InputError(f"{shown(self.name)} has an end_position but no position", ("end_position",))
+
+    def __eq__(self, other: object) -> bool:
+        return same_keys(self, other) if other.__class__ is self.__class__ else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self.name)
+
+    @property
+    def place(self) -> str | None:
+        """The name of its position, if that was given by name."""
+        return place_of(self.position)
+
+    @property
+    def yaw(self) -> float | None:
+        """The heading at its position in radians, if that has one."""
+        return yaw_of(self.position)
+
+    @property
+    def end_place(self) -> str | None:
+        return place_of(self.end_position)
+
+    @property
+    def end_yaw(self) -> float | None:
+        return yaw_of(self.end_position)
+
+
+@dataclass(frozen=True, eq=False)
+class Robot(_Member):
+    """One member of the team. The fields are the mission file's robot keys, in metres and seconds."""
+
+    name: str = key(Kind.NAME, MISSING, "Unique among the robots")
+    _: KW_ONLY
+    position: Position | None = key(Kind.POSITION, None, "Where it starts. With none it never travels")
+    end_position: Position | None = key(Kind.POSITION, None, "Where it must end, if it has any task")
+    speed: float = key(
+        Kind.AMOUNT,
+        1.0,
+        "Metres a second",
+        of_travel=True,
+        least=limits.MIN_SPEED,
+        too_small="must be above zero; leave out the position of a robot that never travels",
+    )
+    cost_per_meter: float = key(Kind.AMOUNT, 1.0, "Cost of travel", of_travel=True)
+    energy_per_meter: float = key(Kind.AMOUNT, 0.0, "Battery used by travel", of_travel=True)
+    capacity: float | None = key(Kind.AMOUNT, None, "Battery: the limit on its tasks' energy plus its travel energy")
+    skills: tuple[str, ...] = key(Kind.NAMES, (), "What it can do", names_of="skills")
+    available_at: float = key(Kind.AMOUNT, 0.0, "When it can first move", seconds=True)
+    deadline: float | None = key(Kind.AMOUNT, None, "When it must be done, and back at its end_position", seconds=True)
+    setup_time: Matrix | None = key(Kind.MATRIX, None, "Replaces the time of the way into each task", seconds=True)
+    setup_cost: Matrix | None = key(Kind.MATRIX, None, "Replaces the cost of the way into each task")
+    map: str | None = key(Kind.NAME, None, "The map that it uses. With none it goes in straight lines", of_travel=True)
+    time_per_leg: float = key(
+        Kind.AMOUNT, 0.0, "What each drive takes beyond its length over the speed", seconds=True, of_travel=True
+    )
+
+    def can_do(self, task: Task) -> bool:
+        """Whether it has the task's skills and, where durations go by robot, is listed."""
+        listed = not isinstance(task.duration, dict) or self.name in task.duration
+        return listed and all(skill in self.skills for skill in task.requires)
+
+
+@dataclass(frozen=True, eq=False)
+class Task(_Member):
+    """One piece of work for one robot. The fields are the mission file's task keys; no `cost` means its energy."""
+
+    name: str = key(Kind.NAME, MISSING, "Unique among the tasks")
+    _: KW_ONLY
+    position: Position | None = key(Kind.POSITION, None, "Where it starts")
+    end_position: Position | None = key(Kind.POSITION, None, "Where it ends. The drive there is part of the task")
+    duration: PerRobot = key(
+        Kind.PER_ROBOT, 0.0, "A robot that is missing from a map cannot do the task", seconds=True, lists_robots=True
+    )
+    energy: PerRobot = key(Kind.PER_ROBOT, 0.0, "Battery used")
+    cost: PerRobot | None = key(Kind.PER_ROBOT, None, "Defaults to its energy")
+    requires: tuple[str, ...] = key(
+        Kind.NAMES, (), "Skills, all of which the robot must have", names_of="skills", message_field="requires_skills"
+    )
+    after: tuple[str, ...] = key(Kind.NAMES, (), "Tasks, on any robot, that must finish first", names_of="tasks")
+    earliest_start: float | None = key(Kind.AMOUNT, None, "It starts no sooner", seconds=True)
+    deadline: float | None = key(Kind.AMOUNT, None, "It finishes no later", seconds=True)
+    parameters: Mapping[str, str] = key(Kind.TEXTS, {}, "Handed to the robot as text", message_field="parameter")

@@ -1,0 +1,104 @@
+"""What a mission and a fleet may both say about the site, and how names of places become coordinates."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, TypeVar
+
+from cbm_pop_planner.model.errors import InputError, Place, did_you_mean, shown
+from cbm_pop_planner.model.keys import Kind, check_keys, key, keys_of, names_of_kind, same_keys
+from cbm_pop_planner.model.maps import Map
+from cbm_pop_planner.model.members import Robot, Task
+from cbm_pop_planner.model.positions import Pose, Position, same_position, yaw_of
+
+Member = TypeVar("Member", Robot, Task)
+
+PLACES_MEANING = "Positions by name. Wherever a position is expected, a name will do"
+MAPS_MEANING = "Ways of getting about, by name. Paths are relative to this file"
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Site:
+    """The keys that a fleet file shares with a mission. Each holds entries by name."""
+
+    places: Mapping[str, Position] = key(Kind.PLACES, {}, PLACES_MEANING)
+    maps: Mapping[str, Map] = key(Kind.MAPS, {}, MAPS_MEANING)
+
+    def __post_init__(self) -> None:
+        check_keys(self)
+
+    def __eq__(self, other: object) -> bool:
+        return same_keys(self, other) if isinstance(other, Site) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self.digest)
+
+    def __bool__(self) -> bool:
+        return any(getattr(self, name) for name in keys_of(Site))
+
+    @cached_property
+    def digest(self) -> str:
+        """Short, and the same on every machine for the same content."""
+        content = [sorted((name, _content(entry)) for name, entry in getattr(self, k).items()) for k in keys_of(Site)]
+        return hashlib.sha256(ascii(content).encode()).hexdigest()[:32]
+
+
+class Fleet(tuple[Robot, ...]):
+    """Robots with the site that they know. A mission that is given them takes the entries that it lacks."""
+
+    site: Site
+
+    def __new__(cls, robots: Iterable[Robot] = (), site: Site | None = None) -> Fleet:
+        fleet = super().__new__(cls, robots)
+        fleet.site = site or Site()
+        return fleet
+
+
+def merge_sites(sites: Mapping[str, Site]) -> tuple[Site, list[str]]:
+    """One site from those of several robots, and a sentence for each entry on which two of them disagree.
+
+    The robot whose name comes first wins, so that every node merges alike.
+    """
+    merged: dict[str, dict[str, Any]] = {name: {} for name in keys_of(Site)}
+    sources: dict[tuple[str, str], str] = {}
+    disagreements = []
+    for robot, site in sorted(sites.items()):
+        for part, entries in merged.items():
+            for name, entry in getattr(site, part).items():
+                first = sources.setdefault((part, name), robot)
+                if _content(entries.setdefault(name, entry)) != _content(entry):
+                    robots = f"{shown(first)} and {shown(robot)}"
+                    disagreements.append(f"{robots} disagree on {shown(name)} in {part}; that of the first is used")
+    return Site(**merged), disagreements
+
+
+def located(members: Sequence[Member], places: dict[str, Position]) -> tuple[Member, ...]:
+    """The members with each named position as `places` has it. A new name that has coordinates is added to it."""
+    found = list(members)
+    for name in names_of_kind(type(members[0]), Kind.POSITION) if members else ():
+        for index, member in enumerate(found):
+            pose = member.__dict__[name]
+            if pose.__class__ is Pose and pose.place is not None:
+                known: Any = places.setdefault(pose.place, pose) if pose else places.get(pose.place, pose)
+                if not same_position(known, pose):
+                    found[index] = replace(member, **{name: known})
+    return tuple(found)
+
+
+def check_located(members: Sequence[Member], places: Mapping[str, Position], key: str) -> None:
+    for name in names_of_kind(type(members[0]), Kind.POSITION) if members else ():
+        for index, member in enumerate(members):
+            if member.__dict__[name] == ():
+                raise unknown_place(member.__dict__[name].place, places, (key, index, name))
+
+
+def unknown_place(name: str, places: Mapping[str, Position], place: Place) -> InputError:
+    hint = did_you_mean(name, places) if places else "; give coordinates, such as [4, 2.5], or define it under 'places'"
+    return InputError(f"no place is named {shown(name)}{hint}", place)
+
+
+def _content(entry: Any) -> Any:
+    return entry.digest if isinstance(entry, Map) else (tuple(entry), yaw_of(entry))
