@@ -72,7 +72,7 @@ def _address(field: Field) -> Any:
 
 _table = _record(Table, {"position": _point, "rows": Field.integer, "columns": Field.integer, "aisle": _word})
 _robot = _record(Robot, {"name": Field.text, "skills": _list_of(Field.text)}, position=_point, speed=Field.number)
-_group = _record(Group, {"name": Field.text, "plants": _plants}, procedure=Field.text, duration=Field.number)
+_group = _record(Group, {"name": Field.text, "plants": _plants}, procedure=Field.text, duration=Field.seconds)
 _greenhouse = _record(
     Greenhouse,
     {
@@ -83,6 +83,6 @@ _greenhouse = _record(
     },
     name=Field.text,
     groups=_list_of(_group),
-    handling_time=Field.number,
-    tool_change=Field.number,
+    handling_time=Field.seconds,
+    tool_change=Field.seconds,
 )

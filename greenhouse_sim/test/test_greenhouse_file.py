@@ -43,6 +43,12 @@ def test_the_format_1_sample_opens_whole():
     )
 
 
+def test_times_may_have_units(tmp_path):
+    text = re.sub(r"(?m)^(handling_time|tool_change):.*", "", TEXT) + "handling_time: 4 s\ntool_change: 00:01:30\n"
+    house = read(tmp_path, re.sub(r"duration: [\d.]+", "duration: 2 min", text))
+    assert (house.handling_time, house.tool_change, house.groups[0].duration) == (4, 90, 120)
+
+
 def test_a_greenhouse_file_is_also_a_fleet_file():
     assert read_fleet(DEFAULT_GREENHOUSE) == PAPER.robots
 

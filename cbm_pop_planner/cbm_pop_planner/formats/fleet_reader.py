@@ -15,7 +15,7 @@ from cbm_pop_planner.formats.key_readers import KeyReader, map_entries, map_keys
 from cbm_pop_planner.formats.limits import INPUT_LIMITS, MISSION_FORMAT
 from cbm_pop_planner.formats.text import FilePath, naming_file, note, read_text
 from cbm_pop_planner.model import values
-from cbm_pop_planner.model.errors import InputError, shown
+from cbm_pop_planner.model.errors import InputError, did_you_mean, shown
 from cbm_pop_planner.model.keys import Kind, keys_of, names_of_kind
 from cbm_pop_planner.model.maps import Map
 from cbm_pop_planner.model.mission import Mission, Robot, Task
@@ -50,7 +50,19 @@ def read_own_fleet(path: FilePath, pick: Pick, parameters: Mapping[str, Any], *,
     robot = replace(fleet[0], **no_matrices, **given)
     if robot.position is None and (moving := [name for name in given if keys_of(Robot)[name].of_travel]):
         note(None, _stays(robot, moving[0]))
-    return Fleet(located([robot], values.Places(fleet.site.places)), fleet.site)
+    fleet = Fleet(located([robot], values.Places(fleet.site.places)), fleet.site)
+    if with_map:
+        _note_unknown_names(path, fleet[0], fleet.site)
+    return fleet
+
+
+def _note_unknown_names(path: FilePath, robot: Robot, site: Site) -> None:
+    """A mission may define them, but they are more often a slip, which is best seen as the node starts."""
+    names = [("place", name, site.places) for name in dict.fromkeys((robot.place, robot.end_place))]
+    for what, name, known in (*names, ("map", robot.map, site.maps)):
+        if name is not None and name not in known:
+            lack = f"the fleet has no {what} {shown(name)}, so {shown(robot.name)} can join only missions that have it"
+            note(path, lack + did_you_mean(name, known))
 
 
 def note_robots_that_stay(

@@ -14,7 +14,7 @@ from cbm_pop_planner.formats.document import Field
 from cbm_pop_planner.formats.name_lists import KnownNames
 from cbm_pop_planner.model import limits, values
 from cbm_pop_planner.model.errors import InputError, shown
-from cbm_pop_planner.model.keys import Key, Kind, keys_of
+from cbm_pop_planner.model.keys import Key, Kind, keys_of, per_class
 from cbm_pop_planner.model.maps import Map, TableMap
 
 # The key that tells each kind of map, with the other keys that it must have and may have.
@@ -33,8 +33,8 @@ class KeyReader:
         )
 
     def arguments(self, owner: type, found: dict[str, Field]) -> dict[str, Any]:
-        keys = keys_of(owner)
-        return {name: _READERS[keys[name].kind](self, field, keys[name]) for name, field in found.items()}
+        keys, readers = keys_of(owner), _readers(owner)
+        return {name: readers[name](self, field, keys[name]) for name, field in found.items()}
 
     def map(self, field: Field) -> Map:
         found = map_keys(field)
@@ -83,7 +83,7 @@ class KeyReader:
 
     def _position(self, field: Field, key: Key) -> Any:
         if field.is_list:
-            return tuple(item.number() for item in field.items())
+            return tuple(_ordinary_numbers(field._content) or [item.number() for item in field.items()])
         if field.is_map:
             found = field.record(required="xy", optional=["z", "yaw"])
             return {axis: _angle(part) if axis == "yaw" else part.number() for axis, part in found.items()}
@@ -129,6 +129,11 @@ def map_keys(field: Field) -> dict[str, Field]:
     for key in (key for key in required if key not in given):
         raise field.error(f"the key {shown(key)} is missing")
     return given
+
+
+@per_class
+def _readers(owner: type) -> dict[str, Callable[[KeyReader, Field, Key], Any]]:
+    return {name: _READERS[key.kind] for name, key in keys_of(owner).items()}
 
 
 def _entries(field: Field) -> dict[str, Field]:

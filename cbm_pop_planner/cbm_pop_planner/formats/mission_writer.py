@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import math
 import re
-from functools import lru_cache, partial
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -16,12 +16,12 @@ from cbm_pop_planner.formats.limits import MISSION_FORMAT
 from cbm_pop_planner.formats.map_writer import map_entry
 from cbm_pop_planner.formats.saving import save
 from cbm_pop_planner.formats.text import FilePath
-from cbm_pop_planner.model.keys import Kind, stated
+from cbm_pop_planner.model.keys import Kind, keys_of, stated
 from cbm_pop_planner.model.mission import Mission
 from cbm_pop_planner.model.positions import Pose
 
 _PLAIN = re.compile(r"(?!(?:y|n|yes|no|on|off|true|false|null)\Z)[a-z_][a-z0-9_-]*", re.IGNORECASE | re.ASCII)
-_json = partial(json.dumps, ensure_ascii=False)
+_json = json.JSONEncoder(ensure_ascii=False).encode
 
 
 def write_mission(mission: Mission, path: FilePath) -> None:
@@ -60,9 +60,10 @@ def mission_yaml(mission: Mission, path: Path = Path("mission.yaml")) -> str:
 def _content(mission: Mission, path: Path) -> dict[str, Any]:
     """The heading, then what is stated about the site, then the lists that name it."""
     content: dict[str, Any] = {"format": MISSION_FORMAT, "name": mission.name, "objective": mission.objective}
-    for key, value in sorted(stated(mission), key=lambda pair: pair[0].kind is Kind.MEMBERS):
+    given = [(keys_of(Mission)[name], value) for name, value in stated(mission).items()]
+    for key, value in sorted(given, key=lambda pair: pair[0].kind is Kind.MEMBERS):
         if key.kind is Kind.MEMBERS:
-            content[key.name] = [{each.name: _plain(held) for each, held in stated(member)} for member in value]
+            content[key.name] = [_plain(stated(member)) for member in value]
         elif key.kind is Kind.PLACES:
             content[key.name] = {name: _coordinates(pose) for name, pose in value.items()}
         elif key.kind is Kind.MAPS:
@@ -78,6 +79,8 @@ def _coordinates(pose: Pose) -> Any:
 
 
 def _plain(value: Any) -> Any:
+    if isinstance(value, str):
+        return value
     if isinstance(value, float):
         return None if value == math.inf else int(value) if value.is_integer() else value
     if isinstance(value, Pose):

@@ -7,7 +7,7 @@ in each table that is indexed by `Kind`.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import MISSING, dataclass, field, fields, replace
 from enum import Enum, auto
 from functools import cache, partial
@@ -92,13 +92,14 @@ def names_of_kind(owner: type, kind: Kind) -> tuple[str, ...]:
     return tuple(name for name, key in keys_of(owner).items() if key.kind is kind)
 
 
-def stated(item: Any) -> Iterator[tuple[Key, Any]]:
-    """The keys whose values are not the default, with those values."""
+def stated(item: Any) -> dict[str, Any]:
+    """The values that are not their key's default."""
     held = item.__dict__
-    for name, key in keys_of(item.__class__).items():
-        value = held[name]
-        if value is not key.default and (key.default is None or value != key.default):
-            yield key, value
+    return {
+        name: value
+        for name, default, _, _ in _checks(item.__class__)
+        if (value := held[name]) is not default and (default is None or value != default)
+    }
 
 
 def check_keys(item: Any) -> None:

@@ -156,7 +156,7 @@ class Mission:
     def _check_against_team(self, task: Task, place: Place) -> None:
         for part in _PER_ROBOT_KEYS:
             value = getattr(task, part)
-            for name in value if isinstance(value, dict) else ():
+            for name in value if type(value) is dict and not value.keys() <= self._robot_index.keys() else ():
                 if name not in self._robot_index:
                     cause = f"no robot is named {shown(name)}{did_you_mean(name, self._robot_index)}"
                     raise InputError(cause, (*place, part, name))

@@ -32,8 +32,11 @@ def to_plain(item: Robot | Task | Mission | Site | Plan) -> dict[str, Any]:
     """It shares its lists and maps with the item, so it must not be changed."""
     if isinstance(item, Plan):
         return _plan_to_plain(item)
-    writers = _writers(item.__class__)
-    return {key.name: writers[key.name](value) if key.name in writers else value for key, value in stated(item)}
+    data = stated(item)
+    for name, write in _writers(item.__class__):
+        if name in data:
+            data[name] = write(data[name])
+    return data
 
 
 def robot_from_plain(data: Any) -> Robot:
@@ -94,8 +97,8 @@ def _damaged(what: str, error: Exception) -> InputError:
 
 
 @per_class
-def _writers(owner: type) -> dict[str, Callable[[Any], Any]]:
-    return {name: _WRITERS[key.kind] for name, key in keys_of(owner).items() if key.kind in _WRITERS}
+def _writers(owner: type) -> list[tuple[str, Callable[[Any], Any]]]:
+    return [(name, _WRITERS[key.kind]) for name, key in keys_of(owner).items() if key.kind in _WRITERS]
 
 
 @per_class

@@ -88,6 +88,17 @@ def located(members: Sequence[Member], places: dict[str, Position]) -> tuple[Mem
     return tuple(found)
 
 
+def check_same_places(tasks: Sequence[Task], places: Mapping[str, Position]) -> None:
+    """Refuse a task that brings other coordinates for one of the places, since a mission would move it to its own."""
+    for index, task in enumerate(tasks):
+        for name in names_of_kind(Task, Kind.POSITION):
+            pose = task.__dict__[name]
+            known = places.get(pose.place or "") if isinstance(pose, Pose) and pose else None
+            if known and (known != pose or pose.yaw not in (None, yaw_of(known))):
+                cause = f"the mission has {shown(pose.place)} at {_spelled(known)}, and this task at {_spelled(pose)}"
+                raise InputError(f"{cause}; give the name alone, or use another name", ("tasks", index, name))
+
+
 def check_located(members: Sequence[Member], places: Mapping[str, Position], key: str) -> None:
     for name in names_of_kind(type(members[0]), Kind.POSITION) if members else ():
         for index, member in enumerate(members):
@@ -98,6 +109,11 @@ def check_located(members: Sequence[Member], places: Mapping[str, Position], key
 def unknown_place(name: str, places: Mapping[str, Position], place: Place) -> InputError:
     hint = did_you_mean(name, places) if places else "; give coordinates, such as [4, 2.5], or define it under 'places'"
     return InputError(f"no place is named {shown(name)}{hint}", place)
+
+
+def _spelled(position: Position) -> str:
+    yaw = yaw_of(position)
+    return f"[{', '.join(f'{x:.15g}' for x in position)}]" + ("" if yaw is None else f" with yaw {yaw:.15g}")
 
 
 def _content(entry: Any) -> Any:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping
+from functools import lru_cache
 from numbers import Real
 from typing import Any
 
@@ -41,9 +42,25 @@ def amount(value: Any, place: Place) -> float:
 
 
 def per_robot(value: Any, place: Place) -> PerRobot:
-    if type(value) is not float and isinstance(value, Mapping):
+    if type(value) is float:
+        return amount(value, place)
+    if type(value) is dict and _are_names(tuple(value)) and _are_amounts(value.values()):
+        return value.copy()
+    if isinstance(value, Mapping):
         return {name(robot, place): amount(number, (*place, robot)) for robot, number in value.items()}
     return amount(value, place)
+
+
+@lru_cache(maxsize=256)  # most tasks of a mission list the same robots
+def _are_names(keys: tuple[Any, ...]) -> bool:
+    return all(type(key) is str and key.strip() and key.isprintable() and len(key) <= MAX_NAME_LENGTH for key in keys)
+
+
+def _are_amounts(numbers: Iterable[Any]) -> bool:
+    for number in numbers:  # noqa: SIM110  (a generator takes twice as long, over the bulk of a large mission)
+        if type(number) is not float or not 0.0 <= number <= MAX_NUMBER:
+            return False
+    return True
 
 
 def name(value: Any, place: Place) -> str:
@@ -116,6 +133,8 @@ def position(value: Any, place: Place) -> Position:
 
 def position_or_place(value: Any, place: Place) -> Position:
     """A name becomes a pose with no coordinates, which its mission looks up."""
+    if type(value) is tuple:
+        return position(value, place)
     if isinstance(value, str):
         return Pose(place=name(value, place))
     if isinstance(value, Pose) and not value:

@@ -42,7 +42,7 @@ def test_each_method_saves_a_plan_that_check_accepts(run, method):
     assert read_plan("plan.json").bound == (pytest.approx(81.917, abs=1e-3) if method == "milp" else None)
 
 
-@pytest.mark.parametrize("mission", [("warehouse.yaml",), ("rounds.csv", "--fleet", "fleet.yaml")])
+@pytest.mark.parametrize("mission", [("warehouse.yaml",), ("clinic.yaml",), ("rounds.csv", "--fleet", "fleet.yaml")])
 def test_the_examples_get_complete_plans_and_the_same_output_twice(run, mission):
     first, second = (run("solve", *mission, *QUICK, "--seed", "3")[:2] for _ in range(2))
     assert first == second

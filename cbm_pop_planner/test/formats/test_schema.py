@@ -39,7 +39,7 @@ def test_the_installed_schema_is_up_to_date():
 
 
 def test_the_examples_and_generated_missions_are_valid():
-    for name in ("inspection", "warehouse", "fleet"):
+    for name in ("inspection", "warehouse", "fleet", "clinic"):
         VALIDATOR.validate(yaml.safe_load((files("cbm_pop_planner") / "examples" / f"{name}.yaml").read_text()))
     VALIDATOR.validate(json.loads(mission_json(generate_mission(robots=3, tasks=30, family="tight"))))
 

@@ -1,5 +1,6 @@
 import math
 from array import array
+from importlib.resources import files
 
 import pytest
 from hypothesis import given
@@ -8,13 +9,15 @@ from rclpy.serialization import deserialize_message, serialize_message
 from rclpy.validate_namespace import validate_namespace
 
 from cbm_pop_msgs import msg
-from cbm_pop_planner import InputError, Mission, Robot, Task, generate_mission, solve
+from cbm_pop_planner import InputError, Mission, Robot, Task, generate_mission, read_mission, solve
 from cbm_pop_planner.coalition import status
 from cbm_pop_planner.coalition.requests import Code
 from cbm_pop_planner.model import limits
+from cbm_pop_planner.model.maps import TableMap
 from cbm_pop_planner.ros import mission_from_msg, mission_to_msg, plan_from_msg, plan_to_msg, robot_namespace
 from cbm_pop_planner.ros.wire import protocol
 
+CLINIC = read_mission(files("cbm_pop_planner") / "examples" / "clinic.yaml")
 ODD = Mission(
     name="Gewächshaus",
     objective=0.25,
@@ -29,13 +32,30 @@ ODD = Mission(
 )
 
 
+SITE = Mission(
+    places={"dock": (1, 1), "shelf": {"x": 3, "y": 1, "z": 2, "yaw": 0}},
+    maps={"lift": TableMap(["dock", "shelf"], [[0, 7], [None, 0]]), "floor": CLINIC.maps["floor"]},
+    robots=[Robot("r", position="dock", end_position="shelf", map="lift", time_per_leg=2)],
+    tasks=[Task("t", position="shelf", parameters={"sku": "007", "note": ""})],
+)
+FOR_ANY_TEAM = Mission(tasks=[Task("t", position="elsewhere", end_position={"x": 1, "y": 2, "yaw": -1})])
+
+
 def sent(message):
     return deserialize_message(serialize_message(message), type(message))
 
 
-@pytest.mark.parametrize("mission", [ODD, generate_mission(robots=3, tasks=20, seed=1, family="tight"), Mission()])
+@pytest.mark.parametrize(
+    "mission", [ODD, SITE, FOR_ANY_TEAM, generate_mission(robots=3, tasks=20, seed=1, family="tight"), Mission()]
+)
 def test_a_mission_survives_the_wire(mission):
     assert mission_from_msg(sent(mission_to_msg(mission))) == mission
+
+
+def test_a_server_that_knows_no_places_gets_coordinates():
+    task = mission_to_msg(SITE).tasks[0]
+    assert (list(task.position), task.place, task.has_yaw, task.yaw) == ([3, 1, 2], "shelf", True, 0)
+    assert dict(zip(task.parameter_keys, task.parameter_values)) == {"sku": "007", "note": ""}
 
 
 def test_a_plan_survives_the_wire():
@@ -59,6 +79,21 @@ def test_the_messages_have_the_defaults_of_the_file():
         ({"robots": [msg.Robot(name="r", setup_cost=array("d", [math.nan] * 2))]}, "must be finite"),
         ({"tasks": [msg.Task()] * (limits.MAX_TASKS + 1)}, "more than the limit"),
         ({"tasks": [msg.Task(after=["t"] * 1000)] * 201}, "more precedences than the limit"),
+        ({"tasks": [msg.Task(name="t", parameter_keys=["a"])]}, "0 values for 1 keys"),
+        ({"tasks": [msg.Task(name="t", place="a", has_yaw=True)]}, "yaw: needs coordinates"),
+        ({"tasks": [msg.Task(name="t", position=[1.0, 1.0], has_yaw=True, yaw=math.nan)]}, "yaw: must be finite"),
+        ({"places": [msg.Place(name="a")]}, "places.a: must be a list of two or three"),
+        ({"places": [msg.Place(name="a", position=[1.0, 1.0])] * 2}, "names 'a' twice"),
+        (
+            {
+                "places": [msg.Place(name="a", position=[1.0, 1.0])],
+                "tasks": [msg.Task(name="t", place="a", position=[2.0, 1.0])],
+            },
+            r"has 'a' at \[1, 1\], and this task at \[2, 1\]",
+        ),
+        ({"maps": [msg.Map(name="m")]}, "maps.m: needs either"),
+        ({"maps": [msg.Map(name="m", content=[1, 2, 3])]}, "maps.m: "),
+        ({"maps": [msg.Map(name="m", places=["a"], meters=[0.0, 1.0])]}, "maps.m.meters: needs 1 rows"),
         ({"objective": "speed"}, "must be balanced"),
     ],
 )

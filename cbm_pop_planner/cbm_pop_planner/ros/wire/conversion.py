@@ -11,7 +11,8 @@ from cbm_pop_planner.model.errors import InputError
 from cbm_pop_planner.model.keys import keys_of
 from cbm_pop_planner.model.mission import Mission, Robot, Task
 from cbm_pop_planner.model.plan import Alternative, Plan, Schedules, Step, Unassigned
-from cbm_pop_planner.ros.wire.key_fields import NONE, from_msg, members_from_msgs, to_msg
+from cbm_pop_planner.model.site import check_same_places
+from cbm_pop_planner.ros.wire.key_fields import NONE, arguments_from_msg, members_from_msgs, to_msg
 from cbm_pop_planner.ros.wire.key_fields import objective_from_msg as objective_from_msg
 from cbm_pop_planner.ros.wire.key_fields import position_fields as position_fields
 
@@ -25,7 +26,10 @@ def mission_from_msg(message: msg.Mission) -> Mission:
     """The mission in a `cbm_pop_msgs/Mission`. Raises InputError with the place and the cause."""
     _check_matrix_entries(message.robots)
     _check_precedences(message.tasks)
-    return from_msg(Mission, message)
+    arguments = arguments_from_msg(Mission, message)
+    if message.places:
+        check_same_places(arguments["tasks"], arguments["places"])
+    return Mission(**arguments)
 
 
 def plan_to_msg(plan: Plan) -> msg.Plan:

@@ -36,13 +36,17 @@ def to_msg(item: Any) -> Any:
     """The message that has the name of the item's class."""
     message_class, writers = _writers(item.__class__)
     fields: Fields = {}
-    for key, value in stated(item):
-        fields.update(writers[key.name](value))
+    for name, value in stated(item).items():
+        fields |= writers[name](value)
     return message_class(**fields)
 
 
 def from_msg(owner: type[T], message: Any) -> T:
-    return owner(**{name: read(message) for name, read in _readers(owner)})
+    return owner(**arguments_from_msg(owner, message))
+
+
+def arguments_from_msg(owner: type, message: Any) -> Fields:
+    return {name: read(message) for name, read in _readers(owner)}
 
 
 def members_from_msgs(key: Key, messages: Sequence[Any]) -> list[Any]:
@@ -102,6 +106,7 @@ def _amount(key: Key, field: str) -> _Codec:
 def _per_robot(key: Key, field: str) -> _Codec:
     robots_field, values_field = f"{field}_robots", f"{field}_values"
     get = attrgetter(field, robots_field, values_field)
+    absent = NONE if key.default is None else key.default
 
     def write(value: Any) -> Fields:
         if not isinstance(value, dict):
@@ -111,7 +116,7 @@ def _per_robot(key: Key, field: str) -> _Codec:
     def read(message: Any) -> Any:
         single, robots, numbers = get(message)
         if not robots and not numbers and not (key.lists_robots and single == NONE):
-            return None if single == NONE and key.default is None else single
+            return key.default if single == absent else single
         if len(robots) != len(numbers):
             raise InputError(f"has {len(numbers)} numbers for {len(robots)} robots", (values_field,))
         return _unique(robots, numbers, robots_field)
@@ -153,7 +158,7 @@ def _position(key: Key, field: str) -> _Codec:
             raise InputError(f"needs coordinates in {field}; a place has its own heading", (f"{prefix}yaw",))
         return Pose(coordinates, place=place or None, yaw=getattr(message, f"{prefix}yaw") if has_yaw else None)
 
-    return _Codec(partial(position_fields, prefix=prefix), read)
+    return _Codec(lambda p: {field: p} if type(p) is tuple else position_fields(p, prefix), read)
 
 
 def _matrix(key: Key, field: str) -> _Codec:
