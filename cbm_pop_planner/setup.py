@@ -55,7 +55,7 @@ setup(
     packages=find_packages(include=[f"{PACKAGE}*"]),
     py_modules=["_cbm_pop_main"],
     package_data={PACKAGE: ["py.typed", "examples/*", "schema/*", "kernel/*.pxd"]},
-    install_requires=["matplotlib", "numpy", "PyYAML", "scipy"],
+    install_requires=["matplotlib", "numpy", "Pillow", "PyYAML", "scipy"],
     extras_require={"test": ["hypothesis", "jsonschema", "pytest"]},
     ext_modules=KERNEL,
     cmdclass={"build_ext": BuildKernel},

@@ -2,11 +2,13 @@
 
 from cbm_pop_planner.formats.document import Field, read_document
 from cbm_pop_planner.formats.generator import generate_mission
+from cbm_pop_planner.formats.map_files import read_graph, read_grid
 from cbm_pop_planner.formats.mission_reader import read_fleet, read_mission, read_tasks
 from cbm_pop_planner.formats.mission_writer import write_mission
 from cbm_pop_planner.formats.plan_file import read_plan, write_plan
 from cbm_pop_planner.model.check import check_plan
 from cbm_pop_planner.model.errors import InputError
+from cbm_pop_planner.model.maps import GraphMap, GridMap, TableMap
 from cbm_pop_planner.model.mission import Mission, Robot, Task
 from cbm_pop_planner.model.plan import Alternative, Plan, Step, Unassigned
 from cbm_pop_planner.plotting.picture import plot_plan
@@ -20,6 +22,8 @@ from cbm_pop_planner.solving import solve
 __all__ = [
     "Alternative",
     "Field",
+    "GraphMap",
+    "GridMap",
     "InputError",
     "Mission",
     "Plan",
@@ -28,6 +32,7 @@ __all__ = [
     "RobotState",
     "SearchSettings",
     "Step",
+    "TableMap",
     "Task",
     "Unassigned",
     "add_tasks",
@@ -36,6 +41,8 @@ __all__ = [
     "plot_plan",
     "read_document",
     "read_fleet",
+    "read_graph",
+    "read_grid",
     "read_mission",
     "read_plan",
     "read_tasks",

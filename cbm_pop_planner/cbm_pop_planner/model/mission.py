@@ -12,7 +12,7 @@ from typing import Any
 from cbm_pop_planner.model import limits, site, values
 from cbm_pop_planner.model.errors import InputError, Place, did_you_mean, shown
 from cbm_pop_planner.model.keys import Kind, check_keys, key, keys_of, names_of_kind, same_keys
-from cbm_pop_planner.model.maps import Map, TableMap
+from cbm_pop_planner.model.maps import Map, TableMap, check_location_count
 from cbm_pop_planner.model.members import Robot, Task
 from cbm_pop_planner.model.positions import Position, place_of
 from cbm_pop_planner.model.skills import with_skills_of
@@ -174,6 +174,10 @@ class Mission:
             users = [robot for robot in self.robots if robot.map == name and robot.position is not None]
             if users and isinstance(table, TableMap):
                 self._check_table(name, table, users)
+        if used := {self.maps[robot.map] for robot in self.robots if robot.map is not None}:
+            members: list[Robot | Task] = [*self.robots, *self.tasks]
+            positions = (p for member in members for p in (member.position, member.end_position) if p)
+            check_location_count(len({(position, place_of(position)) for position in positions}), len(used))
 
     def _check_table(self, name: str, table: TableMap, users: Sequence[Robot]) -> None:
         """A robot's start may be a pose that it has reported, which counts as the nearest place."""

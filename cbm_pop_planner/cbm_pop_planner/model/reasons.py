@@ -8,11 +8,12 @@ from functools import cached_property
 
 import numpy as np
 
-from cbm_pop_planner.model import effort
+from cbm_pop_planner.model.effort import RobotTravel, travel_of
 from cbm_pop_planner.model.errors import did_you_mean, number, shown
 from cbm_pop_planner.model.evaluation import TOLERANCE, evaluate
 from cbm_pop_planner.model.mission import Mission, Robot, Task
 from cbm_pop_planner.model.plan import Alternative, Plan, Routes, Unassigned
+from cbm_pop_planner.model.reach import Reach
 
 _RULES = ("unreachable", "over_capacity", "time_window")
 
@@ -41,6 +42,7 @@ class _Explainer:
     def __init__(self, mission: Mission, planned: set[int]) -> None:
         self.mission = mission
         self.planned = planned
+        self._reach = Reach(mission)
 
     def explain(self, index: int) -> Unassigned:
         reason, detail = self._reason(index, self.mission.tasks[index])
@@ -64,26 +66,31 @@ class _Explainer:
                 return "predecessor_unassigned", f"It waits for {name}, which is not in the plan."
         if obstacles[-1]:
             return "no_room", _sentence([next(iter(found.values())) for found in obstacles])
-        return "no_room", _crowded_out(task, able[len(obstacles) - 1])
+        return "no_room", _crowded_out(task, travel_of(self.mission, able[len(obstacles) - 1]))
 
     def _obstacles(self, index: int, task: Task, robot: Robot) -> Iterator[tuple[str, str]]:
         """The rules that keep the task from this robot whatever else the plan holds."""
-        name, way_in = shown(robot.name), _quickest_way_in(robot, task, index)
+        name = shown(robot.name)
+        if no_way := self._reach.obstacle(robot, index):
+            yield "unreachable", no_way
+            return
+        drive, work, home = self._reach.least_efforts(robot, index)
+        way_in = _quickest_way_in(robot, index, drive.time)
         if way_in == math.inf:
             yield "unreachable", f"the setup matrix of {name} has no way into it"
             return
-        work, home = effort.work(robot, task), effort.way_home(robot, task)
-        energy = effort.drive(robot, robot.position, task.position).energy + work.energy + home.energy
+        energy = drive.energy + work.energy + home.energy
         if robot.capacity is not None and energy > robot.capacity + TOLERANCE:
             needed, capacity = number(energy, robot.capacity), number(robot.capacity, energy)
             yield "over_capacity", f"{name} would need {needed} energy with the drive, and has {capacity}"
         if task.deadline is None and robot.deadline is None:
             return
         finish = max(robot.available_at + way_in, self._ready[index]) + work.time
+        end = finish + (home.time if robot.setup_time is None else 0.0)
         if task.deadline is not None and finish > task.deadline + TOLERANCE:
             soonest, due = number(finish, task.deadline), number(task.deadline, finish)
             yield "time_window", f"{name} cannot finish it before {soonest} s, and it is due at {due} s"
-        elif robot.deadline is not None and (end := finish + _least_way_home(robot, task)) > robot.deadline + TOLERANCE:
+        elif robot.deadline is not None and end > robot.deadline + TOLERANCE:
             soonest, due = number(end, robot.deadline), number(robot.deadline, end)
             yield "time_window", f"{name} would be busy until {soonest} s, and must be done at {due} s"
 
@@ -101,12 +108,12 @@ class _Explainer:
             for other in self.planned.intersection(self.mission._predecessors[index]):
                 if other not in least:
                     able = (robot for robot in self.mission.robots if robot.can_do(tasks[other]))
-                    least[other] = min(effort.work(robot, tasks[other]).time for robot in able)
+                    least[other] = min(travel_of(self.mission, robot).work(tasks[other]).time for robot in able)
                 ready[index] = max(ready[index], ready[other] + least[other])
         return ready
 
 
-def _quickest_way_in(robot: Robot, task: Task, index: int) -> float:
+def _quickest_way_in(robot: Robot, index: int, drive: float) -> float:
     """The least time from the robot's start to the task. A matrix may offer short cuts through other tasks."""
     matrices = [matrix[:, index] for matrix in (robot.setup_time, robot.setup_cost) if matrix is not None]
     if matrices:
@@ -116,11 +123,7 @@ def _quickest_way_in(robot: Robot, task: Task, index: int) -> float:
             return math.inf
         if robot.setup_time is not None:
             return float(matrices[0][usable].min())
-    return effort.drive(robot, robot.position, task.position).time
-
-
-def _least_way_home(robot: Robot, task: Task) -> float:
-    return effort.way_home(robot, task).time if robot.setup_time is None else 0.0
+    return drive
 
 
 def _nobody_can(task: Task, known: list[str]) -> str:
@@ -135,10 +138,11 @@ def _sentence(clauses: list[str]) -> str:
     return f"No robot can take it: {'; '.join(clauses[:3])}{more}."
 
 
-def _crowded_out(task: Task, robot: Robot) -> str:
-    work = effort.work(robot, task)
+def _crowded_out(task: Task, travel: RobotTravel) -> str:
+    robot, work = travel.robot, travel.work(task)
+    ways = "setup matrices" if travel.map is None else "ways of the map"
     due = "" if task.deadline is None else f", by {number(task.deadline)} s"
     return (
-        "No place was found for it beside the planned tasks, within the batteries, deadlines and setup matrices: "
+        f"No place was found for it beside the planned tasks, within the batteries, deadlines and {ways}: "
         f"on {shown(robot.name)} it takes {number(work.time)} s and {number(work.energy)} energy{due}."
     )

@@ -27,6 +27,8 @@ class Map(ABC):
 
     source: Mapping[str, str] = {}
     """The files that it was read from, by their keys in a mission file."""
+    is_metric = True
+    """Whether no detour is shorter than the direct way."""
 
     def distance(self, origin: Position, target: Position) -> float:
         """The metres of the shortest way, or infinity if there is none."""

@@ -132,7 +132,7 @@ class DistanceCache:
     def _admit(self, positions: list[Position]) -> Indices:
         """The slot of each position. Slots from earlier calls are void."""
         distinct = dict.fromkeys(positions)
-        limits.check_location_count(len(distinct), ())
+        limits.check_location_count(len(distinct))
         self._requests += 1
         self._last_used[[self._slots[known] for known in distinct if known in self._slots]] = self._requests
         if new := [position for position in distinct if position not in self._slots]:

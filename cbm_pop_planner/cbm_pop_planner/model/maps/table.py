@@ -14,11 +14,14 @@ from cbm_pop_planner.model import values
 from cbm_pop_planner.model.errors import InputError, shown
 from cbm_pop_planner.model.maps import limits
 from cbm_pop_planner.model.maps.base import Map, in_space, lengths
+from cbm_pop_planner.model.positions import place_of
 from cbm_pop_planner.model.values import Matrix, Position
 
 
 class TableMap(Map):
     """`meters[i][j]` is the way from `places[i]` to `places[j]`. None or infinity means no way."""
+
+    is_metric = False
 
     def __init__(self, places: Sequence[str], meters: Matrix | Sequence[Sequence[float | None]]) -> None:
         self.places = _checked_places(places)
@@ -55,8 +58,8 @@ class TableMap(Map):
 
     def _row(self, position: Position | str) -> int:
         """The place that a position names, or else the nearest one. -1 if no place's position is known."""
-        name = position if isinstance(position, str) else getattr(position, "place", None)
-        if name in self._rows:
+        name = position if isinstance(position, str) else place_of(position)
+        if name is not None and name in self._rows:
             return self._rows[name]
         if isinstance(position, str):
             return -1
