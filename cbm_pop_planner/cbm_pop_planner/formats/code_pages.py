@@ -1,11 +1,12 @@
-"""Whether a file that is not UTF-8 may be read as Windows-1252.
+"""Telling a file in an undeclared code page from one that can be read.
 
-Almost any bytes decode in that code page, so the only sign of another is that the result is not Western text.
+Almost any bytes decode as Windows-1252, so the only sign of another code page is that the result is not Western text.
 """
 
 from __future__ import annotations
 
 import re
+import unicodedata
 
 from cbm_pop_planner.formats import sheet
 from cbm_pop_planner.model.errors import InputError
@@ -15,29 +16,31 @@ _COMMENT = re.compile(r"(?m)(^|\s)#.*")
 # What other code pages turn into: runs of accents, or signs inside words.
 _NOT_WESTERN = re.compile(r"\ufffd|[À-ÿ]{3}|[£¥¯³¹¼¾¿×÷][A-Za-z]{2}(?<=[A-Za-z]...)|[A-Za-z]{2}[£¥¯¹¼¾¿]")
 
+_RARE_IN_UTF8 = re.compile(r"[\u01c0-\u02b8\u02c0-\u02ff\u0460-\u0489\u0500-\u052f]|(?<![^\W\d])[\u0300-\u036f]")
+
 _LOWER, _UPPER = "a-zß-öø-ÿšžœ", "A-ZÀ-ÖØ-ÞŠŽŒŸ"
 _LETTER = f"[{_LOWER}{_UPPER}]"
+_OTHER = r"[^\x00-\x7f\xa0]"
 _WORD = re.compile(f"{_LETTER}+")
-_CAPITALISED = f"(?:[A-Z]|[À-ÖØ-ÞŠŽŒŸ](?=[{_LOWER}]{{2}}))[{_LOWER}]*"
-_CASES = re.compile(f"[{_LOWER}]+|[{_UPPER}ß]+|(?:[a-z][{_LOWER}]*)?(?:{_CAPITALISED})+|[ÅÉÖØÆÍ][a-z]")
+_ONE_CASE = re.compile(f"[{_UPPER}]?[{_LOWER}]+|[{_UPPER}ß]+")
 _TWO_ACCENTS = re.compile("(?=([^a-z]{2}))")
 # The accented letters that stand side by side in Western languages.
 _NEIGHBOURS = re.compile(
-    "ç[ãõáàóúéüöíâô]|[éèêíóúüöïô]ç|ñ[áéíóúü]|[áéíóú]ñ|[äöü]ß|[äö]{2}|üü|õõ|åå|øø|é[éèâï]|ü[éí]|ëë|[áéíóúýæö][ðþ]|[ðþ][áéíóúýæö]|"
-    "[áéíäõöü][šž]|[šž][áéíäõöü]|œ[éü]"
+    "ç[ãõáàóúéüöíâô]|[éèêíóúüöïô]ç|ñ[áéíóúü]|[áéíóú]ñ|[äöü]ß|ß[äöü]|[äö]{2}|üü|õõ|åå|øø|é[éèâï]|ü[éí]|ëë|"
+    "[áéíóúýæö][ðþ]|[ðþ][áéíóúýæö]|[áéíäõöü][šž]|[šž][áéíäõöü]|œ[éü]"
 )
-# Where Western text has its signs. An East Asian character's two bytes seldom fall into these patterns.
+# Where Western text has its signs. The two bytes of an East Asian character seldom fall into these patterns.
 _SIGNS = re.compile(
     "|".join(
         (
-            rf"(?<=[A-Za-z0-9])[’´](?={_LETTER})|(?<=[a-z][ß-ÿ])[’´…–—]",
-            r"[‘‚](?=[^\n]*[a-z]{2}[^\n]*[’‘])|[“„](?=[^\n]*[A-Za-z0-9][^\n]*[”“])|«(?=[^\n]*[A-Za-z0-9][^\n]*»)",
-            r"¿(?=[^\n]*\?)|¡(?=[^\n]*!)",
-            rf"(?<=[A-Za-z]{_LETTER})[’‘”“»…®™](?![^\x00-\x7f])(?![A-Za-z])",
-            rf"(?<=[A-Za-z0-9])[–—…·×](?=[A-Za-z0-9]|{_LETTER}[a-z])",
-            r"(?<![^\x00-\x7f\xa0])[^\x00-\x7f](?![@-Z_-z\\^{~\[]|[^\x00-\x7f\xa0])(?<!" + _LETTER + ")",
-            r"(?<![^\x00-\x7f\xa0])[€¢£¥§©®°±²³µ·ºª×Ø](?![^\x00-\x7f\xa0])",
-            r"(?<![^\x00-\x7f])\xa0|\xa0(?=[\x00-\x7f])(?<=[a-z][ß-ÿ].)|(?<=«)\xa0",
+            rf"(?<=[A-Za-z0-9])[’´](?=[A-Za-z]{{2}}|[a-z]|[àâéèêîôœÉÈÎ]{_LETTER}|à\b)",  # an apostrophe
+            r"[‘‚](?=.{0,200}[’‘](?![A-Za-z]))|[“„](?=.{0,200}[A-Za-z0-9].{0,2}[”“])",  # a quotation opens
+            r"«(?=.{0,200}[A-Za-z0-9].{0,2}»)|¿(?=.{0,200}\?)|¡(?=.{0,200}!)",
+            rf"(?<=[A-Za-z]{_LETTER})[’‘”“»®´](?!{_OTHER}|[A-Za-z])",  # at the end of a word
+            rf"(?<=[A-Za-z][ß-ÿ])[’–—]|(?<=[A-Za-z0-9])[–—·×](?=[A-Z0-9]|{_LETTER}[a-z])",  # between words
+            rf"(?<!{_OTHER})[€¢£¥§©®°±²³µ·ºª×«»´½¼¾](?!{_OTHER})",  # no common character starts with these
+            rf"(?<!{_OTHER})(?!{_LETTER}){_OTHER}(?!{_OTHER}|[@-\\^-{{~])",  # no second byte follows
+            r"[…™\xa0]",
         )
     )
 )
@@ -53,6 +56,24 @@ def refuse_unless_western(data: bytes, text: str) -> None:
         examples = " or ".join(f"'# coding: {name}'" for name in (*candidates, "cp1251"))
         cause = "the file is not UTF-8, and its code page cannot be told; save it as UTF-8"
         raise InputError(f"{cause}, or start it with a line that names its code page, such as {examples}", line=line)
+
+
+def is_utf8_by_chance(data: bytes, text: str) -> bool:
+    """Whether a sheet that decodes as UTF-8 is rather Chinese or Korean, whose bytes are often valid there too.
+
+    They then give rare letters, or neighbours from two alphabets.
+    """
+    if not may_be_east_asian(data, text) or not any(_decodes(data, name) for name in ("gb2312", "euc_kr")):
+        return False
+    letters = [[unicodedata.name(c, "") for c in run] for run in re.findall(r"[^\x00-\xbf×÷]+", text)]
+    alphabets = ({name.partition(" ")[0] for name in names} - {"COMBINING"} for names in letters)
+    odd = _RARE_IN_UTF8.search(text) or any(len(found) > 1 or "" in found for found in alphabets)
+    return bool(odd and sheet.find_header(text))
+
+
+def may_be_east_asian(data: bytes, text: str) -> bool:
+    """`text` is the data, read as UTF-8. East Asian text that is really in UTF-8 has characters of three bytes."""
+    return not data.isascii() and not re.search("[^\0-\u07ff]", text)
 
 
 def _decodes(data: bytes, code_page: str) -> bool:
@@ -83,9 +104,13 @@ def _is_western(text: str) -> bool:
 
 
 def _is_word(word: str) -> bool:
-    if len(word) == 1 or word.lower() in ("çà", "þá", "þú", "þó", "öö", "áð"):
-        return True
-    if len(word) == 2 and word[0] in "ŠŽŒŸšžœ":
-        return False
     pairs = _TWO_ACCENTS.findall(word.lower())
-    return bool(re.search("[A-Za-z]", word) and _CASES.fullmatch(word)) and all(map(_NEIGHBOURS.fullmatch, pairs))
+    if word.lower() in ("çà", "þá", "þú", "þó", "öö") or not (pairs or re.search("[ŠŽŒŸšžœ]", word)):
+        return True
+    has_case = len(word) > 2 and re.search("[A-Za-z]", word) and any(map(_ONE_CASE.fullmatch, _humps(word)))
+    return bool(has_case) and all(map(_NEIGHBOURS.fullmatch, pairs))
+
+
+def _humps(word: str) -> list[str]:
+    """The parts of a word in camel case that have accents."""
+    return [part for part in re.split("(?<=[a-z])(?=[A-Z])", word) if not part.isascii()]

@@ -148,19 +148,12 @@ def _measure(cell: str, column_unit: str, mark: str, line: int) -> str:
     """The cell as a mission file would have it. Its own unit wins over its column's."""
     amount, unit = _without_unit(cell)
     plain = _plain_number(amount, mark, line)
-    if not unit and column_unit and units.WITH_UNIT.fullmatch(f"{plain} {column_unit}"):
-        unit = column_unit
-    elif not unit and column_unit and _is_number(plain):
-        plain, unit = repr(float(plain)), column_unit
-    return f"{plain} {unit}" if unit else plain
-
-
-def _is_number(text: str) -> bool:
+    if unit or not column_unit:
+        return f"{plain} {unit}".rstrip()
     try:
-        float(text)
+        return f"{float(plain.replace(',', '.').replace('−', '-'))!r} {column_unit}"
     except ValueError:
-        return False
-    return True
+        return plain  # a time such as 00:05:00, or a slip that the reader of the key reports
 
 
 def _decimal_mark(cells: Iterator[str], separator: str) -> str:

@@ -14,7 +14,7 @@ from cbm_pop_planner.model.mission import Task
 
 _MOST_COLUMNS = 3 * MAX_ROBOTS + MAX_PARAMETERS + 32
 _NOTES = ("note", "notes", "comment", "comments", "remark", "remarks", "description")
-_UNIT = re.compile(r"\s?[(\[]\s?([a-z°]+)\.?\s?[)\]]\Z", re.IGNORECASE)
+_UNIT = re.compile(r"\s?[(\[（]\s?([a-z°]+)\.?\s?[)\]）]\Z", re.IGNORECASE)
 _WITH_PART = re.compile(r"([a-z_]+)\s?[.:]\s?(.+)", re.IGNORECASE | re.ASCII)
 
 

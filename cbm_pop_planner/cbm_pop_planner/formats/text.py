@@ -25,6 +25,7 @@ _DECLARATION = re.compile(
     rb"#[^\r\n]{0,40}?coding[:=][ \t]*((?:cp|gb|windows-|iso-?8859-)\d+|gbk|shift[-_]jis|big5|euc[-_](?:kr|jp))\b",
     re.IGNORECASE,
 )
+_EAST_ASIAN = re.compile(rb"gb.*|cp9(?:32|36|49|50)|shift.*|big5|euc.*", re.IGNORECASE)
 _CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]")
 
 
@@ -79,18 +80,27 @@ def _with_newlines(text: str) -> str:
 
 
 def _decode(data: bytes, path: FilePath) -> str:
-    encoding = _wide_encoding(data)
+    encoding, declared = _wide_encoding(data), _DECLARATION.match(data)
     try:
-        return data.decode(encoding or "utf-8")
+        text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
         if encoding:
             raise InputError(f"the file starts as {encoding.upper()}, but breaks off at byte {error.start}") from None
-    if declared := _DECLARATION.match(data):
-        try:
-            return data.decode(declared[1].decode())
-        except (LookupError, UnicodeDecodeError):
-            raise InputError(f"the file is not in {declared[1].decode()}, which it declares", line=1) from None
-    return _decode_western(data, path)
+        return _decode_declared(data, declared[1].decode()) if declared else _decode_western(data, path)
+    # A declaration is often left behind when a file is saved as UTF-8, so it counts only where that may be chance.
+    if declared and _EAST_ASIAN.fullmatch(declared[1]) and code_pages.may_be_east_asian(data, text):
+        return _decode_declared(data, declared[1].decode())
+    if not encoding and code_pages.is_utf8_by_chance(data, text):
+        cause = "the sheet looks like Chinese or Korean that is not in UTF-8; save it as UTF-8 with a byte-order mark"
+        raise InputError(f"{cause}, or start it with a line such as '# coding: gbk' or '# coding: cp949'")
+    return text
+
+
+def _decode_declared(data: bytes, code_page: str) -> str:
+    try:
+        return data.decode(code_page)
+    except (LookupError, UnicodeDecodeError):
+        raise InputError(f"the file is not in {code_page}, which it declares", line=1) from None
 
 
 def _wide_encoding(data: bytes) -> str | None:

@@ -125,7 +125,7 @@ def test_schema_prints_the_schema(run):
 
 
 def test_a_node_program_without_ros_says_what_it_needs():
-    program = "import sys; sys.modules['rclpy'] = None; from cbm_pop_planner.cli import nodes; sys.exit(nodes.viewer())"
+    program = "import sys; sys.modules['rclpy'] = None; import _cbm_pop_main; sys.exit(_cbm_pop_main.viewer())"
     done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, timeout=120)
     assert (done.returncode, done.stderr.count("\n")) == (1, 1)
     assert "needs ROS 2" in done.stderr

@@ -9,7 +9,22 @@ JAPANESE = ["棚", "棚1", "検査", "A棟", "たな", "ロボット", "充電",
 KOREAN = ["선반", "문1", "A동", "검사", "충전소", "창고"]
 WESTERN = [
     *("Käfer", "Größe", "GRÖSSE", "Straße 1", "inspeção", "créée", "l’eau", "l’été", "Señal", "niñería", "Äänekoski"),
-    *("à gauche", "20°C", "4 m²", "“quoted”", "«étage»", "a – b", "œuf", "Škoda", "Überprüfung", "5 €", "Ærø"),
+    *(
+        "à gauche",
+        "20°C",
+        "4 m²",
+        "“quoted”",
+        "«étage»",
+        "a – b",
+        "œuf",
+        "Škoda",
+        "Überprüfung",
+        "5 €",
+        "Ærø",
+        "Ça",
+        "TÜVPrüfung",
+        "Weißöl",
+    ),
 ]
 
 
@@ -26,6 +41,16 @@ def test_an_east_asian_code_page_is_refused_until_it_is_declared(tmp_path, code_
                 read_mission(saved(tmp_path, text.encode(code_page)))
             declared = f"# coding: {code_page}\n{text}".encode(code_page)
             assert read_mission(saved(tmp_path, declared)).tasks[0].name == name
+
+
+def test_a_chinese_sheet_that_happens_to_be_valid_utf8_is_not_garbled(tmp_path):
+    sheet = "name\n时效\n卸\n".encode("gbk")
+    assert sheet.decode() == "name\nʱЧ\nж\n"
+    with pytest.raises(InputError, match="looks like Chinese or Korean"):
+        read_mission(saved(tmp_path, sheet))
+    assert read_mission(saved(tmp_path, b"# coding: gbk\n" + sheet)).tasks[0].name == "时效"
+    for name in ("база", "Käfer", "Ωmax", "5 μm", "Łódź", "Şişli", "בית"):
+        assert read_mission(saved(tmp_path, f"name\n{name}")).tasks[0].name == name
 
 
 def test_western_text_is_still_read(tmp_path):
