@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from collections.abc import Container, Iterator
 
 from cbm_pop_planner.formats import sheet
 from cbm_pop_planner.model.errors import InputError
@@ -46,10 +47,10 @@ _SIGNS = re.compile(
 )
 
 
-def refuse_unless_western(data: bytes, text: str) -> None:
-    """`text` is the data, read as Windows-1252."""
+def refuse_unless_western(data: bytes, text: str, keys: Container[str] | None) -> None:
+    """`text` is the data, read as Windows-1252. `keys` are those that are read at its top level, if not all are."""
     candidates = [name for name in _EAST_ASIAN if _decodes(data, name)]
-    line = _first_odd_line(text) if candidates else None
+    line = _first_odd_line(text, keys) if candidates else None
     if line is None and (odd := _NOT_WESTERN.search(_COMMENT.sub(r"\1", text))):
         line = odd.string.count("\n", 0, odd.start()) + 1
     if line is not None:
@@ -84,22 +85,31 @@ def _decodes(data: bytes, code_page: str) -> bool:
     return True
 
 
-def _first_odd_line(text: str) -> int | None:
-    return next((line for line, part in _used_parts(text) if not part.isascii() and not _is_western(part)), None)
+def _first_odd_line(text: str, keys: Container[str] | None) -> int | None:
+    return next((line for line, part in _used_parts(text, keys) if not part.isascii() and not _is_western(part)), None)
 
 
-def _used_parts(text: str) -> list[tuple[int, str]]:
-    """With their lines. Comments, and a sheet's title and notes, are never read, so no garbling of theirs matters."""
+def _used_parts(text: str, keys: Container[str] | None) -> list[tuple[int, str]]:
+    """With their lines. Comments, ignored keys, and a sheet's title and notes are not read, so they are left out."""
     if (header := sheet.find_header(text)) is None:
-        return list(enumerate(_COMMENT.sub(r"\1", text).split("\n"), 1))
+        return list(_lines_under(keys, _COMMENT.sub(r"\1", text)))
     try:
         return [(line, cell) for line, cells in sheet.used_cells(text, header) for cell in cells]
     except InputError:
         return list(enumerate(text.split("\n"), 1))
 
 
+def _lines_under(keys: Container[str] | None, text: str) -> Iterator[tuple[int, str]]:
+    used, has_aliases = True, "*" in text  # an alias can bring text from under any key
+    for number, line in enumerate(text.split("\n"), 1):
+        if top := re.match(r"(\w[\w-]*) *:", line):
+            used = has_aliases or (not top[1].lower().startswith("x-") if keys is None else top[1].lower() in keys)
+        if used:
+            yield number, line
+
+
 def _is_western(text: str) -> bool:
-    text = _SIGNS.sub(" ", text[:2000])
+    text = _SIGNS.sub(" ", text)
     return _WORD.sub("", text).isascii() and all(word.isascii() or _is_word(word) for word in _WORD.findall(text))
 
 

@@ -99,7 +99,7 @@ def _read(
     used_maps: Callable[[Sequence[Robot]], set[str | None]],
 ) -> Fleet:
     with naming_file(path):
-        text = read_text(path, INPUT_LIMITS.megabytes)
+        text = read_text(path, INPUT_LIMITS.megabytes, {"robots", *keys_of(Site)})
         if classic.is_classic(text):
             return Fleet(choose(classic.parse_classic(text, "fleet").robots))
         return parse_document(text, partial(_fleet, path, choose, used_maps), MISSION_FORMAT)

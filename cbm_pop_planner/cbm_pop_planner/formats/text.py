@@ -7,7 +7,7 @@ import logging
 import os
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from contextlib import contextmanager
 
 from cbm_pop_planner.formats import code_pages
@@ -29,9 +29,12 @@ _EAST_ASIAN = re.compile(rb"gb.*|cp9(?:32|36|49|50)|shift.*|big5|euc.*", re.IGNO
 _CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]")
 
 
-def read_text(path: FilePath, megabytes: int) -> str:
-    """The file's text, with newlines as line ends and no byte-order mark."""
-    text = _decode(_read_bytes(path, megabytes), path)
+def read_text(path: FilePath, megabytes: int, keys: Container[str] | None = None) -> str:
+    """The file's text, with newlines as line ends and no byte-order mark.
+
+    If the caller reads only some `keys` of the top level, an unclear code page under the others is no fault.
+    """
+    text = _decode(_read_bytes(path, megabytes), path, keys)
     text = _with_newlines(text).lstrip("\ufeff").rstrip("\0\x1a")
     if control := _CONTROL.search(text):
         cause = f"this is not a text file: it has the control character {shown(control[0])}"
@@ -79,14 +82,14 @@ def _with_newlines(text: str) -> str:
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _decode(data: bytes, path: FilePath) -> str:
+def _decode(data: bytes, path: FilePath, keys: Container[str] | None) -> str:
     encoding, declared = _wide_encoding(data), _DECLARATION.match(data)
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
         if encoding:
             raise InputError(f"the file starts as {encoding.upper()}, but breaks off at byte {error.start}") from None
-        return _decode_declared(data, declared[1].decode()) if declared else _decode_western(data, path)
+        return _decode_declared(data, declared[1].decode()) if declared else _decode_western(data, path, keys)
     # A declaration is often left behind when a file is saved as UTF-8, so it counts only where that may be chance.
     if declared and _EAST_ASIAN.fullmatch(declared[1]) and code_pages.may_be_east_asian(data, text):
         return _decode_declared(data, declared[1].decode())
@@ -112,13 +115,13 @@ def _wide_encoding(data: bytes) -> str | None:
     return "utf-16-be" if re.match(rb"(?:\0[^\0]){2}", data) else None
 
 
-def _decode_western(data: bytes, path: FilePath) -> str:
+def _decode_western(data: bytes, path: FilePath, keys: Container[str] | None) -> str:
     """Read what is not UTF-8 as Windows-1252, unless the result shows that it is another code page."""
     text = _with_newlines(data.decode("utf-8", "surrogateescape"))
     western = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(0x80, 0x100)}
     text = text.translate(western)
     if _CONTROL.search(text.rstrip("\0\x1a")):
         return text
-    code_pages.refuse_unless_western(data, text)
+    code_pages.refuse_unless_western(data, text, keys)
     logging.getLogger("cbm_pop_planner").warning("%s is not UTF-8, so it is read as Windows-1252", shown(str(path)))
     return text

@@ -11,7 +11,7 @@ from cbm_pop_planner.model import limits
 from cbm_pop_planner.model.errors import InputError, did_you_mean, shown
 from cbm_pop_planner.model.locations import Locations
 from cbm_pop_planner.model.mission import Mission, Robot, Task
-from cbm_pop_planner.model.site import Site
+from cbm_pop_planner.model.site import Site, check_same_places
 from cbm_pop_planner.model.values import Matrix
 
 
@@ -21,7 +21,9 @@ def add_tasks(mission: Mission, tasks: Iterable[Task], *, robots: Iterable[Robot
     Setup matrices grow by each robot's drives to and from the new tasks. To give them yourself, pass `robots`: each
     replaces the robot of its name, with matrices that cover the old tasks and then the new ones.
     """
-    grown = replace(mission, robots=(), tasks=(*mission.tasks, *tasks))
+    added = tuple(tasks)
+    grown = replace(mission, robots=(), tasks=(*mission.tasks, *added))
+    check_same_places((*mission.tasks, *added), grown.places)
     return replace(grown, robots=grown_team(mission.robots, grown.tasks, robots, grown))
 
 

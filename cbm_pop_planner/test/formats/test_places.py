@@ -121,6 +121,8 @@ def test_a_task_file_may_name_what_only_the_mission_knows(save):
     assert [task.position for task in mission.tasks[1:]] == [(1, 1), (2, 2)]
     with pytest.raises(InputError, match="no place is named 'dok'; did you mean 'dock'"):
         add_tasks(known, [Task("c", position="dok")])
+    with pytest.raises(InputError, match=r"has 'bay' at \[2, 2\], and this task at \[4, 2\]"):
+        add_tasks(mission, read_tasks(save("places: {bay: [4, 2]}\ntasks: [{name: c, position: bay}]")))
 
 
 @pytest.mark.parametrize(

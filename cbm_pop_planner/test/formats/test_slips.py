@@ -60,8 +60,9 @@ def test_western_text_is_still_read(tmp_path):
 
 
 def test_east_asian_text_that_is_never_read_does_no_harm(tmp_path):
-    for text in ("棚\nname,notes\na,棚\n", "tasks: [{name: a}]  # 棚\n"):
+    for text in ("棚\nname,notes\na,棚\n", "tasks: [{name: a}]  # 棚\n", "x-note: 棚\ntasks: [{name: a}]"):
         assert read_mission(saved(tmp_path, text.encode("cp932"))).tasks[0].name == "a"
+    assert read_fleet(saved(tmp_path, "site: 棚\nrobots: [{name: a}]".encode("cp932")))[0].name == "a"
 
 
 @pytest.mark.parametrize(
