@@ -1,6 +1,11 @@
 cmake_minimum_required(VERSION 3.20)
 project(cbm_pop_msgs)
 
+# The nodes use parts of rclpy that older releases lack. Releases are named in alphabetical order.
+if(NOT "$ENV{ROS_DISTRO}" STREQUAL "" AND "$ENV{ROS_DISTRO}" STRLESS "jazzy")
+  message(FATAL_ERROR "cbm_pop needs ROS 2 Jazzy, and this shell has $ENV{ROS_DISTRO}")
+endif()
+
 find_package(ament_cmake REQUIRED)
 find_package(rosidl_default_generators REQUIRED)
 

@@ -18,6 +18,7 @@ from cbm_pop_bringup.processes import Processes
 from cbm_pop_msgs import msg
 from cbm_pop_planner import Mission, Robot, Task, write_mission
 from cbm_pop_planner.ros import LATCHED, PlannerClient, plan_from_msg, robot_namespace
+from cbm_pop_planner.ros.wire.names import STATUS
 
 PATIENCE = 90.0  # s, for what takes a second or two on an idle machine
 
@@ -69,7 +70,8 @@ class Team:
         self.node = rclpy.create_node("listener", context=self._context, enable_rosout=False)
         self.latest, self.diagnostics = {}, defaultdict(dict)
         self.keep(msg.AgreedPlan, f"{self.coalition}/plan", "plan")
-        self.keep(msg.MissionStatus, f"{self.coalition}/status", "status")
+        self.statuses = {}
+        self.node.create_subscription(msg.MissionStatus, f"{self.coalition}/status", self._on_status, STATUS)
         self.keep(msg.BestSolution, f"{self.coalition}/best_solution", "solution", qos_profile_sensor_data)
         for robot in self.robots:
             self.keep(msg.AgreedSchedule, f"{robot_namespace(robot.name)}/schedule", robot.name)
@@ -91,6 +93,9 @@ class Team:
 
     def keep(self, kind, topic, key, qos=LATCHED):
         self.node.create_subscription(kind, topic, lambda message: self.latest.update({key: message}), qos)
+
+    def _on_status(self, status):
+        self.latest["status"] = self.statuses[status.mission_id] = status
 
     def _on_diagnostics(self, message):
         for status in message.status:
@@ -114,13 +119,23 @@ class Team:
         print(self.log())
         assert "Traceback" not in self.log()
 
-    def start(self, name, execution=None):
+    def start(self, name, execution=None, **own):
+        """`own` are parameters of this robot alone."""
         execution = execution or self._execution
-        for node in robot_nodes(name, self.fleet_file, execution=execution, parameters=self._parameters):
+        for node in robot_nodes(name, self.fleet_file, execution=execution, parameters=self._parameters | own):
             self.processes.start(node, prefix=self._prefixes.get(name, ()))
 
     def kill(self, name):
         self.processes.kill(robot_namespace(name))
+
+    def kill_node(self, name, executable):
+        """End one node as a crash would. Gives what `processes.start` needs to start it again."""
+        wanted = (robot_namespace(name), executable)
+        node, process = next(e for e in self.processes.running if (e[0].namespace, e[0].executable) == wanted)
+        process.kill()
+        process.wait()
+        self.processes.running.remove((node, process))
+        return node
 
     def client(self, via=None):
         return PlannerClient(via=via, coalition=self.coalition, timeout=PATIENCE / 3)
@@ -149,8 +164,7 @@ class Team:
         return int(self.diagnostics[name].get(f"search.{key}", 0))
 
     def status(self, mission_id):
-        status = self.latest.get("status")
-        return status if status and status.mission_id == mission_id else msg.MissionStatus()
+        return self.statuses.get(mission_id, msg.MissionStatus())
 
     def wait_until_finished(self, mission_id):
         finished = msg.MissionStatus.FINISHED
@@ -177,7 +191,8 @@ class Team:
 
     def deeds(self):
         """What the simulated robots really did, in order: (time, namespace, event, task)."""
-        lines = re.findall(r"\[([\d.]+)\] \[(\w+)\.simulated_robot\]: (starts|finishes|fails) '(\w+)'", self.log())
+        pattern = r"\[([\d.]+)\] \[(\w+)\.simulated_robot\]: (starts|finishes|fails|abandons) '(\w+)'"
+        lines = re.findall(pattern, self.log())
         return sorted((float(time), *rest) for time, *rest in lines)
 
     def assert_done_in_order(self, tasks, *, twice=(), since=0.0):
@@ -189,7 +204,7 @@ class Team:
                 assert finished.issuperset(after[name])
                 assert name not in begun or name in twice
                 begun.add(name)
-            elif event == "fails":
+            elif event in ("fails", "abandons"):
                 begun.remove(name)
             else:
                 finished.add(name)

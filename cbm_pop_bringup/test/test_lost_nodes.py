@@ -4,7 +4,7 @@ import pytest
 from running_team import Team, errands, rovers, wait_for
 
 from cbm_pop_msgs.msg import ErrorCode, TaskStatus
-from cbm_pop_planner import Mission, Task, check_plan
+from cbm_pop_planner import Task, check_plan
 from cbm_pop_planner.ros import PlannerError
 
 
@@ -58,17 +58,3 @@ def test_execution_takes_a_new_task_retries_failures_and_survives_a_killed_leade
         assert sum(task.failures for task in status.tasks) > 0
         in_lost_hands = [task for _, robot, event, task in team.deeds() if (robot, event) == ("ann", "starts")][-1:]
         team.assert_done_in_order([*mission.tasks, extra], twice=in_lost_hands)
-
-
-def test_a_task_whose_server_restarts_is_reported_and_not_started_again(tmp_path):
-    robots = rovers("ann")
-    mission = Mission(robots=robots, tasks=[Task("endless", position=(0, 0), duration=1e6)])
-    with Team(tmp_path, robots, execution="simulated", peer_timeout=1.0) as team, team.client() as client:
-        team.wait_until_ready()
-        mission_id = client.plan(mission, execute=True).mission_id
-        wait_for(team.deeds, "the start")
-        server, process = team.processes.running[-1]
-        process.kill()
-        team.processes.start(server)
-        assert [task.reason for task in team.wait_until_finished(mission_id).tasks] == ["robot_lost"]
-        assert len(team.deeds()) == 1

@@ -13,3 +13,6 @@ float64 finish  # s of mission time: expected until DONE, and then real
 uint16 failures  # How often it was reported failed
 string reason  # If NOT_DONE: as in Unassigned, or no_quorum if the publisher has long been cut off
 string detail
+
+string waits_for  # If WAITING: why it has not started, in a few words
+float64 overdue 0.0  # If RUNNING and far past its planned time: by how many s of mission time. Otherwise 0

@@ -5,27 +5,22 @@ from __future__ import annotations
 import math
 import time
 import uuid
-from collections.abc import Callable, Iterable
-from contextlib import suppress
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-import rclpy
-from rclpy.executors import SingleThreadedExecutor
-
 from cbm_pop_msgs import msg, srv
 from cbm_pop_planner.model import values
-from cbm_pop_planner.model.errors import InputError, did_you_mean, shown
+from cbm_pop_planner.model.errors import InputError, shown
 from cbm_pop_planner.model.mission import Mission, Robot, Task
 from cbm_pop_planner.model.plan import Plan
+from cbm_pop_planner.ros.client.connection import FIRST_REPEAT, Connection
 from cbm_pop_planner.ros.nodes.parameters import checked_coalition
 from cbm_pop_planner.ros.wire import conversion
-from cbm_pop_planner.ros.wire.names import COALITION, REPEATED, STATUS
+from cbm_pop_planner.ros.wire.names import COALITION, STATUS
 
-_SILENCE = 3.0  # s without a heartbeat, after which another robot is asked
-_FIRST_REPEAT = 2.0  # s that a reply may be overdue; DDS can lose one while discovery is under way
 _HANDLING = 1e-3  # s for each task, allowed for a large mission to be unpacked and passed on
-_POLL = 0.05
+_CATCHING_UP = 0.1  # s for a node to learn what another has published
 
 
 class PlannerError(RuntimeError):
@@ -50,24 +45,13 @@ class PlannerClient:
 
     It has a ROS context of its own, so it works with or without `rclpy.init()`. Use it from one thread at a time.
     Requests raise InputError for bad input, PlannerError for any other refusal, and TimeoutError when no node has been
-    heard for `timeout` seconds.
+    heard for `timeout` seconds, or when one that is not busy planning leaves a request unanswered for three times that.
     """
 
     def __init__(self, *, via: str | None = None, coalition: str = COALITION, timeout: float = 10.0) -> None:
-        self._via, self._coalition, self._timeout = via, checked_coalition(coalition), timeout
-        self._heard: dict[str, tuple[float, msg.Heartbeat]] = {}
-        self._services: dict[str, Any] = {}
-        self._context = rclpy.Context()
-        self._context.init(args=[], initialize_logging=False)
-        self._node = rclpy.create_node(
-            f"cbm_pop_client_{uuid.uuid4().hex[:8]}",
-            context=self._context,
-            start_parameter_services=False,
-            enable_rosout=False,
-        )
-        self._node.create_subscription(msg.Heartbeat, f"{self._coalition}/heartbeat", self._on_heartbeat, REPEATED)
-        self._executor = SingleThreadedExecutor(context=self._context)
-        self._executor.add_node(self._node)
+        self._connection = Connection(via, checked_coalition(coalition), timeout)
+        self._latest = ("", 0)
+        """The mission and the revision of the last answer. No status from before that is returned."""
 
     def __enter__(self) -> PlannerClient:
         return self
@@ -76,20 +60,19 @@ class PlannerClient:
         self.close()
 
     def close(self) -> None:
-        self._executor.shutdown()
-        self._node.destroy_node()
-        self._context.try_shutdown()
+        """End this client. To end a standing mission, see `close_mission`."""
+        self._connection.close()
 
     def wait_for_robots(self, names: Iterable[str], *, timeout: float = 30.0) -> None:
         """Wait until these robots' planner nodes are up and know of each other."""
         wanted = set(names)
 
         def unready() -> list[str]:
-            beats = [beat for name, beat in self._live().items() if name in wanted]
+            beats = [beat for name, beat in self._connection.live().items() if name in wanted]
             nodes = {beat.node for beat in beats}
             return sorted(wanted - {beat.name for beat in beats if nodes <= {beat.node, *beat.hears}})
 
-        if not self._spin_until(lambda: not unready(), timeout):
+        if not self._connection.spin_until(lambda: not unready(), timeout):
             raise TimeoutError(f"after {timeout:g} s, still waiting for {', '.join(map(shown, unready()))}")
 
     def plan(
@@ -114,7 +97,14 @@ class PlannerClient:
         request = srv.PlanMission.Request(
             mission=conversion.mission_to_msg(mission), options=options, mission_id=mission_id or uuid.uuid4().hex
         )
-        return self._ask(srv.PlanMission, "plan_mission", request, options.time_limit + _HANDLING * len(mission.tasks))
+        expected = options.time_limit + _HANDLING * len(mission.tasks)
+        try:
+            return self._ask(srv.PlanMission, "plan_mission", request, expected)
+        except PlannerError as error:
+            if error.code != msg.ErrorCode.UNKNOWN_MISSION or mission.tasks or mission.robots or options.open:
+                raise
+            # The nodes take a request with nothing in it as one for the plan of its id.
+            raise InputError("the mission has no tasks; give it some, or send it open to add them later") from None
 
     def fetch(self, mission_id: str) -> Answer:
         """The latest plan of a mission that was sent before."""
@@ -138,126 +128,64 @@ class PlannerClient:
         request = srv.SetAvailable.Request(robot=robot, available=available)
         return self._change(srv.SetAvailable, "set_available", request, mission_id)
 
+    def status(self, mission_id: str = "", *, ended: int = 0) -> msg.MissionStatus:
+        """A mission's progress now. `ended` adds up to so many of the tasks that a standing mission has dropped."""
+        request = srv.GetStatus.Request(mission_id=mission_id, ended=_whole(ended, "ended", 2**32))
+        return _checked(self._connection.ask(srv.GetStatus, "get_status", request)).status
+
     def wait_until_finished(self, mission_id: str, *, timeout: float = math.inf) -> msg.MissionStatus:
-        """The status of an executed mission, once every task is done or has a reason why not."""
-        finished: list[msg.MissionStatus] = []
+        """The status of an executed mission, once every task is done or has a reason why not.
+
+        The status topic only says when to ask: what it has latched may be from before the latest change.
+        """
+        connection, began = self._connection, time.monotonic()
+        announced: list[bool] = []
 
         def on_status(status: msg.MissionStatus) -> None:
-            stalled = status.state == status.CUT_OFF and any(task.reason == "no_quorum" for task in status.tasks)
-            if status.mission_id == mission_id and (status.state == status.FINISHED or stalled):
-                finished.append(status)
+            if status.mission_id == mission_id and _is_over(status):
+                announced.append(True)
 
-        def is_over() -> bool:
-            return bool(finished) or self._silence(began) > self._timeout
-
-        subscription = self._node.create_subscription(msg.MissionStatus, f"{self._coalition}/status", on_status, STATUS)
+        topic = f"{connection.coalition}/status"
+        subscription = connection.node.create_subscription(msg.MissionStatus, topic, on_status, STATUS)
         try:
-            began, patience = time.monotonic(), _FIRST_REPEAT
-            while not self._spin_until(is_over, min(patience, began + timeout - time.monotonic())):
-                if time.monotonic() >= began + timeout:
+            while True:
+                pause = _CATCHING_UP if announced else FIRST_REPEAT
+                announced.clear()
+                if status := self._final_status(mission_id, may_come=time.monotonic() - began < connection.timeout):
+                    return status
+                if (left := began + timeout - time.monotonic()) <= 0:
                     raise TimeoutError(f"mission {shown(mission_id)} has not finished after {timeout:g} s")
-                self._recall(mission_id)
-                patience *= 2
+                connection.spin_until(lambda: bool(announced), min(pause, left))
         finally:
-            self._node.destroy_subscription(subscription)
-        if not finished:
-            raise TimeoutError(self._nobody())
-        return finished[0]
+            connection.node.destroy_subscription(subscription)
 
-    def _recall(self, mission_id: str) -> None:
-        """Nodes fall silent on a finished mission once there is a newer plan. Asking for it brings its status again."""
-        beats = self._live().values()
-        if beats and not any(standing.mission_id == mission_id for beat in beats for standing in beat.standings):
-            with suppress(PlannerError):
-                self.fetch(mission_id)
+    def _final_status(self, mission_id: str, *, may_come: bool) -> msg.MissionStatus | None:
+        """`may_come` allows for a mission that another program is only just sending."""
+        try:
+            status = self.status(mission_id)
+        except PlannerError as error:
+            if error.code == msg.ErrorCode.NO_QUORUM or (may_come and error.code == msg.ErrorCode.UNKNOWN_MISSION):
+                return None
+            raise
+        if status.state == status.PLANNED:
+            raise InputError(f"mission {shown(mission_id)} was sent without execute, so it will never finish")
+        is_stale = status.mission_id == self._latest[0] and status.revision < self._latest[1]
+        return status if _is_over(status) and not is_stale else None
 
     def _change(self, kind: Any, service: str, request: Any, mission_id: str) -> Answer:
         request.mission_id, request.request_id = mission_id, uuid.uuid4().hex
         return self._ask(kind, service, request)
 
     def _ask(self, kind: Any, service: str, request: Any, expected: float = 0.0) -> Answer:
-        """Repeat the request until it is answered. Its ids make that harmless."""
-        patience = expected + _FIRST_REPEAT
-        cut_off: set[str] = set()
-        first = None
-        while True:
-            robot, client = self._connect(kind, service, cut_off)
-            first = first or self._heard[robot][1].node
-            if kind is srv.PlanMission and request.options.execute and self._heard[robot][1].node != first:
-                # A node that has restarted, or is beyond a split, could carry the mission out a second time.
-                request = srv.PlanMission.Request(mission_id=request.mission_id)
-            response = self._call(robot, client, request, patience)
-            if response is None:
-                patience *= 2
-            elif response.error_code == msg.ErrorCode.NO_QUORUM and self._live().keys() - cut_off - {robot}:
-                cut_off.add(robot)
-            else:
-                return _answer(response)
+        response = _checked(self._connection.ask(kind, service, request, expected))
+        self._latest = (response.mission_id, response.revision)
+        plan = conversion.plan_from_msg(response.plan)
+        return Answer(mission_id=response.mission_id, revision=response.revision, plan=plan)
 
-    def _call(self, robot: str, client: Any, request: Any, patience: float) -> Any:
-        future = client.call_async(request)
-        self._spin_until(lambda: future.done() or robot not in self._live(), patience)
-        if not future.done():
-            client.remove_pending_request(future)
-        return future.result()
 
-    def _connect(self, kind: Any, service: str, avoid: set[str]) -> tuple[str, Any]:
-        """A robot that is alive, and a client of its service."""
-
-        def ready() -> tuple[str, Any] | None:
-            live = {name: beat for name, beat in self._live().items() if name not in avoid}
-            if self._via is not None and self._via not in self._heard:
-                return None
-            for name in [self._via] if self._via in live else sorted(live)[:1]:
-                path = f"{live[name].address.rstrip('/')}/{service}"
-                if path not in self._services:
-                    self._services[path] = self._node.create_client(kind, path)
-                if self._services[path].service_is_ready():
-                    return name, self._services[path]
-            return None
-
-        self._catch_up()
-        self._spin_until(lambda: ready() is not None, self._timeout)
-        found = ready()
-        if found is None:
-            raise TimeoutError(self._nobody())
-        return found
-
-    def _nobody(self) -> str:
-        if self._via is not None and self._heard and self._via not in self._heard:
-            running = ", ".join(map(shown, sorted(self._heard)))
-            hint = did_you_mean(self._via, self._heard)
-            return f"no planner node for {shown(self._via)} is running, only for {running}{hint}"
-        return (
-            f"no planner node answered on {self._coalition} within {self._timeout:g} s; "
-            "check that one is running, and with the same ROS_DOMAIN_ID"
-        )
-
-    def _on_heartbeat(self, beat: msg.Heartbeat) -> None:
-        self._heard[beat.name] = (time.monotonic(), beat)
-
-    def _live(self) -> dict[str, msg.Heartbeat]:
-        now = time.monotonic()
-        return {name: beat for name, (heard, beat) in self._heard.items() if now - heard < _SILENCE}
-
-    def _silence(self, since: float) -> float:
-        return time.monotonic() - max([since, *(heard for heard, _ in self._heard.values())])
-
-    def _catch_up(self) -> None:
-        """Read the heartbeats that came while nothing was spinning."""
-        for _ in range(REPEATED.depth):
-            before = dict(self._heard)
-            self._executor.spin_once(timeout_sec=0)
-            if all(before.get(name) is entry for name, entry in self._heard.items()):
-                return
-
-    def _spin_until(self, condition: Callable[[], bool], timeout: float) -> bool:
-        deadline = time.monotonic() + timeout
-        while not condition():
-            if time.monotonic() >= deadline:
-                return False
-            self._executor.spin_once(timeout_sec=_POLL)
-        return True
+def _is_over(status: msg.MissionStatus) -> bool:
+    stalled = status.state == status.CUT_OFF and any(task.reason == "no_quorum" for task in status.tasks)
+    return bool(status.state == status.FINISHED or stalled)
 
 
 def _whole(value: int, key: str, limit: int) -> int:
@@ -266,11 +194,9 @@ def _whole(value: int, key: str, limit: int) -> int:
     return value
 
 
-def _answer(response: Any) -> Answer:
+def _checked(response: Any) -> Any:
     if response.error_code == msg.ErrorCode.INVALID_REQUEST:
         raise InputError(response.error_msg)
     if response.error_code != msg.ErrorCode.NONE:
         raise PlannerError(response.error_code, response.error_msg)
-    return Answer(
-        mission_id=response.mission_id, revision=response.revision, plan=conversion.plan_from_msg(response.plan)
-    )
+    return response

@@ -14,10 +14,13 @@ from cbm_pop_planner.coalition.config import Config
 from cbm_pop_planner.coalition.ledger import Ledger
 from cbm_pop_planner.coalition.member import Member
 from cbm_pop_planner.coalition.replica import Replica
+from cbm_pop_planner.ros.nodes.status_message import status_to_msg
 from cbm_pop_planner.ros.wire import conversion
-from cbm_pop_planner.ros.wire.names import LATCHED, STATUS
+from cbm_pop_planner.ros.wire.names import LATCHED
 
 _STATUS_TIME = 5e-4  # s for each task, between two statuses of one mission
+_REPEAT = 1.0  # s after which a status that another has displaced is published again
+_NEVER = (-math.inf, None)
 
 
 class Announcer:
@@ -30,6 +33,8 @@ class Announcer:
         self._statuses: Any = None
         self._scheduled = self._planned = 0
         self._told: dict[str, tuple[float, object]] = {}
+        self._farewells: dict[str, Replica] = {}
+        self._latched = ""
         self._looked = math.inf
 
     def publish_schedule(self) -> None:
@@ -51,21 +56,22 @@ class Announcer:
         if current is not None:
             self._publish_plan(current)
         self._told = {mission_id: told for mission_id, told in self._told.items() if mission_id in missions}
+        shown: list[tuple[Replica, Ledger]] = []
         for mission_id, context in missions.items():
-            replica, is_current = context.replica, current is not None and current.mission_id == mission_id
-            if replica.agreed is None or (current is None and not replica.is_publisher()):
+            replica, ledger = context.replica, context.replica.agreed
+            if ledger is None or (current is None and not replica.is_publisher()):
                 continue
-            if is_current or not replica.agreed.at_rest:
-                self._publish_status(replica, replica.agreed, now)
-            elif (self._told.pop(mission_id, None) or replica.woken > looked) and replica.agreed.options.execute:
-                self._publish_status(replica, replica.agreed, now)  # its last, and again when someone asks for it
-                del self._told[mission_id]
+            if not ledger.at_rest or (current is not None and current.mission_id == mission_id):
+                shown.append((replica, ledger))
+            elif (self._told.pop(mission_id, None) or replica.woken > looked) and ledger.options.execute:
+                self._farewells[mission_id] = replica  # its last status, and again when someone asks for it
+        self._publish_one_status(shown, now)
 
     def _fall_silent(self) -> None:
         for publisher in filter(None, (self._plans, self._statuses)):
             self._node.destroy_publisher(publisher)
         self._plans = self._statuses = None
-        self._planned, self._told = 0, {}
+        self._planned, self._told, self._farewells = 0, {}, {}
 
     def _publish_plan(self, ledger: Ledger) -> None:
         decision = ledger.decision
@@ -87,33 +93,38 @@ class Announcer:
             f"makespan {plan.makespan:.1f} s, cost {plan.cost:.1f}, {len(plan.unassigned)} unassigned"
         )
 
-    def _publish_status(self, replica: Replica, ledger: Ledger, now: float) -> None:
-        """On every change, as far as its size allows, and regularly while robots move."""
-        state, detail = status.mission_state(replica, ledger, now)
-        time = replica.current(now).time
-        robots = status.robot_statuses(ledger, self._member.peers, time)
-        news = (ledger.version, state, replica.is_stalled(now), [(robot.state, robot.task) for robot in robots])
-        sent, told = self._told.get(ledger.mission_id, (-math.inf, None))
-        moving = state == status.MissionState.EXECUTING and now - sent >= self._config.period
-        if (news == told and not moving) or now - sent < _STATUS_TIME * len(ledger.spec.source.tasks):
+    def _publish_one_status(self, shown: list[tuple[Replica, Ledger]], now: float) -> None:
+        """The topic keeps one message, so that a new listener's first is never outdated. Missions take turns on it."""
+        if self._farewells:
+            replica = self._farewells.pop(next(iter(self._farewells)))
+            assert replica.agreed is not None
+            self._publish_status(replica, replica.agreed, now)
             return
-        self._told[ledger.mission_id] = (now, news)
+        shown.sort(key=lambda pair: self._told.get(pair[1].mission_id, _NEVER)[0])
+        for replica, ledger in shown:
+            news = self._news(replica, ledger, now)
+            if self._is_due(ledger, news, now):
+                self._told[ledger.mission_id] = (now, news)
+                self._publish_status(replica, ledger, now)
+                return
+
+    def _news(self, replica: Replica, ledger: Ledger, now: float) -> object:
+        robots = status.robot_statuses(ledger, self._member.peers, replica.current(now).time)
+        state, _ = status.mission_state(replica, ledger, now)
+        return ledger.version, state, replica.is_stalled(now), [(robot.state, robot.task) for robot in robots]
+
+    def _is_due(self, ledger: Ledger, news: object, now: float) -> bool:
+        """On every change, as far as its size allows; regularly while robots move; and when it has been displaced."""
+        sent, told = self._told.get(ledger.mission_id, _NEVER)
+        is_displaced, is_moving = self._latched != ledger.mission_id, ledger.started and not ledger.at_rest
+        if now - sent < _STATUS_TIME * len(ledger.spec.source.tasks):
+            return False
+        if is_moving and (is_displaced or now - sent >= self._config.period):
+            return True
+        return news != told or (is_displaced and now - sent >= _REPEAT)
+
+    def _publish_status(self, replica: Replica, ledger: Ledger, now: float) -> None:
         topic = f"{self._coalition}/status"
-        self._statuses = self._statuses or self._node.create_publisher(msg.MissionStatus, topic, STATUS)
-        self._statuses.publish(
-            msg.MissionStatus(
-                mission_id=ledger.mission_id,
-                revision=ledger.decision.revision if ledger.decision else 0,
-                state=int(state),
-                detail=detail,
-                time=time,
-                speedup=ledger.speedup,
-                tasks=[msg.TaskStatus(**task._asdict()) for task in status.task_statuses(replica, ledger, now)],
-                robots=[_robot_to_msg(robot) for robot in robots],
-            )
-        )
-
-
-def _robot_to_msg(robot: status.RobotStatus) -> msg.RobotStatus:
-    converted = {"position": conversion.doubles(robot.position), "battery": conversion.or_none(robot.battery)}
-    return msg.RobotStatus(**robot._asdict() | converted)
+        self._statuses = self._statuses or self._node.create_publisher(msg.MissionStatus, topic, LATCHED)
+        self._statuses.publish(status_to_msg(replica, ledger, self._member.peers, now))
+        self._latched = ledger.mission_id

@@ -5,7 +5,7 @@ from __future__ import annotations
 import time
 import traceback
 import uuid
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -16,15 +16,17 @@ from rclpy.node import Node
 from rclpy.qos import QoSProfile
 from rclpy.task import Future
 
-from cbm_pop_msgs import action, srv
+from cbm_pop_msgs import action, msg, srv
 from cbm_pop_planner.coalition.ledger import Ledger
 from cbm_pop_planner.coalition.member import MOST_REQUESTS, Member
 from cbm_pop_planner.coalition.messages import Change
+from cbm_pop_planner.coalition.replica import Replica
 from cbm_pop_planner.coalition.requests import Code, Refusal, Reply, Request
 from cbm_pop_planner.model import limits, values
 from cbm_pop_planner.model.errors import InputError
 from cbm_pop_planner.model.evaluation import routes_of
 from cbm_pop_planner.model.plan import Plan
+from cbm_pop_planner.ros.nodes.status_message import status_to_msg
 from cbm_pop_planner.ros.wire import conversion, protocol
 from cbm_pop_planner.search.space import SearchSpace
 
@@ -50,7 +52,10 @@ class Services:
             (srv.CancelTasks, "cancel_tasks", self._cancellation),
             (srv.SetAvailable, "set_available", self._availability),
         ):
-            node.create_service(kind, name, self._callback(read), callback_group=group, qos_profile=queue)
+            on_request = partial(self._guarded, partial(self._fill_in_plan, read))
+            node.create_service(kind, name, on_request, callback_group=group, qos_profile=queue)
+        on_status = partial(self._guarded, self._fill_in_status)
+        node.create_service(srv.GetStatus, "get_status", on_status, callback_group=group, qos_profile=queue)
         self._action = ActionServer(
             node,
             action.FindPlan,
@@ -85,14 +90,9 @@ class Services:
                     )
                 )
 
-    def _callback(self, read: Callable[[Any], Request]) -> Callable[[Any, Any], Any]:
-        async def on_request(message: Any, response: Any) -> Any:
-            return await self._answer(partial(read, message), response)
-
-        return on_request
-
     async def _on_goal(self, goal: Any) -> action.FindPlan.Result:
-        result = await self._answer(partial(self._mission_request, goal.request), action.FindPlan.Result(), goal)
+        fill_in = partial(self._fill_in_plan, self._mission_request, goal=goal)
+        result = await self._guarded(fill_in, goal.request, action.FindPlan.Result())
         if result.error_code == Code.NONE:
             goal.succeed()
         elif result.error_code == Code.CANCELLED and goal.is_cancel_requested:
@@ -101,9 +101,10 @@ class Services:
             goal.abort()
         return result
 
-    async def _answer(self, read: Callable[[], Request], response: Any, goal: Any = None) -> Any:
+    async def _guarded(self, fill_in: Callable[[Any, Any], Awaitable[None]], message: Any, response: Any) -> Any:
+        """Whatever goes wrong becomes the response's error code."""
         try:
-            await self._fill_in(read(), response, goal)
+            await fill_in(message, response)
         except InputError as error:
             response.error_code, response.error_msg = int(Code.INVALID_REQUEST), str(error)
         except Refusal as refusal:
@@ -111,29 +112,61 @@ class Services:
         except Exception as error:
             self._node.get_logger().error(traceback.format_exc())
             response.error_code, response.error_msg = int(Code.INTERNAL), f"{type(error).__name__}: {error}"
-        if response.error_code:
+        if response.error_code and not isinstance(response, srv.GetStatus.Response):  # that one is polled
             self._node.get_logger().warning(f"{Code(response.error_code).name}: {response.error_msg}")
         return response
 
-    async def _fill_in(self, request: Request, response: Any, goal: Any) -> None:
-        response.mission_id = request.mission_id
+    async def _submit(self, request: Request, goal: Any = None) -> tuple[Reply, Plan | None]:
+        """The member's reply, and the best plan of a goal that was cancelled."""
         waiting = self._waiting[request] = _Waiting(Future(executor=self._node.executor), goal)
         try:
             self._member.submit(request)
             self._step()
-            reply = await waiting.future
+            return await waiting.future, waiting.best
         finally:
             del self._waiting[request]
+
+    async def _fill_in_plan(
+        self, read: Callable[[Any], Request], message: Any, response: Any, goal: Any = None
+    ) -> None:
+        request = read(message)
+        response.mission_id = request.mission_id
+        reply, best = await self._submit(request, goal)
         response.error_code, response.error_msg = int(reply.code), reply.message
-        if reply.ledger is not None:
+        if reply.code == Code.UNKNOWN_MISSION and hasattr(message, "mission") and not _has_content(message):
+            response.error_msg = f"the request has no tasks to plan, and {reply.message}"
+        if reply.ledger is not None and reply.ledger.decision is not None:
             response.revision = reply.ledger.decision.revision
             response.plan = conversion.plan_to_msg(_with_front(reply.ledger))
-        elif waiting.best is not None:
-            response.plan = conversion.plan_to_msg(waiting.best)
+        elif best is not None:
+            response.plan = conversion.plan_to_msg(best)
+
+    async def _fill_in_status(self, message: srv.GetStatus.Request, response: srv.GetStatus.Response) -> None:
+        mission_id = self._mission_id(message)
+        context = self._member.missions.get(mission_id)
+        is_unwritten = context is None or context.replica.latest is None
+        if is_unwritten and any(r.mission_id == mission_id and r.mission is not None for r in self._waiting):
+            detail = "it waits for its robots, or for its turn"
+            response.status = msg.MissionStatus(mission_id=mission_id, state=msg.MissionStatus.PLANNING, detail=detail)
+            return
+        replica, ledger = await self._agreed(mission_id)
+        response.status = status_to_msg(replica, ledger, self._member.peers, time.monotonic())
+
+    async def _agreed(self, mission_id: str) -> tuple[Replica, Ledger]:
+        """Peers are asked for a mission that this node lacks, or that has ended here and is being changed there."""
+        context = self._member.missions.get(mission_id)
+        if context is None or context.replica.latest is None or _is_reopening(context.replica):
+            reply, _ = await self._submit(Request(mission_id=mission_id, arrived=time.monotonic()))
+            context = self._member.missions.get(mission_id)
+            if context is None or context.replica.agreed is None:
+                raise Refusal(reply.code, reply.message)
+        if context.replica.agreed is None:
+            raise Refusal(Code.NO_QUORUM, "the mission has not yet reached a quorum of its team")
+        return context.replica, context.replica.agreed
 
     def _mission_request(self, message: Any) -> Request:
         arrived = time.monotonic()
-        only_asks = message.mission_id and not (message.mission.tasks or message.mission.robots)
+        only_asks = message.mission_id and not _has_content(message)
         return Request(
             mission_id=values.name(message.mission_id or uuid.uuid4().hex, ("mission_id",)),
             arrived=arrived,
@@ -158,13 +191,26 @@ class Services:
         return self._change(message, **{"put_back" if message.available else "take_out": robots})
 
     def _change(self, message: Any, **what: Any) -> Request:
-        current = self._member.current
-        if not message.mission_id and current is None:
-            raise Refusal(Code.UNKNOWN_MISSION, "no plan has been agreed yet; send a mission first")
-        mission_id = values.name(message.mission_id or (current and current.mission_id), ("mission_id",))
+        mission_id = self._mission_id(message)
         request_id = values.name(message.request_id or uuid.uuid4().hex, ("request_id",))
         change = Change(mission_id=mission_id, request_id=request_id, **what)
         return Request(mission_id=mission_id, arrived=time.monotonic(), change=change)
+
+    def _mission_id(self, message: Any) -> str:
+        current = self._member.current
+        if not message.mission_id and current is None:
+            raise Refusal(Code.UNKNOWN_MISSION, "no plan has been agreed yet; send a mission first")
+        return values.name(message.mission_id or (current and current.mission_id), ("mission_id",))
+
+
+def _has_content(message: Any) -> bool:
+    """Whether a request brings a mission, and does not just ask for one by its id."""
+    return bool(message.mission.tasks or message.mission.robots or message.options.open)
+
+
+def _is_reopening(replica: Replica) -> bool:
+    agreed = replica.agreed
+    return agreed is not None and agreed.at_rest and replica.latest is not None and not replica.latest.at_rest
 
 
 def _with_front(ledger: Ledger) -> Plan:

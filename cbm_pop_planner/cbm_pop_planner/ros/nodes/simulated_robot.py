@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import random
-import time
+from functools import partial
 from typing import Any
 
 from rclpy.action import ActionServer, CancelResponse
@@ -16,15 +16,17 @@ from cbm_pop_planner.model import values
 from cbm_pop_planner.model.errors import InputError
 from cbm_pop_planner.model.values import Position
 from cbm_pop_planner.ros.nodes import parameters
+from cbm_pop_planner.ros.nodes.clocks import MissionClock, steady_timer
 from cbm_pop_planner.ros.nodes.running import parameter, run_node
 from cbm_pop_planner.ros.wire.conversion import doubles, or_none
 
 _FEEDBACK_PERIOD = 0.2  # real s
 _RESULT_KEPT = 60  # s
+_LONGEST_SLEEP = 3600.0  # s, well within what a timer's nanoseconds can hold
 
 
 class SimulatedRobot(Node):
-    """Each mission finds it at its start with a full battery, as the plan does."""
+    """It keeps its position and battery from one mission to the next, unless that one lists it and so starts afresh."""
 
     def __init__(self) -> None:
         super().__init__("simulated_robot")
@@ -37,16 +39,17 @@ class SimulatedRobot(Node):
         if self._failure_rate > 1:
             raise InputError("must be from 0 to 1", ("failure_rate",))
         self._mission_id = ""
-        self._position: Position | None = None
+        self._position = self._robot.position
         self._battery = self._robot.capacity
-        self._group = ReentrantCallbackGroup()
+        self._mission_clock = MissionClock(self)
+        self._sleepers: set[Future] = set()
         self._server = ActionServer(
             self,
             ExecuteTask,
             "execute_task",
             self._execute,
-            callback_group=self._group,
-            cancel_callback=lambda _: CancelResponse.ACCEPT,
+            callback_group=ReentrantCallbackGroup(),
+            cancel_callback=self._on_cancel,
             result_timeout=_RESULT_KEPT,
         )
 
@@ -55,55 +58,70 @@ class SimulatedRobot(Node):
 
     async def _execute(self, handle: Any) -> ExecuteTask.Result:
         goal = handle.request
-        if goal.mission_id != self._mission_id:
-            self._mission_id, self._position, self._battery = goal.mission_id, None, self._robot.capacity
+        if goal.mission_id != self._mission_id and not goal.live_state:
+            self._position, self._battery = None, self._robot.capacity if goal.battery < 0 else goal.battery
+        self._mission_id = goal.mission_id
         luck = random.Random(f"{self._seed} {goal.task.name} {goal.failures} {goal.drive_only}")
         stretch = 1 + self._delay * luck.expovariate(1)
         fails = not goal.drive_only and luck.random() < self._failure_rate
         self._log(goal, "starts")
-        await self._spend(handle, (goal.drive_time + goal.work_time) * stretch)
-        self._log(goal, "fails" if fails else "finishes")
-        if handle.is_cancel_requested:
+        result = ExecuteTask.Result()
+        if not await self._spend(handle, (goal.drive_time + goal.work_time) * stretch):
+            self._log(goal, "abandons")
             handle.canceled()
         elif fails:
+            self._log(goal, "fails")
+            result.error_msg = "a simulated failure"
             handle.abort()
         else:
+            self._log(goal, "finishes")
+            result.drive_time = goal.drive_time * stretch
             handle.succeed()
-        return ExecuteTask.Result(
-            error_msg="a simulated failure" if fails else "",
-            position=doubles(self._position),
-            battery=or_none(self._battery),
-        )
+        result.position, result.battery = doubles(self._position), or_none(self._battery)
+        return result
+
+    def _on_cancel(self, _: Any) -> CancelResponse:
+        for sleeper in self._sleepers:
+            _wake(sleeper)
+        return CancelResponse.ACCEPT
 
     def _log(self, goal: ExecuteTask.Goal, event: str) -> None:
         if not goal.drive_only:
             self.get_logger().info(f"{event} {goal.task.name!r}")
 
-    async def _spend(self, handle: Any, seconds: float) -> None:
-        """Let mission time pass, while the robot moves and its battery runs down."""
-        goal, origin, charge, began = handle.request, self._position, self._battery, time.monotonic()
+    async def _spend(self, handle: Any, seconds: float) -> bool:
+        """Let mission time pass, while the robot moves and its battery runs down. False if it is cancelled first."""
+        goal, origin, charge, began = handle.request, self._position, self._battery, self._mission_clock.now()
         while True:
-            left = max(seconds - (time.monotonic() - began) * self._speedup, 0.0)
+            left = max(seconds - (self._mission_clock.now() - began) * self._speedup, 0.0)
             progress = 1 - left / seconds if left else 1.0
             self._position = _position(goal, origin, progress)
             self._battery = None if charge is None else max(charge - goal.energy * self._drain * progress, 0.0)
             if not left or handle.is_cancel_requested:
-                return
+                return not left
             handle.publish_feedback(
                 ExecuteTask.Feedback(position=doubles(self._position), battery=or_none(self._battery), time_left=left)
             )
-            await self._sleep(min(left / self._speedup, _FEEDBACK_PERIOD))
+            await self._sleep(max(left / self._speedup, 1e-4))
 
     async def _sleep(self, seconds: float) -> None:
-        woken = Future(executor=self.executor)
+        """For so long by the ROS clock, or until feedback is due or a goal is cancelled."""
+        sleeper = Future(executor=self.executor)
+        wake = partial(_wake, sleeper)
+        if self._mission_clock.is_simulated:
+            timers = [steady_timer(self, _FEEDBACK_PERIOD, wake), self.create_timer(min(seconds, _LONGEST_SLEEP), wake)]
+        else:
+            timers = [steady_timer(self, min(seconds, _FEEDBACK_PERIOD), wake)]
+        self._sleepers.add(sleeper)
+        await sleeper
+        self._sleepers.remove(sleeper)
+        for timer in timers:
+            self.destroy_timer(timer)
 
-        def wake() -> None:
-            timer.cancel()
-            woken.set_result(None)
 
-        timer = self.create_timer(max(seconds, 1e-4), wake, self._group)
-        await woken
-        self.destroy_timer(timer)
+def _wake(sleeper: Future) -> None:
+    if not sleeper.done():
+        sleeper.set_result(None)
 
 
 def _position(goal: ExecuteTask.Goal, origin: Position | None, progress: float) -> Position | None:

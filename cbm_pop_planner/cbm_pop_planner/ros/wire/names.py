@@ -11,7 +11,7 @@ from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 COALITION = "/cbm_pop"
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-STATUS = QoSProfile(depth=4, durability=DurabilityPolicy.TRANSIENT_LOCAL)  # missions can overlap
+STATUS = QoSProfile(depth=4, durability=DurabilityPolicy.TRANSIENT_LOCAL)  # to subscribe with: missions can overlap
 RELIABLE = QoSProfile(depth=16)
 REPEATED = QoSProfile(depth=64, reliability=ReliabilityPolicy.BEST_EFFORT)  # the protocol makes up for losses
 

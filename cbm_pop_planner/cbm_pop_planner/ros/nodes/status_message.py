@@ -1,0 +1,34 @@
+"""A mission's progress as a MissionStatus, for the status topic and for `get_status`."""
+
+from __future__ import annotations
+
+from cbm_pop_msgs import msg
+from cbm_pop_planner.coalition import status
+from cbm_pop_planner.coalition.ledger import Ledger
+from cbm_pop_planner.coalition.peers import Peers
+from cbm_pop_planner.coalition.replica import Replica
+from cbm_pop_planner.ros.wire import conversion
+
+
+def status_to_msg(replica: Replica, ledger: Ledger, peers: Peers, now: float) -> msg.MissionStatus:
+    """`ledger` is the replica's agreed version."""
+    state, detail = status.mission_state(replica, ledger, now)
+    time, tasks = replica.current(now).time, status.task_statuses(replica, ledger, now)
+    return msg.MissionStatus(
+        mission_id=ledger.mission_id,
+        revision=ledger.decision.revision if ledger.decision else 0,
+        state=int(state),
+        detail=detail,
+        time=time,
+        speedup=ledger.speedup,
+        tasks=[msg.TaskStatus(**task._asdict()) for task in tasks],
+        robots=[_robot_to_msg(robot) for robot in status.robot_statuses(ledger, peers, time)],
+        mission=ledger.spec.source.name,
+        done=sum(task.state == status.TaskState.DONE for task in tasks),
+        not_done=sum(task.state == status.TaskState.NOT_DONE for task in tasks),
+    )
+
+
+def _robot_to_msg(robot: status.RobotStatus) -> msg.RobotStatus:
+    converted = {"position": conversion.doubles(robot.position), "battery": conversion.or_none(robot.battery)}
+    return msg.RobotStatus(**robot._asdict() | converted)
