@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 import colorsys
+import math
+from itertools import pairwise
 from typing import NamedTuple
 
 from cbm_pop_planner.model import effort
 from cbm_pop_planner.model.errors import InputError, shown
+from cbm_pop_planner.model.maps.base import Map, Path
 from cbm_pop_planner.model.mission import Mission, Robot, Task
 from cbm_pop_planner.model.plan import Plan
 from cbm_pop_planner.model.values import Position
@@ -40,9 +43,22 @@ class Tour(NamedTuple):
     color: str
     visits: list[Visit]
     end: float
+    map: Map | None = None
 
     def waypoints(self) -> list[tuple[float, Position]]:
         """Times and places, between which the robot moves in straight lines. None for a robot that never travels."""
+        stops = self._stops()
+        points = stops[:1]
+        for ((depart, _), (arrive, target)), path in zip(pairwise(stops), self._paths(stops)):
+            turns = zip(effort.shares_of(path)[1:-1], path[1:-1])
+            points += [*((depart + share * (arrive - depart), turn) for share, turn in turns), (arrive, target)]
+        return points
+
+    def legs(self) -> list[Path]:
+        """The path of each drive."""
+        return [path for path in self._paths(self._stops()) if path[0] != path[-1]]
+
+    def _stops(self) -> list[tuple[float, Position]]:
         if self.robot.position is None:
             return []
         points = [(0.0, self.robot.position)]
@@ -52,6 +68,10 @@ class Tour(NamedTuple):
         if self.visits and self.robot.end_position is not None:
             points.append((self.end, self.robot.end_position))
         return points
+
+    def _paths(self, stops: list[tuple[float, Position]]) -> list[Path]:
+        travel = effort.RobotTravel(self.robot, self.map)
+        return [travel.path(origin, target) for (_, origin), (_, target) in pairwise(stops)]
 
 
 def tours_of(mission: Mission, plan: Plan) -> list[Tour]:
@@ -67,11 +87,13 @@ def tours_of(mission: Mission, plan: Plan) -> list[Tour]:
 
 def _tour(mission: Mission, plan: Plan, index: int) -> Tour:
     robot, visits = mission.robots[index], []
+    travel, steps = effort.travel_of(mission, robot), plan.schedules.get(robot.name, ())
+    travel.prepare([mission.tasks[mission._task_index[step.task]] for step in steps])
     previous, free = None, robot.available_at
-    for step in plan.schedules.get(robot.name, ()):
+    for step in steps:
         task = mission._task_index[step.task]
-        arrive = min(step.start, free + effort.setup(mission, robot, previous, task).time)
+        arrive = min(step.start, free + travel.setup(mission.tasks, previous, task).time)
         visits.append(Visit(mission.tasks[task], min(free, arrive), arrive, step.start, step.finish))
         previous, free = task, step.finish
-    end = free + effort.way_home(robot, visits[-1].task).time if visits else 0.0
-    return Tour(robot, robot_color(index), visits, end)
+    end = free + travel.way_home(visits[-1].task).time if visits else 0.0
+    return Tour(robot, robot_color(index), visits, end if end < math.inf else free, travel.map)

@@ -51,7 +51,8 @@ class SearchedMap(Map):
 
     def path(self, origin: Position, target: Position) -> Path:
         turns = self._cache.turns(in_space(origin), in_space(target))
-        return origin, *(turn[: max(len(origin), len(target))] for turn in turns), target
+        ends, size = (in_space(origin), in_space(target)), max(len(origin), len(target))
+        return origin, *(turn[:size] for turn in turns if turn not in ends), target
 
     @abstractmethod
     def _way_finder(self) -> WayFinder: ...
