@@ -41,6 +41,6 @@ def test_the_routes_are_drawn_over_their_maps():
 
 def test_each_floor_has_a_panel_in_which_its_grid_lies_where_its_origin_says():
     ground, upstairs = _page(*planned("floor", "upstairs", None), "routes", {}).axes
-    assert (ground.get_title("left"), upstairs.get_title("left")) == ("r0, r2", "r1")
+    assert (ground.get_title(), upstairs.get_title()) == ("r0, r2", "r1")
     placing = upstairs.images[0].get_transform() - upstairs.transData
     assert placing.transform((9, 6)) == pytest.approx((103, 9))
