@@ -3,7 +3,7 @@ from glob import glob
 from setuptools import setup
 
 PACKAGE = "cbm_pop_bringup"
-SHARED = {"launch": "*.launch.py", "params": "*.yaml", "rviz": "*.rviz"}
+SHARED = {"dds": "*.xml", "launch": "*.launch.py", "params": "*.yaml", "rviz": "*.rviz", "security": "*.xml"}
 
 setup(
     name=PACKAGE,
