@@ -8,10 +8,12 @@ from itertools import pairwise
 
 from cbm_pop_planner.ros import Markers
 from greenhouse_sim.layout import PITCH, Box
+from greenhouse_sim.ros.camera import CAMERA_PITCH, WALL_HEIGHT, board_line, board_spot
 from greenhouse_sim.scene import DECK_HEIGHT, TABLE_HEIGHT, Figure, Plant, Scene, Spot, Stage, surface_color
 
 _INK, _WAIT, _STEEL, _POT = "#22282e", "#ffae00", "#8c97a1", "#c96f43"
-_POT_HEIGHT, _WALL_HEIGHT = 0.17, 0.9
+_POT_HEIGHT = 0.17
+_NAME_HEIGHT = 0.22
 _LINK = 0.52  # the length of the upper arm, and of the forearm
 _LEAVES = [(0.1 * math.cos(turn), 0.1 * math.sin(turn), 0.27) for turn in (math.tau * leaf / 5 for leaf in range(5))]
 
@@ -35,6 +37,7 @@ def draw_scene(markers: Markers, stage: Stage, scene: Scene) -> None:
     _draw_plants(markers, list(scene.plants.values()))
     for ugv in scene.ugvs:
         _draw_ugv(markers, ugv)
+    _name_ugvs(markers, scene.ugvs)
     _draw_arm(markers, scene)
     for waiting, awaited in scene.waits():
         markers.arrow("waiting", (*waiting.position, 0.95), (*awaited.position, 0.95), 0.022, _WAIT)
@@ -48,8 +51,8 @@ def _draw_building(markers: Markers, floor: Box) -> None:
     joints = [((x, floor.bottom), (x, floor.top)) for x in xs] + [((floor.left, y), (floor.right, y)) for y in ys]
     markers.lines("floor", joints, 0.012, "#cfdcc8")
     feet = [(floor.left, y) for y in ys] + [(x, floor.top) for x in xs[1:-1]] + [(floor.right, y) for y in ys[::-1]]
-    posts = [(foot, (*foot, _WALL_HEIGHT)) for foot in feet]
-    rails = [((*a, z), (*b, z)) for a, b in pairwise(feet) for z in (0, _WALL_HEIGHT)]
+    posts = [(foot, (*foot, WALL_HEIGHT)) for foot in feet]
+    rails = [((*a, z), (*b, z)) for a, b in pairwise(feet) for z in (0, WALL_HEIGHT)]
     markers.lines("walls", [*posts, *rails], 0.03, "#8fb9c4")
 
 
@@ -83,7 +86,17 @@ def _draw_ugv(markers: Markers, ugv: Figure) -> None:
     for ahead in (-0.13, 0.13):
         left, right = ((x + ahead * cos - side * sin, y + ahead * sin + side * cos, 0.09) for side in (0.23, -0.23))
         markers.rod("wheels", left, right, 0.18, _INK)
-    markers.text("labels", (x, y, 1.15), ugv.name, 0.22, ugv.color)
+
+
+def _name_ugvs(markers: Markers, ugvs: Sequence[Figure]) -> None:
+    """Going from front to back, a name rises until the camera sees it clear of those before."""
+    seen: list[tuple[float, float, float]] = []  # across and up the picture, and half the width
+    for ugv in sorted(ugvs, key=lambda ugv: ugv.position[1]):
+        (x, y), z, half = ugv.position, 1.15, 0.35 * _NAME_HEIGHT * len(ugv.name)
+        up = y * math.sin(CAMERA_PITCH) + z * math.cos(CAMERA_PITCH)
+        clear = max([up, *(above + 1.1 * _NAME_HEIGHT for at, above, wide in seen if abs(at - x) < half + wide)])
+        seen.append((x, clear, half))
+        markers.text("labels", (x, y, z + (clear - up) / math.cos(CAMERA_PITCH)), ugv.name, _NAME_HEIGHT, ugv.color)
 
 
 def _draw_arm(markers: Markers, scene: Scene) -> None:
@@ -108,11 +121,7 @@ def _elbow(shoulder: Spot, wrist: Spot) -> Spot:
 
 def _draw_board(markers: Markers, floor: Box, scene: Scene) -> None:
     """The clock and each robot's doings, over the back wall."""
-    line = floor.size[0] / 36
     rows = [(f"{robot.name}: {robot.doing}", robot.color) for robot in scene.robots]
-    for row, (words, color) in enumerate(reversed(rows), 1):
-        markers.text(
-            "board", (floor.centre[0], floor.top, _WALL_HEIGHT + 1.45 * line * (row + 0.4)), words, line, color
-        )
-    height = _WALL_HEIGHT + 1.45 * line * (len(rows) + 1.6)
-    markers.text("clock", (floor.centre[0], floor.top, height), scene.clock, 1.25 * line, _INK)
+    for row, (words, color) in enumerate(reversed(rows)):
+        markers.text("board", board_spot(floor, row), words, board_line(floor), color)
+    markers.text("clock", board_spot(floor, len(rows) + 0.2), scene.clock, 1.25 * board_line(floor), _INK)

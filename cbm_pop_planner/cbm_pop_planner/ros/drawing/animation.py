@@ -7,13 +7,14 @@ from abc import ABC, abstractmethod
 from typing import Any
 
 from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
+from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
-from visualization_msgs.msg import Marker, MarkerArray
 
 from cbm_pop_msgs.msg import AgreedPlan, MissionStatus
 from cbm_pop_planner.model.errors import InputError
 from cbm_pop_planner.model.mission import Mission
 from cbm_pop_planner.model.plan import Plan
+from cbm_pop_planner.ros.drawing.layers import Layer
 from cbm_pop_planner.ros.drawing.markers import Markers
 from cbm_pop_planner.ros.nodes.running import parameter
 from cbm_pop_planner.ros.wire.conversion import mission_from_msg, plan_from_msg
@@ -33,8 +34,8 @@ _CONTROLS = (
 class AnimationNode(Node, ABC):
     """Plays the agreed plan on its own clock or, if the plan is being executed, follows the execution.
 
-    It publishes `~/scenery` once for each plan, and `~/markers` for each frame. Both are latched and whole, so a viewer
-    may join at any time. The parameters `speedup`, `paused` and `loop` may be changed while it runs.
+    It publishes `~/scenery` for each plan, and `~/markers` for each frame. Both are latched, whole and repeated, so a
+    viewer may join at any time. The parameters `speedup`, `paused` and `loop` may be changed while it runs.
     """
 
     def __init__(self, name: str) -> None:
@@ -46,12 +47,12 @@ class AnimationNode(Node, ABC):
         self._statuses: dict[str, tuple[float, MissionStatus]] = {}
         self._time, self._ticked = 0.0, time.monotonic()
         self._shown: tuple[float, MissionStatus | None] | None = None
-        self._ever_drawn: set[tuple[str, int]] = set()
-        self._scenery = self.create_publisher(MarkerArray, "~/scenery", LATCHED)
-        self._markers = self.create_publisher(MarkerArray, "~/markers", LATCHED)
+        self._loading: AgreedPlan | None = None
+        self._layers: list[Layer] = []
+        self._scenery, self._markers = self._add_layer("~/scenery"), self._add_layer("~/markers")
         self.create_subscription(AgreedPlan, f"{coalition}/plan", self._on_plan, LATCHED)
         self.create_subscription(MissionStatus, f"{coalition}/status", self._on_status, STATUS)
-        self.create_timer(_FRAME_SECONDS, self._tick)
+        self.create_timer(_FRAME_SECONDS, self._tick, clock=Clock(clock_type=ClockType.STEADY_TIME))
 
     @abstractmethod
     def load(self, mission: Mission, plan: Plan, scenery: Markers) -> None:
@@ -60,6 +61,18 @@ class AnimationNode(Node, ABC):
     @abstractmethod
     def draw(self, markers: Markers, seconds: float, status: MissionStatus | None) -> None:
         """Draw what moves, at this mission time. `status` is the latest news of a plan that is being executed."""
+
+    def _add_layer(self, topic: str) -> Layer:
+        self._layers.append(Layer(self, topic, self._frame))
+        return self._layers[-1]
+
+    def _latest_status(self) -> MissionStatus | None:
+        news = self._statuses.get(self._agreed.mission_id) if self._agreed else None
+        return news[1] if news else None
+
+    def _ros_seconds(self) -> float:
+        """Mission time follows this clock, which stands still with a simulator."""
+        return float(self.get_clock().now().nanoseconds / 1e9)
 
     def _declare_controls(self) -> None:
         for name, default, description in _CONTROLS:
@@ -70,7 +83,7 @@ class AnimationNode(Node, ABC):
         self.add_on_set_parameters_callback(_check_controls)
 
     def _on_plan(self, agreed: AgreedPlan) -> None:
-        scenery = Markers(self._frame)
+        self._loading, scenery = agreed, Markers(self._frame)
         try:
             self.load(mission_from_msg(agreed.mission), plan_from_msg(agreed.plan), scenery)
         except InputError as error:
@@ -79,15 +92,20 @@ class AnimationNode(Node, ABC):
         if self._agreed is None or self._agreed.mission_id != agreed.mission_id:
             self._time = 0.0
         self._agreed, self._shown = agreed, None
-        self._scenery.publish(MarkerArray(markers=[self._erasure(Marker.DELETEALL), *scenery.markers]))
+        self._scenery.show(scenery.markers)
 
     def _on_status(self, status: MissionStatus) -> None:
         """Keep the news of the mission on show, and of the latest other one, whose plan may be on its way."""
         on_show = self._agreed and self._agreed.mission_id
         self._statuses = {key: news for key, news in self._statuses.items() if key == on_show}
-        self._statuses[status.mission_id] = (time.monotonic(), status)
+        self._statuses[status.mission_id] = (self._ros_seconds(), status)
 
     def _tick(self) -> None:
+        self._advance()
+        for layer in self._layers:
+            layer.repeat()
+
+    def _advance(self) -> None:
         now = time.monotonic()
         elapsed, self._ticked = now - self._ticked, now
         paused = self.get_parameter("paused").value
@@ -97,7 +115,8 @@ class AnimationNode(Node, ABC):
             self._show(self._play(self._agreed.plan.makespan, 0.0 if paused else elapsed), None)
         elif self._agreed.mission_id in self._statuses:
             heard, status = self._statuses[self._agreed.mission_id]
-            ahead = 0.0 if status.state == status.FINISHED else min(now - heard, _LONGEST_GUESS)
+            since = min(max(self._ros_seconds() - heard, 0.0), _LONGEST_GUESS)
+            ahead = 0.0 if status.state == status.FINISHED else since
             self._show(status.time + ahead * status.speedup, status)
 
     def _play(self, makespan: float, elapsed: float) -> float:
@@ -113,16 +132,7 @@ class AnimationNode(Node, ABC):
         self._shown = (seconds, status)
         frame = Markers(self._frame)
         self.draw(frame, seconds, status)
-        # Every frame erases all that earlier ones had and it has not, since a viewer can miss frames.
-        drawn = {(marker.ns, marker.id) for marker in frame.markers}
-        self._ever_drawn |= drawn
-        erasures = [self._erasure(Marker.DELETE, ns=name, id=number) for name, number in self._ever_drawn - drawn]
-        self._markers.publish(MarkerArray(markers=[*erasures, *frame.markers]))
-
-    def _erasure(self, action: int, **which: Any) -> Marker:
-        marker = Marker(action=action, **which)
-        marker.header.frame_id = self._frame
-        return marker
+        self._markers.show(frame.markers)
 
 
 def _check_controls(controls: list[Any]) -> SetParametersResult:

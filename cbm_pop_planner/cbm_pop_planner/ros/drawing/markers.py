@@ -12,6 +12,8 @@ from visualization_msgs.msg import Marker
 
 Place = Sequence[float]
 
+_SPACE_WIDTH = 0.35  # of a text's height. Unless told, RViz 2 gives a space the width that suits a text 1 m high
+
 
 class Markers:
     """Collects RViz markers and numbers them. The first argument of each method is the marker's namespace.
@@ -60,7 +62,13 @@ class Markers:
             self._add(name, Marker.ARROW, size, color).points = [_point(tail), _point(head)]
 
     def text(self, name: str, centre: Place, words: str, height: float, color: str) -> None:
-        self._add(name, Marker.TEXT_VIEW_FACING, (0, 0, height), color, centre).text = words
+        self._add(name, Marker.TEXT_VIEW_FACING, (_SPACE_WIDTH * height, 0, height), color, centre).text = words
+
+    def _quads(self, name: str, quads: Iterable[Sequence[Place]], color: str) -> None:
+        """Flat areas, each with four corners in anticlockwise order."""
+        points = [_point(quad[corner]) for quad in quads for corner in (0, 1, 2, 0, 2, 3)]
+        if points:
+            self._add(name, Marker.TRIANGLE_LIST, (1, 1, 1), color).points = points
 
     def _add(self, name: str, kind: int, size: Place, color: str, centre: Place = (0, 0)) -> Marker:
         marker = Marker(ns=name, id=self._counts[name], type=kind, color=_rgba(color))

@@ -2,153 +2,142 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Sequence
-from dataclasses import replace
-from itertools import pairwise
-
-import numpy as np
+from collections.abc import Mapping, Sequence
 
 from cbm_pop_msgs.msg import MissionStatus, TaskStatus
-from cbm_pop_planner.model.mission import Mission
+from cbm_pop_planner.model.mission import Mission, Task
 from cbm_pop_planner.model.plan import Plan, Step
-from cbm_pop_planner.model.values import Position
-from cbm_pop_planner.plotting.visits import Tour, tours_of
+from cbm_pop_planner.plotting.visits import robot_color, tours_of
+from cbm_pop_planner.ros.drawing import floor
 from cbm_pop_planner.ros.drawing.animation import AnimationNode
+from cbm_pop_planner.ros.drawing.labels import Area, free_area, shortened, text_area
 from cbm_pop_planner.ros.drawing.markers import Markers
+from cbm_pop_planner.ros.drawing.motion import PlannedMotion, ReportedMotion, route
+from cbm_pop_planner.ros.drawing.view import View
+from cbm_pop_planner.ros.drawing.work import INK, Route, Stop, draw_work
 from cbm_pop_planner.ros.nodes.running import parameter, run_node
 
-_INK, _UNASSIGNED, _PRECEDENCE = "#22282e", "#cf222e", "#57606a"
-_FITTED_METERS, _VIEW_ASPECT = 36.0, 1.35  # the height and the shape of what plan.rviz shows
-_MOST_NAMED = 40
-_MOST_ARROWS = 300  # of precedences; plain lines stand for the rest
+_OPEN = (TaskStatus.WAITING, TaskStatus.RUNNING)
+_STATES = {MissionStatus.PAUSED: "paused", MissionStatus.CUT_OFF: "no quorum", MissionStatus.FINISHED: "finished"}
+_BESIDE_LANE = -0.07  # where a robot that never travels stands, as a share of its lane
 
 
 class PlanViewer(AnimationNode):
+    """Of a plan that is being executed it shows the work that is left, so a mission may go on all day."""
+
     def __init__(self) -> None:
         super().__init__("plan_viewer")
         self._fit = parameter(self, "fit", False, "Move and scale each mission to fill plan.rviz's view")
+        self._map_layer = self._add_layer("~/map")
+        self._mission_id: str | None = None
+        self._floor: object = None
+        self._view = View.around((), 0)
+        self._reported: dict[str, ReportedMotion] = {}
 
     def load(self, mission: Mission, plan: Plan, scenery: Markers) -> None:
-        tours = tours_of(mission, plan)
-        self._mission, self._plan = mission, plan
-        self._map = _Map(mission, tours)
-        self._map.draw(scenery)
-        if self._fit:
-            self._map.fit(scenery)
-        self._motions = [_Motion(tour, self._map) for tour in tours]
+        assert self._loading is not None
+        tours = [] if self._loading.execute else tours_of(mission, plan)
+        is_replan, self._mission_id = self._mission_id == self._loading.mission_id, self._loading.mission_id
+        self._mission, self._tasks = mission, {task.name: task for task in mission.tasks}
+        self._lanes = [robot.name for robot in mission.robots if robot.position is None]
+        self._planned = {tour.robot.name: PlannedMotion(tour) for tour in tours}
+        earlier = self._reported if is_replan else {}
+        self._reported = {robot.name: earlier.get(robot.name) or ReportedMotion(robot) for robot in mission.robots}
         self._status: MissionStatus | None = None
+        self._progress: object = None
+        self._show_floor(is_replan)
+        if self._loading.execute and is_replan and (status := self._latest_status()):
+            self._follow(status)
+        self._draw_work(scenery, plan.schedules if self._status is None else self._work_left(self._status))
 
     def draw(self, markers: Markers, seconds: float, status: MissionStatus | None) -> None:
-        if status is not None and status is not self._status and status.tasks:
-            self._status, self._motions = status, self._follow(status)
-        unit = self._map.unit
-        markers.text("clock", self._map.top, f"{self._mission.name}: {seconds:.1f} s", 1.8 * unit, _INK)
-        for motion in self._motions:
-            x, y, z = motion.place_at(seconds)
-            markers.box("robots", (x, y, z + 0.6 * unit), (1.5 * unit, 1.5 * unit, 1.2 * unit), motion.tour.color)
-            markers.text("robot names", (x, y + 1.6 * unit, z + 2 * unit), motion.label(seconds), 1.2 * unit, _INK)
-        if self._fit:
-            self._map.fit(markers)
+        if status is not None and status is not self._status:
+            self._follow(status)
+            self._show_work_left(status)
+        unit, taken = self._view.unit, list(self._taken)
+        markers.text("clock", self._view.title, _title(self._mission, seconds, status), 1.6 * unit, INK)
+        motions: Mapping[str, PlannedMotion | ReportedMotion] = self._planned if status is None else self._reported
+        for index, (name, motion) in enumerate(motions.items()):
+            x, y, z = motion.position(seconds) or (*self._view.on_lane(self._lanes.index(name), _BESIDE_LANE), 0.0)
+            markers.box("robots", (x, y, z + 0.5 * unit), (1.3 * unit, 1.3 * unit, unit), robot_color(index))
+            words = ": ".join(map(shortened, filter(None, (name, motion.doing(seconds)))))
+            taken.append(Area(x, y, 1.3 * unit, 1.3 * unit))
+            if area := free_area(text_area(x, y, words, 1.15 * unit), taken, 0.9 * unit, rings=6):
+                markers.text("robot names", (area.x, area.y, z + 1.1 * unit), words, 1.15 * unit, robot_color(index))
+        self._fitted(markers)
 
-    def _follow(self, status: MissionStatus) -> list[_Motion]:
-        """The robots' motions by the reported times. None gets ahead of the first thing that it has not reported."""
-        schedules: dict[str, list[Step]] = {robot.name: [] for robot in self._mission.robots}
-        limits: dict[str, float] = {}
+    def _show_floor(self, is_replan: bool) -> None:
+        """Within one mission the view only grows, or it would jump whenever a task comes or goes."""
+        mission, view, maps = self._mission, self._view, floor.maps_in_use(self._mission)
+        points = [point for each in (*mission.tasks, *mission.robots) for point in (each.position, each.end_position)]
+        points += [*mission.places.values(), *floor.corners(maps)]
+        points += [(view.left, view.bottom), (view.right, view.top)] * is_replan
+        self._view = View.around(filter(None, points), len(self._lanes))
+        if self._floor != (maps, self._view):
+            self._floor, markers = (maps, self._view), Markers(self._frame)
+            floor.draw_maps(markers, maps, self._view.unit)
+            self._map_layer.show(self._fitted(markers).markers)
+
+    def _follow(self, status: MissionStatus) -> None:
+        self._status = status
+        for robot in self._mission.robots:
+            self._reported[robot.name].update(self._mission, robot, status, self._tasks)
+
+    def _show_work_left(self, status: MissionStatus) -> None:
+        progress = [(task.name, task.state, task.robot) for task in status.tasks]
+        if progress != self._progress:
+            self._progress, scenery = progress, Markers(self._frame)
+            self._draw_work(scenery, self._work_left(status))
+            self._scenery.show(scenery.markers)
+
+    def _work_left(self, status: MissionStatus) -> dict[str, list[Step]]:
+        """A status may be a little older or newer than the plan, and name other tasks."""
+        schedules: dict[str, list[Step]] = {}
         for task in sorted(status.tasks, key=lambda task: (task.state == TaskStatus.WAITING, task.start)):
-            if task.robot in schedules and task.name in self._mission._task_index:
-                schedules[task.robot].append(Step(task.name, task.start, task.finish))
-                if task.state in (TaskStatus.WAITING, TaskStatus.RUNNING):
-                    limits.setdefault(task.robot, task.start if task.state == TaskStatus.WAITING else task.finish)
-        tours = tours_of(self._mission, replace(self._plan, schedules=schedules))
-        return [_Motion(tour, self._map, limits.get(tour.robot.name, math.inf)) for tour in tours]
+            if task.state in _OPEN and task.name in self._tasks:
+                schedules.setdefault(task.robot, []).append(Step(task.name, task.start, task.finish))
+        return schedules
+
+    def _draw_work(self, scenery: Markers, schedules: Mapping[str, Sequence[Step]]) -> None:
+        stops: dict[str, Stop] = {}
+        routes: list[Route] = []
+        for index, robot in enumerate(self._mission.robots):
+            steps, color = schedules.get(robot.name, ()), robot_color(index)
+            tasks = [self._tasks[step.task] for step in steps if step.task in self._tasks]
+            if start := self._reported[robot.name].last_known:
+                routes.append(Route(route(self._mission.map_of(robot), start, tasks, robot.end_position), color))
+                stops |= {task.name: Stop(task, task.position, color) for task in tasks if task.position}
+            else:
+                lane = self._lanes.index(robot.name)
+                spots = [task.position or self._view.on_lane(lane, k / len(tasks)) for k, task in enumerate(tasks)]
+                routes.append(Route([self._view.on_lane(lane, _BESIDE_LANE), *spots], color))
+                stops |= {task.name: Stop(task, spot, color) for task, spot in zip(tasks, spots)}
+        left_out = [task for task in self._left_out() if task.name not in stops and task.position]
+        listed = [*stops.values(), *(Stop(task, task.position or (), None) for task in left_out)]
+        self._taken = draw_work(scenery, listed, routes, self._view.unit)
+        self._fitted(scenery)
+
+    def _left_out(self) -> list[Task]:
+        if self._status is None:
+            return list(self._tasks.values())
+        names = (
+            task.name for task in self._status.tasks if task.state != TaskStatus.DONE and task.reason != "cancelled"
+        )
+        return [self._tasks[name] for name in names if name in self._tasks]
+
+    def _fitted(self, markers: Markers) -> Markers:
+        if self._fit:
+            self._view.fit(markers)
+        return markers
 
 
-class _Map:
-    """Where everything is drawn, and how large. A robot that never travels gets a lane below the rest,
-    along which its tasks that have no position stand at their start times."""
-
-    def __init__(self, mission: Mission, tours: Sequence[Tour]) -> None:
-        self._mission, self._tours = mission, tours
-        self.places: dict[str, Position] = {task.name: task.position for task in mission.tasks if task.position}
-        known = [*self.places.values(), *(place for tour in tours for _, place in tour.waypoints())]
-        xs, ys = zip(*(place[:2] for place in known or [(0.0, 0.0)]))
-        extent = max(max(xs) - min(xs), max(ys) - min(ys)) or 40.0
-        self.unit = extent / 45
-        self.homes: dict[str, Position] = {}
-        span = max((tour.end for tour in tours), default=0.0) or 1.0
-        for lane, tour in enumerate((tour for tour in tours if tour.robot.position is None), 1):
-            y = min(ys) - 4 * self.unit * lane
-            self.homes[tour.robot.name] = (min(xs) - 3 * self.unit, y)
-            for visit in tour.visits:
-                self.places.setdefault(visit.task.name, (min(xs) + extent * visit.start / span, y))
-        self.top = (min(xs) + (max(xs) - min(xs) or extent) / 2, max(ys) + 5 * self.unit)
-        bottom = min([*ys, *(home[1] for home in self.homes.values())])
-        self._centre = (self.top[0], (self.top[1] + bottom) / 2)
-        self._zoom = _FITTED_METERS / max(self.top[1] - bottom, extent / _VIEW_ASPECT)
-
-    def fit(self, drawn: Markers) -> None:
-        for marker in drawn.markers:
-            marker.pose.position.x -= self._centre[0]
-            marker.pose.position.y -= self._centre[1]
-            for vector in (marker.pose.position, marker.scale, *marker.points):
-                vector.x, vector.y, vector.z = (self._zoom * axis for axis in (vector.x, vector.y, vector.z))
-
-    def draw(self, scenery: Markers) -> None:
-        unit, colors = self.unit, {visit.task.name: tour.color for tour in self._tours for visit in tour.visits}
-        few = len(self.places) <= _MOST_NAMED
-        dots = [(place, colors.get(name, _UNASSIGNED)) for name, place in self.places.items()]
-        scenery.spheres("tasks", dots, unit if few else 0.55 * unit)
-        for tour in self._tours:
-            stops = [place for _, place in tour.waypoints()]
-            stops = stops or [self.homes[tour.robot.name], *(self.places[visit.task.name] for visit in tour.visits)]
-            legs = [(start, end) for start, end in pairwise(stops) if start != end]
-            scenery.lines("routes", legs, (0.2 if few else 0.12) * unit, tour.color)
-        self._draw_precedences(scenery, few)
-        if few:
-            self._name_tasks(scenery, colors)
-
-    def _draw_precedences(self, scenery: Markers, few: bool) -> None:
-        named = [(earlier, task.name) for task in self._mission.tasks for earlier in task.after]
-        pairs = [(self.places[a], self.places[b]) for a, b in named if a in self.places and b in self.places]
-        width, color = (0.14 * self.unit, _PRECEDENCE) if few else (0.07 * self.unit, _PRECEDENCE + "80")
-        for tail, head in pairs[:_MOST_ARROWS]:
-            start, end = np.array(_raised(tail, 0)), np.array(_raised(head, 0))
-            short = min(0.5, 0.6 * self.unit / (math.dist(start, end) or 1))  # so that the task does not hide the head
-            scenery.arrow("precedence", start.tolist(), (end + short * (start - end)).tolist(), width, color)
-        scenery.lines("precedence", pairs[_MOST_ARROWS:], width / 2, color)
-
-    def _name_tasks(self, scenery: Markers, colors: dict[str, str]) -> None:
-        names: dict[Position, list[str]] = {}
-        for name, place in self.places.items():
-            names.setdefault(_raised(place, self.unit), []).append(name if name in colors else f"{name} (unassigned)")
-        for (x, y, z), lines in names.items():
-            scenery.text(
-                "task names", (x, y - (0.9 + len(lines) / 2) * self.unit, z), "\n".join(lines), self.unit, _INK
-            )
-
-
-class _Motion:
-    """One robot through time, up to `limit`."""
-
-    def __init__(self, tour: Tour, layout: _Map, limit: float = math.inf) -> None:
-        self.tour, self._limit = tour, limit
-        waypoints = tour.waypoints() or [(0.0, layout.homes[tour.robot.name])]
-        self._times = np.maximum.accumulate([seconds for seconds, _ in waypoints])
-        self._axes = np.array([_raised(place, 0) for _, place in waypoints]).T.copy()
-
-    def place_at(self, seconds: float) -> list[float]:
-        return [float(np.interp(min(seconds, self._limit), self._times, axis)) for axis in self._axes]
-
-    def label(self, seconds: float) -> str:
-        seconds = min(seconds, self._limit)
-        working = (visit.task.name for visit in self.tour.visits if visit.start < seconds <= visit.finish)
-        task = next(working, None) if seconds < self.tour.end or self._limit < math.inf else None
-        return self.tour.robot.name if task is None else f"{self.tour.robot.name}: {task}"
-
-
-def _raised(place: Position, height: float) -> Position:
-    return place[0], place[1], sum(place[2:]) + height
+def _title(mission: Mission, seconds: float, status: MissionStatus | None) -> str:
+    parts = [f"{shortened(mission.name)}: {seconds:.1f} s"]
+    if status is not None:
+        parts.append(f"{status.done} done, {sum(task.state in _OPEN for task in status.tasks)} to do")
+        parts += [f"{status.not_done} not done"] * bool(status.not_done)
+        parts += [_STATES[status.state]] if status.state in _STATES else []
+    return " | ".join(parts)
 
 
 def main() -> int:

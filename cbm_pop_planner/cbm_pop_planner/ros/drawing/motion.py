@@ -1,0 +1,113 @@
+"""Where a robot is drawn: by the plan, or by the reports of an execution."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from functools import lru_cache
+from itertools import accumulate, pairwise
+
+import numpy as np
+
+from cbm_pop_msgs.msg import MissionStatus, RobotStatus, TaskStatus
+from cbm_pop_planner.model.maps import Map
+from cbm_pop_planner.model.maps.base import in_space
+from cbm_pop_planner.model.mission import Mission, Robot, Task
+from cbm_pop_planner.model.values import Position
+from cbm_pop_planner.plotting.visits import Tour
+
+_TROUBLES = {RobotStatus.OUT: "taken out", RobotStatus.LOST: "lost"}
+_EASING = 0.3  # the share of the way to its reported position that a robot moves in one frame
+
+
+@lru_cache(maxsize=8192)  # a replan keeps most legs
+def path(way: Map | None, origin: Position, target: Position) -> tuple[Position, ...]:
+    return tuple(map(in_space, way.path(origin, target) if way and origin != target else (origin, target)))
+
+
+def route(way: Map | None, start: Position, tasks: Sequence[Task], end: Position | None) -> list[Position]:
+    """The points that a robot passes."""
+    stops = [start, *(stop for task in tasks for stop in (task.position, task.end_position) if stop)]
+    return [point for leg in pairwise([*stops, end] if end and tasks else stops) for point in path(way, *leg)]
+
+
+def _interpolated(at: float, marks: Sequence[float], points: Sequence[Position]) -> Position:
+    return tuple(float(np.interp(at, marks, axis)) for axis in zip(*points))
+
+
+def _meters_along(points: Sequence[Position]) -> list[float]:
+    return [0.0, *accumulate(math.dist(a, b) for a, b in pairwise(points))]
+
+
+class PlannedMotion:
+    def __init__(self, tour: Tour) -> None:
+        self._tour = tour
+        waypoints = tour.waypoints()
+        self._times = np.maximum.accumulate([seconds for seconds, _ in waypoints])
+        self._axes = np.array([in_space(place) for _, place in waypoints]).T.copy()
+
+    def position(self, seconds: float) -> Position | None:
+        return tuple(float(np.interp(seconds, self._times, axis)) for axis in self._axes) or None
+
+    def doing(self, seconds: float) -> str:
+        working = (visit.task.name for visit in self._tour.visits if visit.start < seconds <= visit.finish)
+        return next(working, "") if seconds < self._tour.end else ""
+
+
+class ReportedMotion:
+    """Lasts through replans, since a standing mission forgets the tasks that brought the robot here.
+
+    A robot that reports positions while it drives is drawn at them. Any other is drawn at its stated speed.
+    """
+
+    def __init__(self, robot: Robot) -> None:
+        self.last_known = robot.position
+        self._report = RobotStatus()
+        self._is_tracked = False
+        self._drawn: Position | None = None
+        self._leg: tuple[Position, ...] = ()
+        self._times: list[float] = []
+
+    def update(self, mission: Mission, robot: Robot, status: MissionStatus, tasks: dict[str, Task]) -> None:
+        before = self._report
+        self._report = report = next((each for each in status.robots if each.name == robot.name), RobotStatus())
+        if robot.position is None:
+            return
+        is_same_step = (before.state, before.task, before.since) == (report.state, report.task, report.since)
+        has_moved = len(report.position) >= 2 and report.position != before.position
+        self._is_tracked |= has_moved and is_same_step and report.state == RobotStatus.DRIVING
+        own = [task for task in status.tasks if task.robot == robot.name and task.name in tasks]
+        if has_moved:
+            self.last_known = tuple(report.position)
+        elif not self._is_tracked and not is_same_step:
+            done = sorted((task for task in own if task.state == TaskStatus.DONE), key=lambda task: task.finish)
+            exits = [tasks[task.name].end_position or tasks[task.name].position for task in done]
+            self.last_known = next(filter(None, [*self._leg[-1:], *reversed(exits)]), self.last_known)
+        if not self._is_tracked and not is_same_step:
+            finish = next((task.finish for task in own if task.name == report.task), report.since)
+            self._begin_leg(mission.map_of(robot), robot, tasks.get(report.task), finish)
+
+    def _begin_leg(self, way: Map | None, robot: Robot, task: Task | None, finish: float) -> None:
+        here, since, self._leg = self.last_known or (0.0, 0.0), self._report.since, ()
+        if self._report.state == RobotStatus.DRIVING:
+            self._leg = path(way, here, (task.position if task else robot.end_position) or here)
+            self._times = [since + meters / robot.speed for meters in _meters_along(self._leg)]
+        elif self._report.state == RobotStatus.WORKING and task is not None:
+            self._leg = path(way, task.position or here, task.end_position or task.position or here)
+            marks = _meters_along(self._leg)
+            self._times = [since + max(finish - since, 0.0) * meters / (marks[-1] or 1.0) for meters in marks]
+
+    def position(self, seconds: float) -> Position | None:
+        if self.last_known is None:
+            return None
+        if not self._is_tracked:
+            self._drawn = _interpolated(seconds, self._times, self._leg) if self._leg else in_space(self.last_known)
+        else:
+            target = in_space(self.last_known)
+            share = _EASING if self._report.state in (RobotStatus.DRIVING, RobotStatus.WORKING) else 1.0
+            self._drawn = tuple(a + share * (b - a) for a, b in zip(self._drawn or target, target))
+        return self._drawn
+
+    def doing(self, seconds: float) -> str:
+        state = self._report.state
+        return self._report.task if state == RobotStatus.WORKING else _TROUBLES.get(state, "")
