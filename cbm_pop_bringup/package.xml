@@ -12,9 +12,9 @@
   <exec_depend>greenhouse_sim</exec_depend>
   <exec_depend>launch</exec_depend>
   <exec_depend>launch_ros</exec_depend>
+  <exec_depend>python3-yaml</exec_depend>
   <exec_depend>ros2launch</exec_depend>
   <exec_depend>rviz2</exec_depend>
-  <exec_depend>tf2_ros</exec_depend>
 
   <test_depend>diagnostic_msgs</test_depend>
   <test_depend>iproute2</test_depend>

@@ -15,6 +15,7 @@ from launch.logging import get_logger
 
 from cbm_pop_bringup.launching import as_actions
 from cbm_pop_bringup.nodes import EXECUTION_MODES, NodeSpec
+from cbm_pop_bringup.security import secured
 from cbm_pop_planner import InputError
 
 _FLAGS = {"true": True, "1": True, "false": False, "0": False}
@@ -27,7 +28,8 @@ def description(
 
     def start(context: LaunchContext) -> list[Action]:
         _warn_of_misspellings(context, [argument.name for argument in arguments])
-        return as_actions(nodes(context))
+        keystore = path(context, "keystore")
+        return as_actions(secured(node, keystore) if keystore else node for node in nodes(context))
 
     return LaunchDescription([*arguments, OpaqueFunction(function=start)])
 
@@ -57,6 +59,7 @@ def node_arguments() -> list[DeclareLaunchArgument]:
     """Those that every launch file has. `node_parameters` reads them."""
     return [
         optional("coalition", "", "Replaces /cbm_pop in the team's topics"),
+        optional("keystore", "", "An SROS 2 keystore made from security/policy.xml. It turns security on"),
         optional("use_sim_time", "", "true: mission time follows a simulator's /clock"),
     ]
 
@@ -99,7 +102,7 @@ def team_options(context: LaunchContext) -> dict[str, Any]:
 
 def path(context: LaunchContext, name: str) -> str:
     """Absolute, or empty if it is not given. A shell leaves the `~` of `name:=~/file` as it is."""
-    given = context.launch_configurations[name]
+    given = context.launch_configurations.get(name, "")
     return given and str(Path(given).expanduser().absolute())
 
 

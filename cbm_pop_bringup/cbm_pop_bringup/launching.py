@@ -49,10 +49,12 @@ def _as_action(node: NodeSpec, context: LaunchContext) -> Node:
     return Node(
         package=node.package,
         executable=node.executable,
+        exec_name=node.executable,  # in the log, where the prefix would stand otherwise
         namespace=node.namespace,
         arguments=list(node.arguments),
         ros_arguments=node.parameter_arguments() or None,
         prefix=" ".join(_BLOCK_SIGINT) if holds_sigint else None,
+        additional_env=dict(node.environment),
         on_exit=partial(_on_exit, node),
         output="screen",
     )

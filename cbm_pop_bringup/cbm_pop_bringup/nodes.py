@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -17,7 +18,7 @@ EXECUTION_MODES = ("none", "real", "simulated")
 
 @dataclass(frozen=True)
 class NodeSpec:
-    """One process. `parameters` override those in `params_file`."""
+    """One process. `parameters` override those in `params_file`, which override `defaults`."""
 
     package: str
     executable: str
@@ -27,16 +28,25 @@ class NodeSpec:
     arguments: tuple[str, ...] = ()
     ends_launch: bool = False
     """The whole launch ends when this process does."""
+    role: str = "robot"
+    """Its enclave in security/policy.xml."""
+    environment: Mapping[str, str] = field(default_factory=dict)
+    defaults: Parameters = field(default_factory=dict)
 
     def parameter_arguments(self) -> list[str]:
-        """The ROS arguments that give the node its parameters.
+        """The ROS arguments that give the node its parameters."""
+        file = ["--params-file", self.params_file] if self.params_file else []
+        return [*_assignments(self.defaults), *file, *_assignments(self.parameters)]
 
-        Text is quoted, or ROS would read the name `y` as true and `1e3` as a number. launch_ros leaves those unquoted.
-        """
-        words = ["--params-file", self.params_file] if self.params_file else []
-        for name, value in self.parameters.items():
-            words += ["-p", f"{name}:={json.dumps(value, ensure_ascii=False)}"]
-        return words
+
+def _assignments(parameters: Parameters) -> list[str]:
+    """Text is quoted, or ROS would read the name `y` as true and `1e3` as a number. launch_ros leaves those bare."""
+    rules = [f"{name}:={json.dumps(value, ensure_ascii=False)}" for name, value in parameters.items()]
+    return [word for rule in rules for word in ("-p", rule)]
+
+
+def default_state_dir(robot: str) -> Path:
+    return Path(os.environ.get("ROS_HOME") or "~/.ros", "cbm_pop", robot_namespace(robot)[1:]).expanduser().absolute()
 
 
 def robot_nodes(
@@ -46,6 +56,7 @@ def robot_nodes(
     execution: str = "none",
     parameters: Parameters | None = None,
     params_file: str | None = None,
+    defaults: Parameters | None = None,
 ) -> list[NodeSpec]:
     """A robot's planner; with "real" execution also its executor, and with "simulated" a robot to go with that.
 
@@ -60,7 +71,10 @@ def robot_nodes(
         **({"drive_ahead": True} if execution == "simulated" else {}),
         **(parameters or {}),
     }
-    return [NodeSpec("cbm_pop_planner", name, robot_namespace(robot), shared, params_file) for name in executables]
+    return [
+        NodeSpec("cbm_pop_planner", name, robot_namespace(robot), shared, params_file, defaults=defaults or {})
+        for name in executables
+    ]
 
 
 def fleet_nodes(

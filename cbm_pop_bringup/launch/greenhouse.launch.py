@@ -6,20 +6,21 @@ from cbm_pop_bringup.greenhouse import greenhouse_nodes, rviz_nodes
 from cbm_pop_bringup.launch_arguments import description, flag, number, optional, path, team_arguments, team_options
 from cbm_pop_bringup.nodes import NodeSpec, fleet_nodes
 from greenhouse_sim import DEFAULT_GREENHOUSE, read_greenhouse
+from greenhouse_sim.ros.camera import camera_for
 
 SPEEDUP = 5.0  # unless real robots set the pace
 
 
 def nodes(context: LaunchContext) -> list[NodeSpec]:
     file, options = path(context, "greenhouse_file"), team_options(context)
-    read_greenhouse(file)  # a bad file is reported once, before anything starts
+    greenhouse = read_greenhouse(file)  # a bad file is reported once, before anything starts
     if options["execution"] != "real":
         options["parameters"].setdefault("speedup", SPEEDUP)
     own = {"day": number(context, "day", int), "loop": flag(context, "loop"), "execute": options["execution"] != "none"}
     return [
         *(fleet_nodes(file, **options) if flag(context, "robots") else ()),
         *greenhouse_nodes(file, parameters=options["parameters"] | own, params_file=options["params_file"]),
-        *(rviz_nodes("greenhouse") if flag(context, "rviz") else ()),
+        *(rviz_nodes("greenhouse", camera_for(greenhouse)) if flag(context, "rviz") else ()),
     ]
 
 

@@ -9,7 +9,7 @@ from cbm_pop_bringup.nodes import NodeSpec
 
 def nodes(context: LaunchContext) -> list[NodeSpec]:
     parameters = node_parameters(context) | {"fit": flag(context, "fit")}
-    viewer = NodeSpec("cbm_pop_planner", "viewer_node", parameters=parameters)
+    viewer = NodeSpec("cbm_pop_planner", "viewer_node", parameters=parameters, role="viewer")
     return [viewer, *(rviz_nodes("plan") if flag(context, "rviz") else ())]
 
 

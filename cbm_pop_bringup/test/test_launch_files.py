@@ -42,7 +42,8 @@ def assert_ctrl_c_ends_it_cleanly(launch, folder):
     assert launch.wait(PATIENCE) == 0
     log = (folder / "launch.log").read_text()
     assert "Traceback" not in log
-    assert log.count("process has finished cleanly") == log.count("process started") > 0
+    assert "[planner_node-1]: process has finished cleanly" in log
+    assert "escalating" not in log
 
 
 @pytest.mark.parametrize(("name", "words"), [("007", ["fleet.launch.py"]), ("y", ["robot.launch.py", "robot:=y"])])

@@ -18,6 +18,7 @@ from rclpy.signals import SignalHandlerOptions
 from cbm_pop_planner.model.errors import InputError, printable, shown
 from cbm_pop_planner.ros.nodes.arguments import with_uniform_lists
 from cbm_pop_planner.ros.nodes.stopping import StopRequest
+from cbm_pop_planner.ros.wire.security import explaining_refusals
 
 Value = TypeVar("Value", bool, int, float, str)
 
@@ -47,7 +48,8 @@ def run_node(make_node: Callable[[], Node]) -> int:
     with StopRequest() as stop:
         try:
             _start_ros()
-            node = make_node()
+            with explaining_refusals(sys.argv):
+                node = make_node()
             _spin(node, stop)
         except (KeyboardInterrupt, ExternalShutdownException):
             pass
@@ -67,7 +69,7 @@ def run_node(make_node: Callable[[], Node]) -> int:
 
 def _start_ros() -> None:
     try:
-        with with_uniform_lists(sys.argv) as words:
+        with with_uniform_lists(sys.argv) as words, explaining_refusals(words):
             rclpy.init(args=words, signal_handler_options=SignalHandlerOptions.NO)
     except rclpy_implementation.UnknownROSArgsError as error:
         raise InputError(f"unknown ROS arguments: {error}") from None
