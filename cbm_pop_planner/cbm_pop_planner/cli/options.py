@@ -5,14 +5,16 @@ from __future__ import annotations
 import argparse
 import math
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
+from cbm_pop_planner.formats.grid_file import image_path
 from cbm_pop_planner.formats.mission_reader import read_mission
 from cbm_pop_planner.formats.saving import check_writable
-from cbm_pop_planner.formats.text import naming_file
+from cbm_pop_planner.formats.text import FilePath, naming_file
 from cbm_pop_planner.model import values
 from cbm_pop_planner.model.errors import InputError, shown
+from cbm_pop_planner.model.maps import GridMap
 from cbm_pop_planner.model.mission import Mission
 
 
@@ -46,15 +48,26 @@ def load_mission(arguments: argparse.Namespace, *, needs_robots: bool = True) ->
     return mission if objective is None else replace(mission, objective=objective)
 
 
-def check_output(arguments: argparse.Namespace) -> None:
+def check_output(arguments: argparse.Namespace, mission: Mission | None = None) -> None:
     """Refuse, before any work is done, an `--output` that cannot be written or is one of the input files."""
     output = arguments.output
     if output is None:
         return
     check_writable(output)
-    for source in (getattr(arguments, key, None) for key in ("mission", "fleet", "plan")):
-        if source and os.path.isfile(source) and os.path.isfile(output) and os.path.samefile(source, output):
+    if not os.path.isfile(output):
+        return
+    named = (getattr(arguments, key, None) for key in ("mission", "fleet", "plan"))
+    for source in (*named, *(_map_files(mission) if mission else ())):
+        if source and os.path.isfile(source) and os.path.samefile(source, output):
             raise InputError("is also an input, which the output would overwrite", file=output)
+
+
+def _map_files(mission: Mission) -> Iterator[FilePath]:
+    """A picture is named after its plan, so that of `site.json` would replace the image of a map called `site`."""
+    for entry in mission.maps.values():
+        yield from entry.source.values()
+        if isinstance(entry, GridMap):
+            yield from map(image_path, entry.source.values())
 
 
 def seconds(text: str) -> float:

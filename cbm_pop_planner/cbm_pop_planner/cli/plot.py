@@ -28,7 +28,7 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.output is None:
         source, suffix = Path(arguments.plan), "" if arguments.view == "all" else f"-{arguments.view}"
         arguments.output = str(source.with_name(f"{source.stem}{suffix}.png"))
-    options.check_output(arguments)
+    options.check_output(arguments, mission)
     with naming_file(arguments.plan), warnings.catch_warnings(record=True) as caught:
         plot_plan(mission, plan, arguments.output, view=arguments.view)
     if any("missing from" in str(warning.message) for warning in caught):

@@ -50,8 +50,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     settings = _settings(arguments.settings) if arguments.settings else None
-    options.check_output(arguments)
     mission = options.load_mission(arguments)
+    options.check_output(arguments, mission)
     began = time.monotonic()
     with stop_on_interrupt() as stop:
         with ProgressLine(arguments.time_limit) as line:

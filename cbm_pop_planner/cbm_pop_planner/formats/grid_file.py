@@ -70,6 +70,13 @@ def write_grid(grid: GridMap, path: FilePath) -> Path | None:
     return mask
 
 
+def image_path(path: FilePath) -> Path:
+    """The image that a `map_server` file names."""
+    with naming_file(path):
+        name = parse_document(read_text(path, 1), lambda top: top.entries()["image"].text(), None)
+    return Path(path).parent / name
+
+
 def _absolute(path: FilePath) -> str:
     return os.path.abspath(os.path.expanduser(path))
 

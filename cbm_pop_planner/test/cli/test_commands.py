@@ -114,6 +114,14 @@ def test_generate_prints_or_saves_the_same_mission(run):
     assert read_mission("printed.yaml") == read_mission("saved.json") == expected
 
 
+def test_a_picture_never_replaces_the_image_of_a_map(run):
+    image = Path("clinic_map.png").read_bytes()
+    assert run("solve", "clinic.yaml", *QUICK, "--output", "clinic_map.json")[0] == 0
+    status, _, error = run("plot", "clinic.yaml", "clinic_map.json")
+    assert (status, Path("clinic_map.png").read_bytes()) == (2, image)
+    assert "is also an input" in error
+
+
 def test_examples_never_overwrite_an_edited_one(run):
     Path("fleet.yaml").write_text("mine")
     assert run("examples", ".")[0] == 2

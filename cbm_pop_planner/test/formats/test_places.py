@@ -6,6 +6,8 @@ import shutil
 from dataclasses import replace
 
 import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
 
 from cbm_pop_planner import (
     InputError,
@@ -91,6 +93,16 @@ def test_a_written_mission_reads_back_equal_even_if_its_map_files_are_gone(save,
     shutil.rmtree(tmp_path / "maps")
     write_mission(mission, path)
     assert read_mission(path) == mission
+
+
+@settings(max_examples=40, derandomize=True, suppress_health_check=[HealthCheck.function_scoped_fixture], deadline=None)
+@given(st.lists(st.text("a0 ,:#'\"\\\n\t{[~<-.é", min_size=1).filter(str.strip), min_size=3, max_size=3))
+def test_any_text_is_written_so_that_it_stays_text(tmp_path, texts):
+    place, key, value = texts
+    mission = Mission(places={place: (1, 2)}, tasks=[Task("t", position=place, parameters={key: value})])
+    for name in ("m.yaml", "m.json"):
+        write_mission(mission, tmp_path / name)
+        assert read_mission(tmp_path / name) == mission
 
 
 def test_a_mission_survives_plain_data_and_pickling(save):
