@@ -96,7 +96,12 @@ class KeyReader:
         return [_matrix_row(row, Field.seconds if key.seconds else Field.number, "task") for row in field.items()]
 
     def _texts(self, field: Field, key: Key) -> dict[str, str]:
-        return {name: "null" if item._content is None else item.text() for name, item in _entries(field).items()}
+        texts = {}
+        for name, item in _entries(field).items():
+            if name.isdigit() and item._is_null and item._content == "":
+                raise item.error("has no value; if it is the end of a number with a comma, put that number in quotes")
+            texts[name] = "null" if item._content is None else item.text()
+        return texts
 
     def _objective(self, field: Field, key: Key) -> str | float:
         try:

@@ -152,6 +152,7 @@ def test_a_task_file_may_name_what_only_the_mission_knows(save):
         ("radius: 0.3", "radius: -1", "line 6: maps.floor.radius: must not be negative"),
         ("radius: 0.3", "graph: a", "line 6: .*exactly one of"),
         ("geojson}", "geojson, radius: 1}", "line 7: .*a map with 'graph' has no 'radius'"),
+        ("size: 1.10", "size: 1,10", "line 14: .*parameters.10: .*put that number in quotes"),
         ("sku: 007", "sku: [1]", r"line 14: tasks\[0\].parameters.sku: must be text, not a list"),
     ],
 )
