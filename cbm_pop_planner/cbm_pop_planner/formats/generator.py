@@ -80,11 +80,11 @@ class _Walker:
     energy: float = 0.0
 
     def start_of(self, task: Task, ready: float) -> float:
-        return max(ready, self.free_at + effort.drive(self.robot, self.position, task.position).time)
+        return max(ready, self.free_at + effort.RobotTravel(self.robot).drive(self.position, task.position).time)
 
     def do(self, task: Task, start: float) -> None:
-        work = effort.work(self.robot, task)
-        self.energy += effort.drive(self.robot, self.position, task.position).energy + work.energy
+        work = effort.RobotTravel(self.robot).work(task)
+        self.energy += effort.RobotTravel(self.robot).drive(self.position, task.position).energy + work.energy
         self.position, self.free_at = effort.exit_position(task), start + work.time
 
 

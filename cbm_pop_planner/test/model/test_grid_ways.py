@@ -122,11 +122,12 @@ def test_a_position_on_a_hollow_shelf_is_moved_to_the_aisle():
 def test_distances_do_not_depend_on_what_was_asked_before(monkeypatch):
     blocked = rubble(2, size=40)
     points = [(x / 10, y / 10) for x, y in free_points(blocked, 40, 0)]
-    at_once = GridMap(blocked, 0.1).distances(points, points)
+    digest, at_once = GridMap(blocked, 0.1).digest, GridMap(blocked, 0.1).distances(points, points)
     assert (at_once == at_once.T).all() and np.isfinite(at_once).mean() > 0.2
     monkeypatch.setattr(cache, "KEPT_POSITIONS", 12)
     monkeypatch.setattr(cache, "SPARE_POSITIONS", 4)
     cache._shared_cache.cache_clear()
+    assert not cache._in_use.get(digest)
     forgetful, rng = GridMap(blocked, 0.1), np.random.default_rng(0)
     for rows, columns in rng.integers(40, size=(25, 2, 4)):
         origins, targets = [points[k] for k in rows], [points[k] for k in columns]
@@ -141,6 +142,8 @@ def test_an_equal_map_searches_only_from_a_new_position(monkeypatch):
     first.distances(points, points)
     sources, measure = set(), first._cache.finder.measure
     monkeypatch.setattr(first._cache.finder, "measure", lambda *given: sources.update(given[1]) or measure(*given))
+    for other in range(cache.KEPT_MAPS):
+        drawn(".", radius=other)
     for again in (map_from_bytes(first.to_bytes()), pickle.loads(pickle.dumps(first))):
         assert again == first
         again.distances(*[[(3.5, 1.5), *points]] * 2)

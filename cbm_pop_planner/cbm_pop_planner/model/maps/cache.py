@@ -8,6 +8,7 @@ from abc import abstractmethod
 from collections.abc import Sequence
 from functools import cached_property, lru_cache
 from typing import Any, Protocol
+from weakref import WeakValueDictionary
 
 import numpy as np
 
@@ -62,9 +63,13 @@ class SearchedMap(Map):
         return _shared_cache(self)
 
 
+_in_use: WeakValueDictionary[str, DistanceCache] = WeakValueDictionary()
+
+
 @lru_cache(maxsize=KEPT_MAPS)
 def _shared_cache(content: SearchedMap) -> DistanceCache:
-    return DistanceCache(content._way_finder())
+    """Equal maps share a cache while one of them exists, and the last few outlive their missions."""
+    return _in_use.get(content.digest) or _in_use.setdefault(content.digest, DistanceCache(content._way_finder()))
 
 
 class DistanceCache:
@@ -76,7 +81,7 @@ class DistanceCache:
 
     def __init__(self, finder: WayFinder) -> None:
         self.finder = finder
-        self.turns = lru_cache(maxsize=KEPT_PATHS)(self._turns)
+        self._paths: dict[tuple[Position, Position], Path] = {}
         self._lock = threading.RLock()
         self._slots: dict[Position, int] = {}
         self._spots: list[Any] = []
@@ -111,10 +116,16 @@ class DistanceCache:
                     pairs = wanted & np.isin(sources, batch)
                     self._search(sources[pairs], others[pairs], backwards)
 
-    def _turns(self, origin: Position, target: Position) -> Path:
+    def turns(self, origin: Position, target: Position) -> Path:
         with self._lock:
             meters = self.distance(origin, target)
-            return self.finder.turns(self.spot(origin), self.spot(target), meters) if 0 < meters < math.inf else ()
+            if not 0 < meters < math.inf:
+                return ()
+            if (origin, target) not in self._paths:
+                if len(self._paths) == KEPT_PATHS:
+                    del self._paths[next(iter(self._paths))]
+                self._paths[origin, target] = self.finder.turns(self.spot(origin), self.spot(target), meters)
+            return self._paths[origin, target]
 
     def _search_all(self, sources: Indices, others: Indices, backwards: bool) -> None:
         table = self._meters.T if backwards else self._meters
