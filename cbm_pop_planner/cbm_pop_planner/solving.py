@@ -12,7 +12,7 @@ from cbm_pop_planner.baselines.milp import milp
 from cbm_pop_planner.model import values
 from cbm_pop_planner.model.errors import InputError, shown
 from cbm_pop_planner.model.mission import Mission
-from cbm_pop_planner.model.plan import Plan
+from cbm_pop_planner.model.plan import Plan, Routes
 from cbm_pop_planner.model.reasons import plan_from_routes
 from cbm_pop_planner.search.settings import SearchSettings, check_count
 from cbm_pop_planner.search.space import SearchSpace
@@ -49,10 +49,10 @@ def solve(
     if not mission.robots:
         raise InputError("the mission lists no robots; add some, or send it to running nodes", ("robots",))
     if method == "auction":
-        return plan_from_routes(mission, auction(mission, stop, time_limit))
+        return _baseline_plan(mission, auction(mission, stop, time_limit))
     if method == "milp":
         routes, bound = milp(mission, time_limit, stop)
-        return replace(plan_from_routes(mission, routes), bound=bound)
+        return replace(_baseline_plan(mission, routes), bound=bound)
     return search_together(
         SearchSpace(mission),
         time_limit=time_limit,
@@ -64,6 +64,10 @@ def solve(
         stop=stop,
         began=began,
     )
+
+
+def _baseline_plan(mission: Mission, routes: Routes) -> Plan:
+    return plan_from_routes(mission, SearchSpace(mission).without_revisits(routes))
 
 
 def check_options(time_limit: float | None, seed: int, agents: int | None, iterations: int | None) -> None:

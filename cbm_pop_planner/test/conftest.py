@@ -1,10 +1,11 @@
 """Missions that the tests of the model, the kernel and the search share."""
 
 import random
+from dataclasses import replace
 
 import pytest
 
-from cbm_pop_planner import Mission, Robot, Task
+from cbm_pop_planner import GraphMap, GridMap, Mission, Robot, TableMap, Task
 
 
 @pytest.fixture(scope="session")
@@ -26,9 +27,68 @@ def wild_mission():
 
 
 @pytest.fixture(scope="session")
+def on_maps():
+    """A function from a mission and a seed to that mission at a few named places, with robots on unlike maps."""
+    return _on_maps
+
+
+@pytest.fixture(scope="session")
+def later():
+    """A function from a mission and some seconds to the same mission on a clock that is so much further on."""
+    return _later
+
+
+@pytest.fixture(scope="session")
+def site_mission():
+    """As `wild_mission`, but half are on maps, and some have only a few tasks that wait or are due."""
+
+    def site_mission(seed, tasks):
+        rng, mission = random.Random(f"site {seed}"), _wild_mission(seed, tasks)
+        if rng.random() < 0.4:
+            untimed = {"after": (), "earliest_start": None, "deadline": None}
+            mission = replace(
+                mission, tasks=[t if rng.random() < 0.2 else replace(t, **untimed) for t in mission.tasks]
+            )
+        return _on_maps(mission, seed) if rng.random() < 0.5 else mission
+
+    return site_mission
+
+
+@pytest.fixture(scope="session")
 def shop():
     """A function from a seed to a flexible job shop, in which each job is a chain of as many tasks as robots."""
     return _shop
+
+
+def _later(mission, seconds):
+    def shifted(item, *keys):
+        return replace(item, **{key: getattr(item, key) + seconds for key in keys if getattr(item, key) is not None})
+
+    robots = [shifted(robot, "available_at", "deadline") for robot in mission.robots]
+    return replace(
+        mission, robots=robots, tasks=[shifted(task, "earliest_start", "deadline") for task in mission.tasks]
+    )
+
+
+def _on_maps(mission, seed):
+    """The table has short cuts and gaps, the graph one-way edges and dead ends, and the grid walled-in places."""
+    rng = random.Random(f"maps {seed}")
+    places = {f"p{k}": (rng.uniform(0, 20), rng.uniform(0, 20)) for k in range(rng.randint(2, 9))}
+    gaps, nodes = rng.choice([0, 0.1, 0.4]), [(rng.randint(0, 20), rng.randint(0, 20)) for _ in range(5)]
+    meters = [[None if rng.random() < gaps else rng.choice([0, 1, 3, 10, 30]) for _ in places] for _ in places]
+    edges = [(k, (k + 1) % 5) for k in range(5) if rng.random() > gaps] + [rng.sample(range(5), 2) for _ in range(2)]
+    cells = [[int(rng.random() < 0.15) for _ in range(5)] for _ in range(5)]
+    maps = {"table": TableMap(list(places), meters), "graph": GraphMap(nodes, edges), "grid": GridMap(cells, 4.0)}
+
+    def placed(item, **keys):
+        positions = {key: rng.choice(list(places)) for key in ("position", "end_position") if getattr(item, key)}
+        return replace(item, **positions, **(keys if positions else {}))
+
+    robots = [
+        placed(robot, map=rng.choice(["table", *maps, None]), time_per_leg=rng.choice([0, 0, 2.5]))
+        for robot in mission.robots
+    ]
+    return replace(mission, robots=robots, tasks=list(map(placed, mission.tasks)), places=places, maps=maps)
 
 
 def _shop(seed, jobs, robots):

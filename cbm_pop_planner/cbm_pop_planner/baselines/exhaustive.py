@@ -16,10 +16,12 @@ from itertools import combinations, pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from cbm_pop_planner.baselines.tables import COST, ENERGY, START, TIME, Floats, Indices, RobotTables, Tables, rank
+from cbm_pop_planner.baselines.efforts import COST, ENERGY, START, TIME, Efforts, Floats, Indices, RobotEfforts, rank
+from cbm_pop_planner.baselines.known_keys import refuse_unknown_keys
 from cbm_pop_planner.model.errors import InputError
-from cbm_pop_planner.model.evaluation import TOLERANCE, objective_value
+from cbm_pop_planner.model.evaluation import TOLERANCE
 from cbm_pop_planner.model.mission import Mission
+from cbm_pop_planner.model.objective import span_value
 from cbm_pop_planner.model.plan import Routes
 
 MAX_TASKS = 9
@@ -29,15 +31,16 @@ _TIE = 1e-9  # relative
 
 
 def exhaustive(mission: Mission) -> Routes:
-    """Routes that no others beat, by `tables.rank`."""
+    """Routes that no others beat, by `efforts.rank`."""
+    refuse_unknown_keys(mission, "exhaustive search")
     count = len(mission.tasks)
     if count > MAX_TASKS:
         raise InputError(f"exhaustive search takes up to {MAX_TASKS} tasks, not {count}")
-    tables = Tables(mission)
-    possible = [task for task in range(count) if tables.least_work[TIME, task] < math.inf]
+    efforts = Efforts(mission)
+    possible = [task for task in range(count) if efforts.least_work[TIME, task] < math.inf]
     for size in range(len(possible), 0, -1):
         sets = (tasks for tasks in combinations(possible, size) if _holds_its_predecessors(mission, tasks))
-        found = [routes for tasks in sets if (routes := _Search(mission, tables, tasks).run())]
+        found = [routes for tasks in sets if (routes := _Search(mission, efforts, tasks).run())]
         if found:
             return min(found, key=lambda routes: rank(mission, routes))
     return ((),) * len(mission.robots)
@@ -66,13 +69,13 @@ class _Orders:
 class _Precedence:
     """What precedence alone says about the times of the tasks to be planned, whoever does them."""
 
-    def __init__(self, mission: Mission, tables: Tables, tasks: Sequence[int]) -> None:
+    def __init__(self, mission: Mission, efforts: Efforts, tasks: Sequence[int]) -> None:
         self.tasks = [task for task in mission._precedence_order if task in tasks]
-        self.least = least = tables.least_work[TIME]
+        self.least = least = efforts.least_work[TIME]
         arrivals = [
-            robot.robot.available_at + _soonest(robot.all_setups()[TIME], robot.work[TIME]) for robot in tables.robots
+            robot.available_at + _soonest(robot.all_setups()[TIME], robot.work[TIME]) for robot in efforts.robots
         ]
-        self.head = np.maximum(tables.earliest_start, np.min(arrivals, axis=0))
+        self.head = np.maximum(efforts.earliest_start, np.min(arrivals, axis=0))
         self.tail = np.zeros(len(least))
         self.ancestors = np.zeros(len(least), dtype=np.intp)
         pairs = [(first, second) for second in self.tasks for first in mission._predecessors[second]]
@@ -91,11 +94,11 @@ def _soonest(setups: Floats, work: Floats) -> Floats:
     return np.where(work < np.inf, arrival, np.inf)
 
 
-def _all_orders(robot: RobotTables, deadlines: Floats, precedence: _Precedence) -> dict[int, _Orders]:
+def _all_orders(robot: RobotEfforts, deadlines: Floats, precedence: _Precedence) -> dict[int, _Orders]:
     """Grow all of a robot's routes a task at a time, and group them by their set of tasks."""
     setups, tasks = robot.all_setups(), np.array(precedence.tasks)
     routes, done, ruled_out = np.full((1, 1), START), np.zeros(1, np.intp), np.zeros(1, np.intp)
-    finish, cost, energy, makespan = np.array([robot.robot.available_at]), np.zeros(1), np.zeros(1), np.zeros(1)
+    finish, cost, energy, makespan = np.array([robot.available_at]), np.zeros(1), np.zeros(1), np.zeros(1)
     orders = {0: _Orders(routes[:, 1:], makespan, cost)}
     for _ in tasks:
         parent, choice = np.nonzero(ruled_out[:, None] >> tasks & 1 == 0)
@@ -109,7 +112,7 @@ def _all_orders(robot: RobotTables, deadlines: Floats, precedence: _Precedence) 
         ruled_out = ruled_out[parent] | done | precedence.ancestors[task]
         makespan = np.maximum(makespan[parent], finish + precedence.tail[task])
         end, total_cost, total_energy = np.array([finish, cost, energy]) + robot.home[:, task]
-        closes = (end <= robot.deadline + TOLERANCE) & (total_energy <= robot.capacity + TOLERANCE)
+        closes = (end < np.inf) & (end <= robot.deadline + TOLERANCE) & (total_energy <= robot.capacity + TOLERANCE)
         for group in np.unique(done[closes]).tolist():
             rows = np.flatnonzero(closes & (done == group))
             orders[group] = _Orders(routes[rows, 1:], np.maximum(makespan[rows], end[rows]), total_cost[rows])
@@ -119,12 +122,12 @@ def _all_orders(robot: RobotTables, deadlines: Floats, precedence: _Precedence) 
 class _Search:
     """Finds the best routes that hold exactly the given tasks, fixing one robot's route after another."""
 
-    def __init__(self, mission: Mission, tables: Tables, tasks: Sequence[int]) -> None:
+    def __init__(self, mission: Mission, efforts: Efforts, tasks: Sequence[int]) -> None:
         self._mission = mission
         self._all = sum(1 << task for task in tasks)
-        precedence = _Precedence(mission, tables, tasks)
-        self._timer = _Timer(mission, tables, precedence)
-        self._orders = [_all_orders(robot, tables.deadline, precedence) for robot in tables.robots]
+        precedence = _Precedence(mission, efforts, tasks)
+        self._timer = _Timer(mission, efforts, precedence)
+        self._orders = [_all_orders(robot, efforts.deadline, precedence) for robot in efforts.robots]
         lowest = min((precedence.head + precedence.least + precedence.tail)[list(tasks)].max(), np.finfo(float).max)
         highest = max(lowest, *(one.makespans.max() for orders in self._orders for one in orders.values()))
         # Level k stands for makespans from floors[k] to floors[k + 1]; the last has no end.
@@ -161,7 +164,7 @@ class _Search:
     def _branch(self, routes: Routes, left: int, makespan: float, cost: float) -> None:
         if not left:
             if self._beats_best(np.array(makespan), np.array(cost)):
-                self._best = (objective_value(self._mission, makespan, cost), makespan, cost)
+                self._best = (span_value(self._mission, makespan, cost), makespan, cost)
                 self._best_routes = routes + ((),) * (len(self._orders) - len(routes))
             return
         robot, sets, level = len(routes), _subsets(left), self._level(makespan)
@@ -203,12 +206,12 @@ class _Search:
 class _Timer:
     """The makespan of the first robots' routes, with the other tasks done as fast as anyone could."""
 
-    def __init__(self, mission: Mission, tables: Tables, precedence: _Precedence) -> None:
-        self._robots = tables.robots
-        self._times = [(r.all_setups()[TIME].tolist(), r.work[TIME].tolist(), r.home[TIME]) for r in tables.robots]
+    def __init__(self, mission: Mission, efforts: Efforts, precedence: _Precedence) -> None:
+        self._robots = efforts.robots
+        self._times = [(r.all_setups()[TIME].tolist(), r.work[TIME].tolist(), r.home[TIME]) for r in efforts.robots]
         self._tasks, self._predecessors = precedence.tasks, mission._predecessors
         self._head, self._least = precedence.head.tolist(), precedence.least.tolist()
-        self._deadline = (tables.deadline + TOLERANCE).tolist()
+        self._deadline = (efforts.deadline + TOLERANCE).tolist()
 
     def makespan(self, routes: Routes) -> float:
         """Infinite for routes that deadlock or miss a deadline."""
@@ -229,7 +232,7 @@ class _Timer:
             for previous, task in pairwise((START, *route)):
                 duration[task] = work[task]
                 if previous == START:
-                    head[task] = max(head[task], robot.robot.available_at + setups[START][task])
+                    head[task] = max(head[task], robot.available_at + setups[START][task])
                 else:
                     waits[task].append((previous, setups[previous][task]))
         finish: dict[int, float] = {}

@@ -18,7 +18,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cbm_pop_planner.baselines.tables import Floats, Indices
+from cbm_pop_planner.baselines.efforts import Floats, Indices
 
 _POLL_PERIOD = 0.01  # seconds
 _SHARE_OF_TIME = 0.85  # that HiGHS is told it has, so that its answer usually arrives before the deadline

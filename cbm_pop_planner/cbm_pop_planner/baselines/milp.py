@@ -3,6 +3,7 @@
 makespan^w × cost^(1−w) is not linear, but it is concave, so a weighted sum of the two has the same optimum. Each
 weighted sum that is solved gives a line that no plan lies below. The objective at the lowest corner of those lines is a
 lower bound, and its gradient there gives the next weights, until the bound meets the best plan.
+Makespans count from the mission's beginning.
 """
 
 from __future__ import annotations
@@ -14,12 +15,14 @@ from itertools import combinations
 from typing import NamedTuple
 
 from cbm_pop_planner.baselines.auction import auction
+from cbm_pop_planner.baselines.efforts import Efforts, rank
 from cbm_pop_planner.baselines.formulation import Formulation
 from cbm_pop_planner.baselines.highs import Answer, Highs
-from cbm_pop_planner.baselines.tables import Tables, rank
+from cbm_pop_planner.baselines.known_keys import refuse_unknown_keys
 from cbm_pop_planner.model.errors import InputError
-from cbm_pop_planner.model.evaluation import evaluate, objective_value
+from cbm_pop_planner.model.evaluation import evaluate
 from cbm_pop_planner.model.mission import Mission
+from cbm_pop_planner.model.objective import span_value
 from cbm_pop_planner.model.plan import Routes
 
 MAX_STEPS = 150_000  # robots × tasks²; the model has about as many binary variables
@@ -44,6 +47,7 @@ class _Line(NamedTuple):
 
 def milp(mission: Mission, time_limit: float | None = None, stop: threading.Event | None = None) -> MilpResult:
     """The optimum or, when time runs out, the best routes so far, which are at worst the auction's."""
+    refuse_unknown_keys(mission, "the MILP")
     deadline = None if time_limit is None else time.monotonic() + time_limit
     steps = len(mission.robots) * len(mission.tasks) ** 2
     if steps > MAX_STEPS:
@@ -57,7 +61,7 @@ def milp(mission: Mission, time_limit: float | None = None, stop: threading.Even
 class _Solver:
     def __init__(self, mission: Mission, highs: Highs) -> None:
         self._mission, self._highs = mission, highs
-        self._model = Formulation(mission, Tables(mission))
+        self._model = Formulation(mission, Efforts(mission))
         self._routes = auction(mission)
         self._rank = rank(mission, self._routes)
         self._lines = [_Line(1.0, 0.0, 0.0), _Line(0.0, 1.0, 0.0)]
@@ -80,7 +84,7 @@ class _Solver:
         while (makespan, cost) not in tried:
             tried.add((makespan, cost))
             if makespan and cost:
-                scale = objective_value(self._mission, makespan, cost)
+                scale = span_value(self._mission, makespan, cost)
                 finished = self._add_line(scale * weight / makespan, scale * (1 - weight) / cost)
             else:
                 finished = self._add_line(float(not makespan), float(bool(makespan)))
@@ -118,7 +122,7 @@ class _Solver:
                 makespan = max(0.0, (a.least * b.per_cost - b.least * a.per_cost) / determinant)
                 cost = max(0.0, (a.per_second * b.least - b.per_second * a.least) / determinant)
                 if all(c.per_second * makespan + c.per_cost * cost >= c.least * (1 - 1e-9) for c in self._lines):
-                    corners.append((objective_value(self._mission, makespan, cost), makespan, cost))
+                    corners.append((span_value(self._mission, makespan, cost), makespan, cost))
         return min(corners, default=(0.0, 0.0, 0.0))
 
 

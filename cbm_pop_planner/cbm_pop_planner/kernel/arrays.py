@@ -2,172 +2,191 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Sequence
-from typing import NamedTuple
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
-from cbm_pop_planner.model.effort import exit_position
+from cbm_pop_planner.kernel.columns import Flags, Floats, Indices, Jobs, Robots, Stops, Typical, Windows
+from cbm_pop_planner.kernel.screening import driving_time, rule_out
 from cbm_pop_planner.model.evaluation import TOLERANCE
+from cbm_pop_planner.model.locations import NOWHERE, STRAIGHT, Locations
 from cbm_pop_planner.model.mission import Mission, Robot
 from cbm_pop_planner.model.plan import Routes
-from cbm_pop_planner.model.values import PerRobot, Position
-
-Floats = NDArray[np.float64]
-Flags = NDArray[np.bool_]
+from cbm_pop_planner.model.values import PerRobot
 
 SLACK = TOLERANCE / 10  # added to every limit: rounding must not rule out a plan that meets one exactly
 REAL_GAIN = 0.1  # of an average task's share of the objective: what moving a task to another robot must save
 NO_GUIDE = -1
-
-
-class Stops(NamedTuple):
-    """By node: the tasks, then the robots' starts, then their ends."""
-
-    entry: Floats
-    exit: Floats
-    reach: Floats
-
-
-class Robots(NamedTuple):
-    """By robot."""
-
-    pace: Floats
-    cost_per_meter: Floats
-    energy_per_meter: Floats
-    capacity: Floats
-    available_at: Floats
-    deadline: Floats
-
-
-class Jobs(NamedTuple):
-    """By task and robot. The time is infinite where the robot cannot do the task."""
-
-    time: Floats
-    cost: Floats
-    energy: Floats
-    moved: Floats
-
-
-class Windows(NamedTuple):
-    """By task."""
-
-    earliest_start: Floats
-    deadline: Floats
-
-
-class Typical(NamedTuple):
-    """Rough sizes of one task with the way to it, all above zero. They only set where prices begin."""
-
-    time: float = 1.0
-    cost: float = 1.0
-    energy: float = 1.0
+MOSTLY_TIMED = 0.5  # of the tasks: from here on, timing them all is quicker than skipping the rest
+FULL_TIMING_WEIGHT = 0.1  # of the tasks: with fewer timed ones, the moves go less by time
 
 
 class MissionArrays:
-    def __init__(self, mission: Mission, previous: Routes | None = None) -> None:
-        robots, tasks = mission.robots, mission.tasks
+    """`SearchSpace` explains the arguments. Counting from the beginning keeps every digit at Unix times."""
+
+    def __init__(
+        self,
+        mission: Mission,
+        previous: Routes | None,
+        beginning: float,
+        under_way: Collection[str],
+        no_drive_ahead: Collection[str],
+        released: Mapping[str, float],
+    ) -> None:
         self.makespan_weight = mission._makespan_weight
-        self.move_charge = 0.0 if previous is None else REAL_GAIN / max(len(tasks), 1)
-        self.predecessors = mission._predecessors
-        self.successors = _successors(self.predecessors)
-        self.timed = any(task.after or task.earliest_start or task.deadline is not None for task in tasks)
-        self.stops = _stops(mission)
-        self.robots = Robots(*np.array([_robot_row(robot) for robot in robots]).reshape(-1, 6).T)
-        self.setup_times = [robot.setup_time for robot in robots]
-        self.setup_costs = [robot.setup_cost for robot in robots]
-        self.jobs = self._jobs(mission, previous)
-        self.windows = Windows(
-            earliest_start=np.array([task.earliest_start or 0.0 for task in tasks]),
-            deadline=np.array([_limit(task.deadline) for task in tasks]),
+        self.locations = locations = Locations(mission)
+        self.stops = Stops(
+            entry=np.concatenate([locations.entry, locations.start, locations.end]),
+            exit=np.concatenate([locations.exit, locations.start, locations.end]),
         )
-        self._rule_out(mission)
+        self.tables = [None if table == STRAIGHT else locations.tables[table] for table in locations.table_of]
+        self.setup_times = [robot.setup_time for robot in mission.robots]
+        self.setup_costs = [robot.setup_cost for robot in mission.robots]
+        self.robots = _robots(mission, locations, beginning, under_way, no_drive_ahead)
+        self.windows = _windows(mission, beginning, released)
+        self.jobs = _jobs(mission, locations, self.robots, previous)
+        self._excuse_stranded_robots()
+        rule_out(mission, locations, self.robots, self.jobs, self.windows)
+
         least = self.jobs.time.min(axis=1, initial=np.inf)
         self.possible: Flags = least < np.inf
+        self.possible_count = int(self.possible.sum())
         self.least_duration: Floats = np.where(self.possible, least, 0.0)
-        self.guides = self._guides(robots)
-        self.depots = _group(robot.position for robot in robots)
-        self.kinds = _group(self._traits(index, robot) for index, robot in enumerate(robots))
+        self.predecessors = [each if ok else () for each, ok in zip(mission._predecessors, self.possible.tolist())]
+        self.successors = _successors(self.predecessors)
+        self.timed = self._timed()
+        self.timing_weight = min(int(self.timed.sum()) / max(self.possible_count, 1) / FULL_TIMING_WEIGHT, 1.0)
+        self.move_charge = 0.0 if previous is None else REAL_GAIN / max(self.possible_count, 1)
+        self.guides = self._guides(mission.robots)
+        self.next_at_place = self._rings_by_place()
+        self.depots = _group(locations.start.tolist())
+        self.kinds = _group(self._traits(index, robot) for index, robot in enumerate(mission.robots))
         self.typical = self._typical()
 
-    def _jobs(self, mission: Mission, previous: Routes | None) -> Jobs:
-        names, tasks, rates = [robot.name for robot in mission.robots], mission.tasks, self.robots
-        time = _by_robot([task.duration for task in tasks], names, missing=np.inf)
-        energy = _by_robot([task.energy for task in tasks], names, missing=0.0)
-        cost, moved = energy.copy(), np.zeros_like(time)
-        priced = {index: task.cost for index, task in enumerate(tasks) if task.cost is not None}
-        cost[list(priced)] = _by_robot(list(priced.values()), names, missing=0.0)
-        carried = np.linalg.norm(self.stops.entry - self.stops.exit, axis=1)[: len(tasks), None]
-        time += carried * rates.pace
-        cost += carried * rates.cost_per_meter
-        energy += carried * rates.energy_per_meter
-        skills = [set(robot.skills) for robot in mission.robots]
-        unskilled = {needs: [not own.issuperset(needs) for own in skills] for needs in {t.requires for t in tasks}}
-        time[np.array([unskilled[task.requires] for task in tasks], dtype=bool).reshape(time.shape)] = np.inf
-        for robot, route in enumerate(previous or ()):
-            moved[list(route)] = 1
-            moved[list(route), robot] = 0
-        return Jobs(time, cost, energy, moved)
+    def _excuse_stranded_robots(self) -> None:
+        """A robot that breaks a limit just by going home gets no task, and that must not make every plan infeasible."""
+        robots = self.robots
+        end = robots.available_at + driving_time(robots, slice(None), robots.idle_meters)
+        breaks = (end > robots.deadline) | (robots.idle_meters * robots.energy_per_meter > robots.capacity)
+        stranded = robots.under_way & breaks
+        self.jobs.time[:, stranded] = robots.deadline[stranded] = robots.capacity[stranded] = np.inf
+        # One that has no task ends at 0, which is after a deadline that lies before the beginning.
+        expired = robots.deadline < 0
+        self.jobs.time[:, expired] = robots.deadline[expired] = np.inf
 
-    def _rule_out(self, mission: Mission) -> None:
-        """Forbid each job that no plan can hold, and every job of a task that waits for an impossible one."""
-        time, robots, windows = self.jobs.time, self.robots, self.windows
-        finish = np.maximum(windows.earliest_start[:, None], robots.available_at) + time
-        late = finish > np.minimum(windows.deadline[:, None], robots.deadline)
-        time[(self.jobs.energy > robots.capacity) | late] = np.inf
-        impossible = set(np.flatnonzero(np.isinf(time).all(axis=1)).tolist())
-        for task in mission._precedence_order if impossible else ():
-            if not impossible.isdisjoint(self.predecessors[task]):
-                impossible.add(task)
-                time[task] = np.inf
+    def _timed(self) -> Flags:
+        """The tasks that can wait or be late."""
+        tied = np.array([bool(ahead or behind) for ahead, behind in zip(self.predecessors, self.successors)], bool)
+        opens_late = self.windows.earliest_start > self.robots.available_at.min(initial=np.inf)
+        limited = np.isfinite(self.windows.deadline) | np.isfinite(self.windows.released)
+        timed: Flags = self.possible & (tied | opens_late | limited)
+        return self.possible if timed.sum() > MOSTLY_TIMED * self.possible_count else timed
 
-    def _guides(self, robots: Sequence[Robot]) -> NDArray[np.intp]:
+    def _guides(self, robots: Sequence[Robot]) -> Indices:
         """For each task, the first robot that travels and can do it."""
         travels = np.array([robot.position is not None or _has_matrix(robot) for robot in robots], dtype=bool)
         guides = np.isfinite(self.jobs.time) & travels
         return np.where(guides.any(axis=1), guides.argmax(axis=1) if robots else 0, NO_GUIDE)
 
+    def _rings_by_place(self) -> Indices:
+        entry, following = self.locations.entry, np.arange(len(self.possible))
+        staying = np.flatnonzero(self.possible & (entry == self.locations.exit) & (entry != NOWHERE))
+        tasks = staying[np.argsort(entry[staying], kind="stable")]
+        _, firsts, counts = np.unique(entry[tasks], return_index=True, return_counts=True)
+        following[tasks] = np.roll(tasks, -1)
+        following[tasks[firsts + counts - 1]] = tasks[firsts]
+        return following
+
     def _traits(self, index: int, robot: Robot) -> Hashable:
         if _has_matrix(robot):
             return index
+        locations = self.locations
         own = (*(column[index] for column in self.robots), *(column[:, index].tobytes() for column in self.jobs))
-        return robot.position, robot.end_position, own
+        return locations.start[index], locations.end[index], locations.table_of[index], own
 
     def _typical(self) -> Typical:
         jobs, robots, able = self.jobs, self.robots, np.isfinite(self.jobs.time)
         if not able.any():
             return Typical()
-        count = len(self.possible)
-        hop = np.ptp(self.stops.entry[:count], axis=0).max() / np.sqrt(count)
+        hop = self._extent() / np.sqrt(self.possible_count)
         pairs = (jobs.time, robots.pace), (jobs.cost, robots.cost_per_meter), (jobs.energy, robots.energy_per_meter)
         sizes = (work[able].mean() + hop * rate.mean() for work, rate in pairs)
         return Typical(*(float(size) if size > 1e-12 else 1.0 for size in sizes))
 
+    def _extent(self) -> float:
+        """Roughly how far apart the tasks lie. A table's places may have coordinates that are only for drawing."""
+        locations, entries = self.locations, self.locations.entry[self.possible]
+        if STRAIGHT in locations.table_of:
+            return float(np.ptp(locations.points[entries], axis=0).max())
+        meters = np.array([table[entries, np.roll(entries, 1)] for table in locations.tables])
+        return float(meters.max(where=np.isfinite(meters), initial=0.0))
 
-def _limit(value: float | None) -> float:
-    return np.inf if value is None else value + SLACK
+
+def _limits(values: Iterable[float | None], counted_from: float = 0.0) -> Floats:
+    return np.array([np.inf if value is None else value for value in values]) - counted_from + SLACK
 
 
 def _has_matrix(robot: Robot) -> bool:
     return robot.setup_time is not None or robot.setup_cost is not None
 
 
-def _robot_row(robot: Robot) -> tuple[float, ...]:
-    rates = (1 / robot.speed, robot.cost_per_meter, robot.energy_per_meter) if robot.position else (0.0, 0.0, 0.0)
-    return *rates, _limit(robot.capacity), robot.available_at, _limit(robot.deadline)
-
-
-def _stops(mission: Mission) -> Stops:
-    def points(positions: Iterable[Position | None]) -> Floats:
-        return np.array([(*(position or (0.0, 0.0)), 0.0)[:3] for position in positions]).reshape(-1, 3)
-
-    starts, ends = [robot.position for robot in mission.robots], [robot.end_position for robot in mission.robots]
-    return Stops(
-        entry=points([*(task.position for task in mission.tasks), *starts, *ends]),
-        exit=points([*map(exit_position, mission.tasks), *starts, *ends]),
-        reach=np.array([1.0] * (len(mission.tasks) + len(starts)) + [float(end is not None) for end in ends]),
+def _robots(
+    mission: Mission,
+    locations: Locations,
+    beginning: float,
+    under_way: Collection[str],
+    no_drive_ahead: Collection[str],
+) -> Robots:
+    team, travels = mission.robots, locations.start != NOWHERE
+    away = np.array([robot.name in under_way for robot in team], dtype=bool)
+    idle_meters = np.zeros(len(team))
+    for index in np.flatnonzero(away).tolist():
+        idle_meters[index] = locations.meters(index, locations.start[index], locations.end[index])
+    return Robots(
+        pace=travels / np.array([robot.speed for robot in team]),
+        cost_per_meter=travels * np.array([robot.cost_per_meter for robot in team]),
+        energy_per_meter=travels * np.array([robot.energy_per_meter for robot in team]),
+        time_per_leg=travels * np.array([robot.time_per_leg for robot in team]),
+        capacity=_limits(robot.capacity for robot in team),
+        available_at=np.array([robot.available_at for robot in team]) - beginning,
+        deadline=_limits((robot.deadline for robot in team), beginning),
+        drives_ahead=np.array([robot.name not in no_drive_ahead for robot in team], dtype=bool),
+        under_way=away,
+        idle_meters=np.where(idle_meters < np.inf, idle_meters, 0.0),
     )
+
+
+def _windows(mission: Mission, beginning: float, released: Mapping[str, float]) -> Windows:
+    opens = np.array([task.earliest_start or 0.0 for task in mission.tasks]) - beginning
+    awaited = np.array([released.get(task.name, -np.inf) for task in mission.tasks]) - beginning
+    return Windows(
+        earliest_start=np.maximum(np.maximum(opens, awaited), 0.0),
+        deadline=_limits((task.deadline for task in mission.tasks), beginning),
+        released=awaited,
+    )
+
+
+def _jobs(mission: Mission, locations: Locations, robots: Robots, previous: Routes | None) -> Jobs:
+    names, tasks = [robot.name for robot in mission.robots], mission.tasks
+    time = _by_robot([task.duration for task in tasks], names, missing=np.inf)
+    energy = _by_robot([task.energy for task in tasks], names, missing=0.0)
+    cost, moved = energy.copy(), np.zeros_like(time)
+    priced = {index: task.cost for index, task in enumerate(tasks) if task.cost is not None}
+    cost[list(priced)] = _by_robot(list(priced.values()), names, missing=0.0)
+    carrying = np.flatnonzero(locations.entry != locations.exit)
+    for robot in range(len(names)) if len(carrying) else ():
+        meters = locations.meters(robot, locations.entry[carrying], locations.exit[carrying])
+        meters[np.isinf(meters)] = 0.0  # `rule_out` forbids these
+        time[carrying, robot] += driving_time(robots, robot, meters)
+        cost[carrying, robot] += meters * robots.cost_per_meter[robot]
+        energy[carrying, robot] += meters * robots.energy_per_meter[robot]
+    skills = [set(robot.skills) for robot in mission.robots]
+    unskilled = {needs: [not own.issuperset(needs) for own in skills] for needs in {t.requires for t in tasks}}
+    time[np.array([unskilled[task.requires] for task in tasks], dtype=bool).reshape(time.shape)] = np.inf
+    for robot, route in enumerate(previous or ()):
+        moved[list(route)] = 1
+        moved[list(route), robot] = 0
+    return Jobs(time, cost, energy, moved)
 
 
 def _by_robot(values: Sequence[PerRobot], names: list[str], missing: float) -> Floats:

@@ -1,7 +1,7 @@
 """A crossover by time, for plans whose routes mean little apart from each other."""
 
 from cython import address, cast, sizeof
-from cython.cimports.cbm_pop_planner.kernel.layout import BlendedTask, State, start_of, uniform
+from cython.cimports.cbm_pop_planner.kernel.layout import BlendedTask, State, start_of, times_every_task, uniform
 from cython.cimports.cbm_pop_planner.kernel.routes import clear, link
 from cython.cimports.cbm_pop_planner.kernel.scoring import is_feasible, measure
 from cython.cimports.cbm_pop_planner.kernel.segments import last_of
@@ -17,32 +17,36 @@ def blend_schedules(s: State, donor: list[int]) -> bool:
 
     Neither parent finishes a task before what it waits for, so the child cannot deadlock. False if it breaks a limit.
     """
-    p, own, theirs, child = s.problem, s.current.visit, s.trial.visit, s.blended
+    p, own, theirs, child = s.problem, s.current, s.trial, s.blended
+    if not (times_every_task(p) and load_donor(s, donor)):
+        return False
     share = LEAST_SHARE + (MOST_SHARE - LEAST_SHARE) * uniform(s)
-    load_donor(s, donor)
     for task in range(p.tasks):
-        finish = (1 - share) * own[task].finish + share * theirs[task].finish
-        inherits = own[task].robot >= 0 and theirs[task].robot >= 0 and uniform(s) < share
-        child[task] = BlendedTask(finish, own[task].rank, task, theirs[task].robot if inherits else own[task].robot)
+        finish = (1 - share) * own.timing[task].finish + share * theirs.timing[task].finish
+        robot, their_robot = own.visit[task].robot, theirs.visit[task].robot
+        inherits = robot >= 0 and their_robot >= 0 and uniform(s) < share
+        child[task] = BlendedTask(finish, own.timing[task].rank, task, their_robot if inherits else robot)
     qsort(child, p.tasks, sizeof(BlendedTask), by_finish_and_rank)
     clear(s)
     for i in range(p.tasks):
         if child[i].robot >= 0:
             link(s, child[i].task, last_of(s, child[i].robot))
     s.work += 10 * p.tasks
-    time_all(s)
+    if not time_all(s):
+        return False
     score = measure(s)
     return is_feasible(address(score))
 
 
-def load_donor(s: State, donor: list[int]) -> None:
+def load_donor(s: State, donor: list[int]) -> bool:
+    """False if its routes deadlock."""
     clear(s)
     for robot in range(s.problem.robots):
         node = start_of(s.problem, robot)
         while donor[node] < s.problem.tasks:
             link(s, donor[node], node)
             node = donor[node]
-    time_heads(s)
+    return time_heads(s)
 
 
 def by_finish_and_rank(first: object, second: object) -> int:

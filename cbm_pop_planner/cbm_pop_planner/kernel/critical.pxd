@@ -1,6 +1,6 @@
 cimport cython
 
-from cbm_pop_planner.kernel.layout cimport CriticalMove, PathTask, State, Visit
+from cbm_pop_planner.kernel.layout cimport CriticalMove, PathTask, State, Timing
 
 cdef double WORK_SHARE
 
@@ -19,4 +19,4 @@ cdef double path_via(State* s, const PathTask* moving, int after, double finish,
 cdef bint is_hopeless(const CriticalMove* best, const PathTask* moving, double path, double extra) noexcept nogil
 cdef void offer(State* s, CriticalMove* best, const PathTask* moving, int after, double path, double extra) noexcept nogil
 cdef bint is_safe(State* s, int task, int after) noexcept nogil
-cdef bint may_lead_to(const Visit* one, const Visit* other) noexcept nogil
+cdef bint may_lead_to(const Timing* one, const Timing* other) noexcept nogil

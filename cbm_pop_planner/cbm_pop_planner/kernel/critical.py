@@ -2,7 +2,7 @@
 
 A block is a run of the path's tasks on one robot. Within it, only moves to and from its ends are tried, since no
 other can shorten the path. On another robot, a task is tried from the last place where it starts as early as it can to
-the first where it delays nothing more urgent than its own successors.
+the first where it delays nothing more urgent than its own successors. Every task must be timed.
 """
 
 from cython import address
@@ -11,7 +11,7 @@ from cython.cimports.cbm_pop_planner.kernel.layout import (
     CriticalMove,
     PathTask,
     State,
-    Visit,
+    Timing,
     below,
     can_do,
     job_of,
@@ -19,9 +19,9 @@ from cython.cimports.cbm_pop_planner.kernel.layout import (
     ready_time,
     start_of,
     tail_behind,
-    time_between,
 )
 from cython.cimports.cbm_pop_planner.kernel.segments import last_of
+from cython.cimports.cbm_pop_planner.kernel.travel import time_between
 from cython.cimports.libc.math import INFINITY
 
 WORK_SHARE = 0.5  # of the time that a task takes longer on another robot: what is added to the estimate
@@ -29,21 +29,21 @@ WORK_SHARE = 0.5  # of the time that a task takes longer on another robot: what 
 
 def choose_move(s: State, best_makespan: float) -> CriticalMove:
     """A task that is tabu moves only if that promises a makespan below the best."""
-    p, visit, path = s.problem, s.trial.visit, s.segment
+    p, timing, path = s.problem, s.trial.timing, s.segment
     best = CriticalMove(NONE, NONE, 0, trace_path(s, path), INFINITY)
     first = last = -1
     for i in range(best.path_length):
         if i > last:
             first = last = i
-            while last + 1 < best.path_length and visit[path[last]].previous == path[last + 1]:
+            while last + 1 < best.path_length and timing[path[last]].previous == path[last + 1]:
                 last += 1
         task = path[i]
         longest = best_makespan if s.tabu_until[task] > s.rounds else INFINITY
-        moving = PathTask(task, ready_time(p, visit, task), tail_behind(p, visit, task), longest)
+        moving = PathTask(task, ready_time(p, timing, task), tail_behind(p, timing, task), longest)
         try_later(s, address(best), address(moving), i - first, i == last)
         try_earlier(s, address(best), address(moving), last - i, i == first)
         for robot in range(p.robots):
-            if can_do(p, task, robot) and robot != visit[task].robot:
+            if can_do(p, task, robot) and robot != s.trial.visit[task].robot:
                 try_robot(s, address(best), address(moving), robot)
     s.work += best.path_length * (6 + p.robots // 3)
     return best
@@ -66,84 +66,86 @@ def trace_path(s: State, path: list[int]) -> int:
 
 def last_awaited(s: State, task: int) -> int:
     """The node that sets the task's start. It is no task if the robot's start or a time window does."""
-    p, visit = s.problem, s.trial.visit
-    node, ties = visit[task].previous, 1
-    time = visit[node].finish + visit[task].leg.time
+    p, timing = s.problem, s.trial.timing
+    node, ties = timing[task].previous, 1
+    time = timing[node].finish + timing[task].lead
     for i in range(p.task[task].first_predecessor, p.task[task].end_predecessor):
         other = p.related[i]
-        if visit[other].finish >= time:
-            ties = ties + 1 if visit[other].finish == time else 1
-            node, time = other if below(s, ties) == 0 else node, visit[other].finish
+        if timing[other].finish >= time:
+            ties = ties + 1 if timing[other].finish == time else 1
+            node, time = other if below(s, ties) == 0 else node, timing[other].finish
     return node if time >= p.task[task].earliest_start else p.nowhere
 
 
 def try_later(s: State, best: CriticalMove, moving: PathTask, reach: int, anywhere: bool) -> None:
     """The place behind the last of the `reach` tasks that follow it; with `anywhere`, behind each of them."""
-    p, visit, own = s.problem, s.trial.visit, s.trial.visit + moving.task
-    passed, other = own.previous, own.next
-    finish, longest = visit[passed].finish, 0.0
+    p, timing, own = s.problem, s.trial.timing, s.trial.timing + moving.task
+    robot, passed, other = s.trial.visit[moving.task].robot, own.previous, own.next
+    finish, longest = timing[passed].finish, 0.0
     for left in range(reach - 1, -1, -1):
-        arrival = finish + time_between(p, own.robot, passed, other)
-        finish = larger(arrival, ready_time(p, visit, other)) + visit[other].duration
-        longest = larger(longest, finish + larger(tail_behind(p, visit, other), own.duration + moving.tail))
-        passed, other = other, visit[other].next
+        arrival = finish + time_between(p, robot, passed, other)
+        finish = larger(arrival, ready_time(p, timing, other)) + timing[other].duration
+        longest = larger(longest, finish + larger(tail_behind(p, timing, other), own.duration + moving.tail))
+        passed, other = other, timing[other].next
         s.work += 2
         if is_hopeless(best, moving, longest, 0.0):
             break
         if anywhere or left == 0:
-            offer(s, best, moving, passed, larger(longest, path_via(s, moving, passed, finish, visit[other].tail)), 0.0)
+            offer(
+                s, best, moving, passed, larger(longest, path_via(s, moving, passed, finish, timing[other].tail)), 0.0
+            )
 
 
 def try_earlier(s: State, best: CriticalMove, moving: PathTask, reach: int, anywhere: bool) -> None:
     """The place ahead of the first of the `reach` tasks before it; with `anywhere`, ahead of each of them."""
-    p, visit, own = s.problem, s.trial.visit, s.trial.visit + moving.task
-    passed, other = own.next, own.previous
-    tail, longest = visit[passed].tail, 0.0
+    p, timing, own = s.problem, s.trial.timing, s.trial.timing + moving.task
+    robot, passed, other = s.trial.visit[moving.task].robot, own.next, own.previous
+    tail, longest = timing[passed].tail, 0.0
     for left in range(reach - 1, -1, -1):
-        onward = tail + time_between(p, own.robot, other, passed)
-        tail = larger(onward, tail_behind(p, visit, other)) + visit[other].duration
-        longest = larger(longest, larger(ready_time(p, visit, other), moving.ready + own.duration) + tail)
-        passed, other = other, visit[other].previous
+        onward = tail + time_between(p, robot, other, passed)
+        tail = larger(onward, tail_behind(p, timing, other)) + timing[other].duration
+        longest = larger(longest, larger(ready_time(p, timing, other), moving.ready + own.duration) + tail)
+        passed, other = other, timing[other].previous
         s.work += 2
         if is_hopeless(best, moving, longest, 0.0):
             break
         if anywhere or left == 0:
-            offer(s, best, moving, other, larger(longest, path_via(s, moving, other, visit[other].finish, tail)), 0.0)
+            offer(s, best, moving, other, larger(longest, path_via(s, moving, other, timing[other].finish, tail)), 0.0)
 
 
 def try_robot(s: State, best: CriticalMove, moving: PathTask, robot: int) -> None:
-    p, visit, job = s.problem, s.trial.visit, job_of(s.problem, moving.task, robot)
-    extra = WORK_SHARE * (job.time - visit[moving.task].duration)
+    p, timing, job = s.problem, s.trial.timing, job_of(s.problem, moving.task, robot)
+    extra = WORK_SHARE * (job.time - timing[moving.task].duration)
     if s.trial.route[robot].energy + job.energy > p.robot[robot].capacity:
         return
     after = last_done_by(s, robot, moving.ready)
-    while not is_hopeless(best, moving, larger(visit[after].finish, moving.ready) + job.time + moving.tail, extra):
-        before = visit[after].next
-        offer(s, best, moving, after, path_via(s, moving, after, visit[after].finish, visit[before].tail), extra)
+    while not is_hopeless(best, moving, larger(timing[after].finish, moving.ready) + job.time + moving.tail, extra):
+        before = timing[after].next
+        offer(s, best, moving, after, path_via(s, moving, after, timing[after].finish, timing[before].tail), extra)
         s.work += 2
-        if before >= p.tasks or visit[before].tail <= moving.tail:
+        if before >= p.tasks or timing[before].tail <= moving.tail:
             break
         after = before
 
 
 def last_done_by(s: State, robot: int, time: float) -> int:
     """The robot's last task that is over before a time, or else its start. Looks from the nearer end of the route."""
-    p, visit, steps = s.problem, s.trial.visit, 0
+    p, timing, steps = s.problem, s.trial.timing, 0
     if 2 * time < s.trial.route[robot].end:
         node = start_of(p, robot)
-        while visit[node].next < p.tasks and visit[visit[node].next].finish < time:
-            node, steps = visit[node].next, steps + 1
+        while timing[node].next < p.tasks and timing[timing[node].next].finish < time:
+            node, steps = timing[node].next, steps + 1
     else:
         node = last_of(s, robot)
-        while node < p.tasks and visit[node].finish >= time:
-            node, steps = visit[node].previous, steps + 1
+        while node < p.tasks and timing[node].finish >= time:
+            node, steps = timing[node].previous, steps + 1
     s.work += 3 + steps // 3
     return node
 
 
 def path_via(s: State, moving: PathTask, after: int, finish: float, tail: float) -> float:
     """The longest path through the task if it follows a node, given that node's finish and the next one's tail."""
-    p, robot, before = s.problem, s.trial.visit[after].robot, s.trial.visit[after].next
+    p, robot, before = s.problem, s.trial.visit[after].robot, s.trial.timing[after].next
     start = larger(finish + time_between(p, robot, after, moving.task), moving.ready)
     onward = larger(time_between(p, robot, moving.task, before) + tail, moving.tail)
     return start + job_of(p, moving.task, robot).time + onward
@@ -162,17 +164,17 @@ def offer(s: State, best: CriticalMove, moving: PathTask, after: int, path: floa
 
 def is_safe(s: State, task: int, after: int) -> bool:
     """Whether the times prove that the task cannot deadlock behind a node."""
-    p, visit, before = s.problem, s.trial.visit, s.trial.visit[after].next
+    p, timing, before = s.problem, s.trial.timing, s.trial.timing[after].next
     s.work += 3
     for i in range(p.task[task].first_successor, p.task[task].end_successor):
-        if after < p.tasks and may_lead_to(visit + p.related[i], visit + after):
+        if after < p.tasks and may_lead_to(timing + p.related[i], timing + after):
             return False
     for i in range(p.task[task].first_predecessor, p.task[task].end_predecessor):
-        if before < p.tasks and may_lead_to(visit + before, visit + p.related[i]):
+        if before < p.tasks and may_lead_to(timing + before, timing + p.related[i]):
             return False
     return True
 
 
-def may_lead_to(one: Visit, other: Visit) -> bool:
+def may_lead_to(one: Timing, other: Timing) -> bool:
     """True at least when the other task is this one, or waits for it in any way."""
     return one == other or (other.finish >= one.finish + other.duration and one.tail >= other.tail + one.duration)

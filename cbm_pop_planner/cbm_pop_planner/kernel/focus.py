@@ -5,9 +5,10 @@ from cython.cimports.cbm_pop_planner.kernel.neighbours import count_neighbours
 
 
 def focus_on_all(s: State) -> None:
-    s.focus_size = s.problem.tasks
+    s.focus_size = 0
     for task in range(s.problem.tasks):
-        s.focus[task] = task
+        s.focus[s.focus_size] = task
+        s.focus_size += s.problem.task[task].possible
 
 
 def focus_on_changes(s: State, origin: list[int], least: int) -> None:
@@ -15,7 +16,8 @@ def focus_on_changes(s: State, origin: list[int], least: int) -> None:
     p, visit, stamp, size = s.problem, s.current.visit, new_stamp(s), 0
     for task in range(p.tasks):
         was = origin[task] if origin[task] < p.tasks else visit[task].next
-        if visit[task].robot < 0 or (was != visit[task].next and was != visit[task].previous):
+        moved = visit[task].robot < 0 or (was != visit[task].next and was != visit[task].previous)
+        if moved and p.task[task].possible:
             s.focus[size], s.mark[task] = task, stamp
             size += 1
     changed = size
@@ -48,11 +50,12 @@ def random_task(s: State) -> int:
 
 def pressing_task(s: State) -> int:
     """A task on a path that breaks a deadline or sets the makespan, if a few draws find one."""
-    task = random_task(s)
+    timing, task = s.trial.timing, random_task(s)
     for _ in range(16):
-        visit = s.trial.visit + task
-        start = visit.finish - visit.duration
-        if start > visit.latest or (s.score.lateness == 0 and start + visit.tail >= s.score.makespan * (1 - 1e-9)):
+        node = s.trial.visit[task].timed_by
+        own = timing + node
+        start = own.finish - own.duration if node == task else timing[own.previous].finish + own.lead
+        if start > own.latest or (s.score.lateness == 0 and start + own.tail >= s.score.makespan * (1 - 1e-9)):
             break
         task = random_task(s)
     return task

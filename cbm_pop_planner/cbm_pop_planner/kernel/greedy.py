@@ -18,7 +18,7 @@ def insert_slice(s: State, tasks: list[int], count: int, work: int, hurry: bool)
             append(s, tasks[i])
         time_all(s)
         return count
-    if s.problem.tasks - s.trial.left_out >= ROUGH_FROM:
+    if s.problem.possible_tasks - s.trial.left_out >= ROUGH_FROM:
         begin_round(s, True)
         done = insert_until(s, tasks, count, s.work + work)
         if time_all(s):
@@ -38,7 +38,7 @@ def insert_until(s: State, tasks: list[int], count: int, until: int) -> int:
             return i
         if can_be_tried(s, tasks[i]):
             price_for_building(s)
-            place(s, tasks[i], NEARBY if s.rough and 2 * s.trial.left_out < s.problem.tasks else EVERYWHERE)
+            place(s, tasks[i], NEARBY if s.rough and 2 * s.trial.left_out < s.problem.possible_tasks else EVERYWHERE)
     return count
 
 
@@ -50,8 +50,10 @@ def append(s: State, task: int) -> None:
     after = best_position(s, task, ROUTE_ENDS)
     if after != NONE:
         link(s, task, after)
-        time_head(s.problem, s.trial.visit, task)
-        time_end(s, s.trial.visit[task].robot)
+        if s.problem.task[task].timed:
+            time_head(s.problem, s.trial.timing, task)
+        if s.problem.timed_tasks:
+            time_end(s, s.trial.visit[task].robot)
 
 
 def price_for_building(s: State) -> None:

@@ -1,6 +1,7 @@
 """The cheapest position for one task. Heads and tails make each position's price a matter of a few operations."""
 
 from cython import address
+from cython.cimports.cbm_pop_planner.kernel.deadlocks import would_deadlock
 from cython.cimports.cbm_pop_planner.kernel.layout import (
     LEFT_OUT,
     NEARBY,
@@ -10,26 +11,25 @@ from cython.cimports.cbm_pop_planner.kernel.layout import (
     Insertion,
     Scope,
     State,
+    awaited_until,
     end_of,
     excess,
     is_tied,
     job_of,
     larger,
-    leg_of,
-    meters,
     new_stamp,
-    ready_time,
     smaller,
     start_of,
     uniform,
 )
 from cython.cimports.cbm_pop_planner.kernel.neighbours import count_neighbours
-from cython.cimports.cbm_pop_planner.kernel.scoring import LEFT_OUT_PRICE, overrun
+from cython.cimports.cbm_pop_planner.kernel.pricing import price_of
+from cython.cimports.cbm_pop_planner.kernel.travel import meters, never_travels, straight_meters, table_meters
 from cython.cimports.libc.math import INFINITY
 
 NEAREST = 18  # neighbours beside which a task without precedences is tried
 BLINK_RATE = 0.005
-OLD_PATH_SHARE = 0.6  # of the overrun of the path that an insertion lengthens: what counts as paid already
+ROUNDING = 1e-9  # metres
 
 
 def best_position(s: State, task: int, scope: Scope) -> int:
@@ -44,7 +44,7 @@ def best_position(s: State, task: int, scope: Scope) -> int:
         list_nearby(s, insertion)
         list_route_ends(s, insertion, True)
     else:
-        list_routes(s, insertion, s.problem.deadlines == 0)
+        list_routes(s, insertion, True)
     after = choose(s, insertion)
     if after == NONE:
         list_routes(s, insertion, False)
@@ -53,29 +53,36 @@ def best_position(s: State, task: int, scope: Scope) -> int:
 
 
 def begin_insertion(s: State, task: int) -> Insertion:
-    p, visit, own = s.problem, s.trial.visit, s.problem.task + task
-    ready = ready_time(p, visit, task)
-    insertion = Insertion(task, 0, NONE, INFINITY, meters(p, task, task), ready, 0.0, own.deadline, INFINITY, 0, 0)
+    p, timing, own = s.problem, s.trial.timing, s.problem.task + task
+    awaited = awaited_until(p, timing, task)
+    ready = larger(awaited, own.earliest_start)
+    insertion = Insertion(
+        task, 0, NONE, INFINITY, own.timed, awaited, ready, 0.0, own.deadline, INFINITY, 0, 0, new_stamp(s)
+    )
     for i in range(own.first_successor, own.end_successor):
-        other = visit + p.related[i]
-        insertion.tail, insertion.due = larger(insertion.tail, other.tail), smaller(insertion.due, other.latest)
-        if other.robot != LEFT_OUT:
+        other = timing + p.related[i]
+        insertion.tail = larger(insertion.tail, other.tail + other.lag)
+        insertion.due = smaller(insertion.due, other.latest - other.lag)
+        if s.trial.visit[p.related[i]].robot != LEFT_OUT:
             insertion.first_successor_finish = smaller(insertion.first_successor_finish, other.finish)
     return insertion
 
 
 def set_rates(s: State, insertion: Insertion) -> None:
     """A robot with a matrix gets no useful bound, since a detour may then be a short cut."""
-    p, carried = s.problem, insertion.carried
+    p, stop = s.problem, s.problem.stop + insertion.task
+    straight = straight_meters(p, insertion.task, insertion.task)
     per_cost, per_time, per_overload, per_move = s.prices.cost, s.prices.busy, s.prices.overload, p.move_charge
     for robot in range(p.robots):
         job, own, rate = job_of(p, insertion.task, robot), p.robot + robot, s.rate + robot
+        carried = table_meters(p, own.table, stop.entry, stop.exit) if own.table else straight
         room = excess(own.capacity, s.trial.route[robot].energy)
         per_meter = per_cost * own.cost_per_meter + per_time * own.pace
-        floor = per_cost * job.cost + per_time * job.time + per_move * job.moved - per_meter * carried
+        time = job.time - own.time_per_leg if carried > 0 else job.time  # the carry may stand in for the old leg
+        floor = per_cost * job.cost + per_time * time + per_move * job.moved - per_meter * carried
         floor += per_overload * excess(job.energy - own.energy_per_meter * carried, room)
         rate.floor = INFINITY if job.time == INFINITY else -INFINITY if own.has_matrix else floor
-        rate.per_meter = per_meter
+        rate.per_meter, rate.carried = per_meter, carried
     s.work += 8 + p.robots // 2
 
 
@@ -99,45 +106,80 @@ def list_nearby(s: State, insertion: Insertion) -> None:
 
 
 def list_route_ends(s: State, insertion: Insertion, starts_too: bool) -> None:
+    """On a table the detour may be a short cut, so there the floor alone rules no robot out."""
     p, point, first, count = s.problem, s.point, insertion.count, insertion.count
     for robot in range(p.robots):
+        hopeful = s.rate[robot].floor < (INFINITY if p.robot[robot].table else insertion.price)
         point[count].after = s.trial.visit[end_of(p, robot)].previous
-        count += s.rate[robot].floor < insertion.price
+        count += hopeful
         point[count].after = start_of(p, robot)
-        count += starts_too & (s.rate[robot].floor < insertion.price) & (s.trial.route[robot].size > 0)
+        count += starts_too & hopeful & (s.trial.route[robot].size > 0)
     insertion.count = count
     set_bounds(s, insertion, first)
 
 
 def list_routes(s: State, insertion: Insertion, prune: bool) -> None:
-    """Every position. With `prune`, a robot that never travels skips those too early or too late to be best."""
-    p, visit, count = s.problem, s.trial.visit, 0
+    """Every position. With `prune`, a robot that never travels skips those that cannot be better than the rest."""
+    p = s.problem
+    insertion.count, insertion.best, insertion.price = 0, NONE, INFINITY
     for robot in range(p.robots):
         if s.rate[robot].floor == INFINITY:
             continue
-        node, end, least_tail = start_of(p, robot), end_of(p, robot), -1.0
-        if prune and p.robot[robot].pace == 0 and not p.robot[robot].has_matrix:
-            least_tail = insertion.tail if p.timed else INFINITY
-            while visit[node].next != end and visit[visit[node].next].finish <= insertion.ready and p.timed:
-                node = visit[node].next
-            s.work += s.trial.route[robot].size // 4
-        while True:
-            s.point[count].after, node = node, visit[node].next
-            count += 1
-            if node == end or visit[node].tail <= least_tail:
-                break
-    insertion.count, insertion.best, insertion.price = count, NONE, INFINITY
+        if prune and never_travels(p, robot) and not insertion.timed:
+            list_stretches(s, insertion, robot)
+        elif prune and never_travels(p, robot) and p.timed_tasks == p.possible_tasks and not p.deadlines:
+            list_in_time(s, insertion, robot)
+        else:
+            list_route(s, insertion, robot)
     set_bounds(s, insertion, 0)
+
+
+def list_after(s: State, insertion: Insertion, node: int) -> None:
+    s.point[insertion.count].after = node
+    insertion.count += 1
+
+
+def list_route(s: State, insertion: Insertion, robot: int) -> None:
+    node = start_of(s.problem, robot)
+    while node != end_of(s.problem, robot):
+        list_after(s, insertion, node)
+        node = s.trial.visit[node].next
+
+
+def list_stretches(s: State, insertion: Insertion, robot: int) -> None:
+    """Without travel, the positions within one stretch are all the same to an untimed task."""
+    node = start_of(s.problem, robot)
+    while node != end_of(s.problem, robot):
+        list_after(s, insertion, node)
+        node = s.trial.timing[node].next
+    s.work += s.trial.route[robot].size // 4
+
+
+def list_in_time(s: State, insertion: Insertion, robot: int) -> None:
+    """From the last position where the task starts as early as it can, to the first where it delays nothing urgent."""
+    timing, node, end = s.trial.timing, start_of(s.problem, robot), end_of(s.problem, robot)
+    while timing[node].next != end and timing[timing[node].next].finish <= insertion.ready:
+        node = timing[node].next
+    while True:
+        list_after(s, insertion, node)
+        node = timing[node].next
+        if node == end or timing[node].tail <= insertion.tail:
+            break
+    s.work += s.trial.route[robot].size // 4
 
 
 def set_bounds(s: State, insertion: Insertion, first: int) -> None:
     """Bound the newly listed positions by distance alone, which rules most of them out."""
-    p, visit, task, carried = s.problem, s.trial.visit, insertion.task, insertion.carried
+    p, visit, task = s.problem, s.trial.visit, insertion.task
     for i in range(first, insertion.count):
         point = s.point + i
-        following, rate = visit[point.after].next, s.rate + visit[point.after].robot
-        added = meters(p, point.after, task) + carried + meters(p, task, following) - visit[following].leg.meters
+        robot, following = visit[point.after].robot, visit[point.after].next
+        rate, old = s.rate + robot, address(visit[following].leg)
+        added = meters(p, robot, point.after, task) + rate.carried + meters(p, robot, task, following) - old.meters
         point.price, point.exact = rate.floor + rate.per_meter * added, False
+        if p.has_tables and (added < -ROUNDING or added == INFINITY or old.blocked):
+            # A short cut or a missing way: the rates do not say what that saves.
+            point.price = -INFINITY if rate.floor < INFINITY else INFINITY
     s.work += insertion.count - first
     find_best(s, insertion, first)
 
@@ -164,7 +206,7 @@ def choose(s: State, insertion: Insertion) -> int:
     blinked = NONE
     while insertion.best != NONE:
         after = s.point[insertion.best].after
-        if not would_deadlock(s, insertion, after):
+        if not (is_tied(s.problem, insertion.task) and would_deadlock(s, insertion, after)):
             blinks = s.prices.noise > 0 and uniform(s) < BLINK_RATE
             if not blinks:
                 return after
@@ -173,76 +215,3 @@ def choose(s: State, insertion: Insertion) -> int:
         find_best(s, insertion, 0)
         s.work += insertion.count // 4
     return blinked
-
-
-def price_of(s: State, insertion: Insertion, after: int) -> float:
-    """What inserting the task after a node would add to the badness, or infinity if leaving it out is better."""
-    p, prices, origin = s.problem, address(s.prices), s.trial.visit + after
-    robot, target = origin.robot, s.trial.visit + origin.next
-    job, route, limits = job_of(p, insertion.task, robot), s.trial.route + robot, p.robot + robot
-    into, onward = leg_of(p, robot, after, insertion.task), leg_of(p, robot, insertion.task, origin.next)
-    s.work += 3
-    added_time = into.time + job.time + onward.time - target.leg.time
-    price = prices.cost * (into.cost + job.cost + onward.cost - target.leg.cost) + prices.busy * added_time
-    if p.timed:
-        finish = larger(origin.finish + into.time, insertion.ready) + job.time
-        arrival, old_arrival = finish + onward.time, origin.finish + target.leg.time
-        path = larger(arrival + target.tail, finish + insertion.tail)
-        old_path = old_arrival + target.tail if route.size else 0.0
-        late = larger(arrival - target.latest, excess(finish, insertion.due))
-        if route.size:
-            late -= excess(old_arrival, target.latest)
-        price += prices.delay * excess(arrival, target.finish - target.duration)
-    else:
-        path, old_path = limits.available_at + route.busy + added_time, route.end
-        late = excess(path, limits.deadline) - excess(old_path, limits.deadline)
-    energy = route.energy + job.energy + (into.meters + onward.meters - target.leg.meters) * limits.energy_per_meter
-    penalty = (
-        prices.overload * (excess(energy, limits.capacity) - excess(route.energy, limits.capacity))
-        + prices.lateness * late
-        + prices.blocked * (into.blocked + onward.blocked - target.leg.blocked)
-    )
-    price += prices.time * (overrun(prices, path) - OLD_PATH_SHARE * overrun(prices, old_path))
-    price += p.move_charge * job.moved + prices.noise * uniform(s)
-    return price + penalty if penalty < LEFT_OUT_PRICE else INFINITY
-
-
-def would_deadlock(s: State, insertion: Insertion, after: int) -> bool:
-    """Whether the position is before one of the task's ancestors or after one of its descendants.
-
-    No ancestor finishes after the last predecessor, and no descendant before the first successor, so
-    times clear most positions without a look at the graph.
-    """
-    p, visit, before = s.problem, s.trial.visit, s.trial.visit[after].next
-    if not is_tied(p, insertion.task):
-        return False
-    own = p.task + insertion.task
-    if before < p.tasks and own.end_predecessor > own.first_predecessor and visit[before].finish <= insertion.ready:
-        if not insertion.ancestors:
-            insertion.ancestors = mark_relatives(s, insertion.task, True)
-        if s.mark[before] == insertion.ancestors:
-            return True
-    if after < p.tasks and visit[after].finish >= insertion.first_successor_finish:
-        if not insertion.descendants:
-            insertion.descendants = mark_relatives(s, insertion.task, False)
-        return s.mark[after] == insertion.descendants
-    return False
-
-
-def mark_relatives(s: State, task: int, ancestors: bool) -> int:
-    """Mark all that the task waits for, or all that waits for it, through precedences and routes together."""
-    p, visit, stack, stamp = s.problem, s.trial.visit, s.scratch, new_stamp(s)
-    stack[0], size = task, 1
-    while size:
-        size -= 1
-        node = stack[size]
-        own = p.task + node
-        first = own.first_predecessor if ancestors else own.first_successor
-        end = own.end_predecessor if ancestors else own.end_successor
-        for i in range(first, end + 1):
-            other = p.related[i] if i < end else visit[node].previous if ancestors else visit[node].next
-            if other < p.tasks and s.mark[other] != stamp:
-                s.mark[other], stack[size] = stamp, other
-                size += 1
-        s.work += 1
-    return stamp

@@ -2,8 +2,11 @@
 #
 # A route is a doubly linked list of nodes. With n tasks and m robots, nodes 0..n-1 are the tasks, n+r is robot r's
 # start, n+m+r is its end, and n+2m is "nowhere", to which every task outside a route is linked.
+#
+# Only timed nodes have times: the starts and ends, and the tasks with a window or a precedence. They form a second,
+# shorter list along each route (see `stretches`). All times count from the mission's beginning.
 
-from libc.math cimport INFINITY, sqrt
+from libc.math cimport INFINITY
 from libc.stdint cimport int64_t, uint64_t
 
 cdef enum:
@@ -16,19 +19,32 @@ cdef struct Stop:
     double x, y, z  # where a robot must be to begin
     double exit_x, exit_y, exit_z  # where it is afterwards
     double reach  # 0 for the end of an open route, which is no distance from anywhere; else 1
+    int entry, exit  # the same two places as locations, which index a map's table
 
 cdef struct Task:
     double earliest_start, deadline, least_duration
+    double released  # the finish of a predecessor that is outside the mission, or minus infinity
     int first_predecessor, end_predecessor, first_successor, end_successor  # ranges of Problem.related
     int guide  # a robot whose travel says which tasks are near this one, or NONE
-    bint possible
+    int next_at_place  # a ring of the tasks that begin and end at one location
+    bint possible, timed
     uint64_t robots  # bit r % 64 is set if robot r can do it
+
+cdef struct Leg:
+    double time, cost, meters
+    double blocked  # 1 if a matrix forbids it, or a map has no way
 
 cdef struct Robot:
     double pace, cost_per_meter, energy_per_meter, capacity, available_at, deadline
+    const double* table  # its map's metres between locations, or NULL for straight lines
+    bint has_plain_legs  # a leg is a straight line times the rates: there is no table, matrix or time per leg
+    bint has_matrix
+    double time_per_leg
     const double* setup_time
     const double* setup_cost
-    bint has_matrix
+    bint drives_ahead  # it sets off for a task before the task's predecessors have finished
+    bint under_way  # it has to get home even if it is given no task
+    Leg idle_leg  # what that takes
     int depot  # the same for robots that start at the same place
     int kind  # the same for robots that can take over each other's routes unchanged
 
@@ -38,29 +54,35 @@ cdef struct Job:  # one task as done by one robot
     double moved  # 1 if an earlier plan gave the task to another robot
 
 cdef struct Problem:
-    int tasks, robots, nowhere, deadlines
+    int tasks, robots, nowhere, locations
+    int possible_tasks, timed_tasks, deadlines
     Stop* stop
     Task* task
     Robot* robot
     Job* job  # by task, then robot
     int* related
+    int* timed_task  # with none, a route's time is a plain sum and no times are kept
     int* with_deadline
-    bint timed  # false if no task ever waits or is due, so that a route's time is a plain sum
+    bint tied  # some task waits for another, so a change in one route can delay the others
+    bint has_lags  # and some robot does not drive ahead
+    bint has_tables
+    double timing_weight  # from 0 to 1: how far the moves should go by times, and not by distances alone
     double makespan_weight, move_charge
     double task_time, task_cost, task_energy  # typical sizes, above zero
 
-cdef struct Leg:
-    double time, cost, meters
-    double blocked  # 1 if a matrix forbids it
-
 cdef struct Visit:
     int previous, next, robot
+    int timed_by  # the node itself if it is timed, and else the next timed node of its route
+    Leg leg  # the way into it
+
+cdef struct Timing:  # of a timed node
+    int previous, next  # the timed nodes before and behind it in its route
     int rank  # the task's index in Solution.order
-    double finish
+    double lead  # from the finish of `previous` until the robot is here: legs, and the untimed tasks between
+    double lag  # from its predecessors' finish until it can start: its leg, if the robot does not drive ahead
+    double duration, finish
     double tail  # the longest path from its start to the end of the mission
     double latest  # the latest start that keeps every deadline behind it
-    double duration
-    Leg leg  # the way into it
 
 cdef struct Route:
     double busy  # driving and working, without waiting
@@ -69,8 +91,9 @@ cdef struct Route:
 
 cdef struct Solution:
     Visit* visit
+    Timing* timing  # by node
     Route* route
-    int* order  # all tasks, each after whatever it waits for
+    int* order  # the timed tasks, each after whatever it waits for
     int left_out  # counts only tasks that are possible
 
 cdef struct Score:
@@ -92,6 +115,12 @@ cdef struct Prices:
 
 cdef struct Rate:  # the task being placed costs a robot at least floor + per_meter * the metres that it adds
     double floor, per_meter
+    double carried  # the metres that the task itself drives
+
+cdef struct TimeEffect:  # of an insertion
+    double path, old_path  # the longest path through the position, with the task and without
+    double lateness  # added
+    double delay  # of the start of the node behind it
 
 cdef struct InsertionPoint:
     double price  # a lower bound until it is exact
@@ -103,10 +132,12 @@ cdef struct Insertion:  # the search for one task's best position
     int count  # of State.point in use
     int best  # index into those, or NONE
     double price  # of the best
-    double carried  # metres that the task itself drives
+    bint timed
+    double awaited  # when its last predecessor finishes
     double ready, tail, due  # what its predecessors, successors and time window ask
     double first_successor_finish
     int64_t ancestors, descendants  # stamps in State.mark, or 0 until they are needed
+    int64_t stamp  # for `finish_of`
 
 cdef struct CriticalMove:  # the search for the best move on a critical path
     int task, after  # the best so far, or NONE
@@ -143,6 +174,7 @@ cdef struct State:
     int64_t rounds
     bint rough  # in this round, a change is timed along its own route only
     bint retimed  # in this round, times changed beyond the touched routes
+    bint rebuilt  # in this round, visits changed beyond the touched routes and the pool
     int* pool  # the tasks that this round took out
     int pool_size
     double* urgency  # by task: the order in which the pool goes back in
@@ -155,6 +187,8 @@ cdef struct State:
     double gaps[NEIGHBOURS]
     int64_t* mark  # by node; a node is marked when this equals a stamp
     int64_t* seen
+    double* untimed_finish  # by task: what `finish_of` has worked out
+    int64_t* stretch_stamp  # by timed node: the stamp for which it did so in the stretch ahead
     int64_t* tabu_until  # by task: the round from which it may move again
     int64_t stamp
     int64_t round_stamp  # in seen: the tasks that this round pasted
@@ -196,50 +230,29 @@ cdef inline bint can_do(const Problem* p, int task, int robot) noexcept nogil:
 cdef inline bint is_tied(const Problem* p, int task) noexcept nogil:
     return p.task[task].end_successor > p.task[task].first_predecessor
 
-cdef inline double meters(const Problem* p, int origin, int target) noexcept nogil:
-    cdef const Stop* a = p.stop + origin
-    cdef const Stop* b = p.stop + target
-    cdef double x = a.exit_x - b.x, y = a.exit_y - b.y, z = a.exit_z - b.z
-    return sqrt(x * x + y * y + z * z) * b.reach
-
-cdef inline Leg leg_of(const Problem* p, int robot, int origin, int target) noexcept nogil:
-    cdef const Robot* r = p.robot + robot
-    cdef double length = meters(p, origin, target)
-    cdef Leg leg = Leg(length * r.pace, length * r.cost_per_meter, length, 0.0)
-    cdef int64_t entry
-    if r.has_matrix and target < p.tasks:
-        entry = <int64_t>(origin + 1 if origin < p.tasks else 0) * p.tasks + target
-        if r.setup_time:
-            leg.time = r.setup_time[entry]
-        if r.setup_cost:
-            leg.cost = r.setup_cost[entry]
-        if leg.time + leg.cost == INFINITY:
-            return Leg(0.0, 0.0, 0.0, 1.0)
-    return leg
-
-cdef inline double ready_time(const Problem* p, const Visit* visit, int task) noexcept nogil:
-    """When the task's own window and its predecessors let it start."""
-    cdef double ready = p.task[task].earliest_start
+cdef inline double awaited_until(const Problem* p, const Timing* timing, int task) noexcept nogil:
+    """When the task's last predecessor finishes, or minus infinity."""
+    cdef double finish = p.task[task].released
     cdef int i
     for i in range(p.task[task].first_predecessor, p.task[task].end_predecessor):
-        if visit[p.related[i]].finish > ready:
-            ready = visit[p.related[i]].finish
-    return ready
+        finish = larger(timing[p.related[i]].finish, finish)
+    return finish
 
-cdef inline double tail_behind(const Problem* p, const Visit* visit, int task) noexcept nogil:
-    """The longest tail of the task's successors."""
+cdef inline double ready_time(const Problem* p, const Timing* timing, int task) noexcept nogil:
+    """When a timed task's own window and its predecessors let it start."""
+    return larger(awaited_until(p, timing, task) + timing[task].lag, p.task[task].earliest_start)
+
+cdef inline double tail_behind(const Problem* p, const Timing* timing, int task) noexcept nogil:
+    """The longest path from the task's finish through its successors."""
     cdef double tail = 0.0
     cdef int i
     for i in range(p.task[task].first_successor, p.task[task].end_successor):
-        tail = larger(tail, visit[p.related[i]].tail)
+        tail = larger(tail, timing[p.related[i]].tail + timing[p.related[i]].lag)
     return tail
 
-cdef inline double time_between(const Problem* p, int robot, int origin, int target) noexcept nogil:
-    """Of a leg, or infinity if it is forbidden."""
-    if p.robot[robot].pace == 0 and not p.robot[robot].has_matrix:
-        return 0.0
-    cdef Leg leg = leg_of(p, robot, origin, target)
-    return INFINITY if leg.blocked else leg.time
+cdef inline bint times_every_task(const Problem* p) noexcept nogil:
+    """Whether there are precedences, and each planned task has times and a rank."""
+    return p.tied and p.timed_tasks == p.possible_tasks
 
 cdef inline double uniform(State* s) noexcept nogil:
     """The top 53 bits of a 64-bit linear congruential generator, as a number in [0, 1)."""

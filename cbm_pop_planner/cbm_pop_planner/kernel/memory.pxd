@@ -1,8 +1,10 @@
+cimport cython
 from libc.stdint cimport int64_t
 
 from cbm_pop_planner.kernel.layout cimport Problem, Solution, State
 
 
+@cython.no_gc
 cdef class Memory:
     cdef list blocks
 

@@ -14,19 +14,28 @@ from cython.cimports.cbm_pop_planner.kernel.layout import (
     SavedPlan,
     Solution,
     State,
+    Timing,
     Visit,
 )
+from cython.cimports.cbm_pop_planner.kernel.sanitizer import SPARE_BYTES
+from cython.cimports.libc.stdlib import calloc, free
 
 
 class Memory:
-    def __init__(self) -> None:
-        self.blocks: list[bytearray] = []
+    def __cinit__(self) -> None:
+        self.blocks: list[int] = []
+
+    def __dealloc__(self) -> None:
+        for block in self.blocks or ():
+            free(cython.cast(cython.p_void, cython.cast(cython.size_t, block)))
 
     def take(self, count: int, size: int) -> Any:
-        """Zeroed room for `count` items. The spare bytes keep two threads' data off one cache line."""
-        block = bytearray(count * size + 64)
-        self.blocks.append(block)
-        return cython.cast(cython.p_char, block)
+        """Zeroed room for `count` items."""
+        block = calloc(count * size + SPARE_BYTES, 1)
+        if not block:
+            raise MemoryError
+        self.blocks.append(cython.cast(cython.size_t, block))
+        return block
 
     def integers(self, count: int) -> Any:
         return cython.cast(cython.p_int, self.take(count, cython.sizeof(cython.int)))
@@ -34,8 +43,9 @@ class Memory:
     def solution(self, p: Problem) -> Solution:
         solution = cython.cast("Solution*", self.take(1, cython.sizeof(Solution)))
         solution.visit = cython.cast("Visit*", self.take(p.nowhere + 1, cython.sizeof(Visit)))
+        solution.timing = cython.cast("Timing*", self.take(p.nowhere + 1, cython.sizeof(Timing)))
         solution.route = cython.cast("Route*", self.take(p.robots, cython.sizeof(Route)))
-        solution.order = self.integers(p.tasks + 1)
+        solution.order = self.integers(p.timed_tasks + 1)
         return solution
 
     def state(self, p: Problem, front_capacity: int) -> State:
@@ -50,6 +60,8 @@ class Memory:
         s.blended = cython.cast("BlendedTask*", self.take(p.tasks, cython.sizeof(BlendedTask)))
         s.mark = cython.cast("int64_t*", self.take(nodes, cython.sizeof(s.stamp)))
         s.seen = cython.cast("int64_t*", self.take(nodes, cython.sizeof(s.stamp)))
+        s.untimed_finish = cython.cast(cython.p_double, self.take(p.tasks, cython.sizeof(cython.double)))
+        s.stretch_stamp = cython.cast("int64_t*", self.take(nodes, cython.sizeof(s.stamp)))
         s.tabu_until = cython.cast("int64_t*", self.take(p.tasks, cython.sizeof(s.rounds)))
         s.neighbour, s.neighbour_count = self.integers(p.tasks * NEIGHBOURS), self.integers(p.tasks)
         for task in range(p.tasks):

@@ -1,11 +1,12 @@
 """The paper's mutations, of which its two intensifiers are sweeps. Each returns whether it changed the trial."""
 
 from cython.cimports.cbm_pop_planner.kernel.focus import random_task
-from cython.cimports.cbm_pop_planner.kernel.layout import State, below, can_do, meters, start_of
+from cython.cimports.cbm_pop_planner.kernel.layout import State, below, can_do, start_of
 from cython.cimports.cbm_pop_planner.kernel.neighbours import random_neighbour
 from cython.cimports.cbm_pop_planner.kernel.routes import eject
 from cython.cimports.cbm_pop_planner.kernel.segments import advance, exchange, reverse_segment, settle
 from cython.cimports.cbm_pop_planner.kernel.timing import time_removal
+from cython.cimports.cbm_pop_planner.kernel.travel import meters
 
 
 def intra_depot_reversal(s: State) -> bool:
@@ -58,8 +59,9 @@ def swap_across_depots(s: State, task: int) -> bool:
 def is_borderline(s: State, task: int, robot: int) -> bool:
     """Whether another robot's start is at most twice as far from the task as that of its own robot."""
     p = s.problem
-    own = meters(p, start_of(p, s.trial.visit[task].robot), task)
-    return p.robot[robot].pace == 0 or meters(p, start_of(p, robot), task) <= 2 * own
+    owner = s.trial.visit[task].robot
+    own = meters(p, owner, start_of(p, owner), task)
+    return p.robot[robot].pace == 0 or meters(p, robot, start_of(p, robot), task) <= 2 * own
 
 
 def swap_tasks(s: State, task: int, other: int) -> bool:

@@ -6,10 +6,9 @@ from cython.cimports.cbm_pop_planner.kernel.layout import (
     Problem,
     State,
     below,
-    leg_of,
-    meters,
     smaller,
 )
+from cython.cimports.cbm_pop_planner.kernel.travel import leg_of, meters
 from cython.cimports.libc.math import INFINITY
 
 
@@ -45,7 +44,7 @@ def find_neighbours(s: State, task: int) -> int:
 
 def separation(p: Problem, guide: int, task: int, other: int) -> float:
     if not p.robot[guide].has_matrix:
-        return smaller(meters(p, task, other), meters(p, other, task))
+        return smaller(meters(p, guide, task, other), meters(p, guide, other, task))
     out, back = leg_of(p, guide, task, other), leg_of(p, guide, other, task)
     return smaller(
         INFINITY if out.blocked else out.time + out.cost, INFINITY if back.blocked else back.time + back.cost

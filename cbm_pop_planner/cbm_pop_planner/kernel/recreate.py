@@ -12,12 +12,12 @@ from cython.cimports.cbm_pop_planner.kernel.layout import (
     State,
     below,
     job_of,
-    meters,
     start_of,
     uniform,
 )
 from cython.cimports.cbm_pop_planner.kernel.routes import detach, link, unlink
 from cython.cimports.cbm_pop_planner.kernel.timing import time_all, time_insertion
+from cython.cimports.cbm_pop_planner.kernel.travel import meters
 
 # Greedy insertion is short-sighted, so each round also puts a random price, up to these shares of the makespan's,
 BUSY_SHARE = 0.15  # on the time that a task takes from its robot
@@ -31,7 +31,7 @@ def recreate(s: State) -> None:
     """Empty the pool into the routes. A task that fits nowhere is left out, with all that waits for it."""
     p, prices = s.problem, address(s.prices)
     prices.busy = prices.workload + prices.time * BUSY_SHARE * uniform(s) / p.robots
-    prices.delay = prices.time * DELAY_SHARE * uniform(s) / p.robots
+    prices.delay = prices.time * DELAY_SHARE * p.timing_weight * uniform(s) / p.robots
     prices.noise = prices.temperature * NOISE
     scope = EVERYWHERE if uniform(s) < EVERYWHERE_RATE else NEARBY
     if s.trial.left_out:
@@ -95,19 +95,20 @@ def pool_left_out(s: State, most: int) -> None:
 def sort_pool(s: State) -> None:
     """Choose one of the orders that suit different missions: random, largest, farthest, nearest or earliest first."""
     p, draw = s.problem, uniform(s)
-    by_time = p.timed and uniform(s) < BY_TIME_RATE
+    by_time = p.timed_tasks > 0 and uniform(s) < BY_TIME_RATE * p.timing_weight
     for i in range(s.pool_size):
         task, urgency = s.pool[i], uniform(s)
         was = s.current.visit + task
         if was.robot < 0:
             urgency = (urgency - 0.5) * 1e30
         elif by_time:
-            urgency = was.tail if draw < 0.5 else was.finish
+            timing = s.current.timing + was.timed_by
+            urgency = (timing.tail if draw < 0.5 else timing.finish) + 1e-9 * urgency
         elif draw < 0.35:
             job = job_of(p, task, was.robot)
             urgency = (job.energy if p.robot[was.robot].capacity < 1e30 else job.time) + 1e-9 * urgency
         elif draw < 0.65:
-            urgency = meters(p, start_of(p, was.robot), task) * (1 if draw < 0.55 else -1) + 1e-9 * urgency
+            urgency = meters(p, was.robot, start_of(p, was.robot), task) * (1 if draw < 0.55 else -1) + 1e-9 * urgency
         s.urgency[task], slot = urgency, i
         while slot and s.urgency[s.pool[slot - 1]] < urgency:
             s.pool[slot] = s.pool[slot - 1]
@@ -134,5 +135,5 @@ def drop_dependants(s: State) -> None:
                 detach(s, other, LEFT_OUT)
                 stack[size] = other
                 size += 1
-    if p.timed:
-        time_all(s)
+                s.rebuilt = True
+    time_all(s)

@@ -12,5 +12,5 @@ cdef bint try_relocation(State* s, int task, int other) noexcept nogil
 cdef bint try_tail_swap(State* s, int task, int other) noexcept nogil
 cdef bint try_cross(State* s, int task, int other) noexcept nogil
 cdef bint is_promising(State* s, int robot, double added) noexcept nogil
-cdef double detour(State* s, int origin, int target) noexcept nogil
+cdef double detour(State* s, int robot, int origin, int target) noexcept nogil
 cdef bint hand_over(State* s) noexcept nogil

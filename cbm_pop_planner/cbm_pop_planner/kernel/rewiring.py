@@ -1,8 +1,12 @@
-"""Moves on long stretches of routes, which removing a few tasks cannot make: 2-opt, or-opt, 2-opt* and hand-overs."""
+"""Moves on long stretches of routes, which removing a few tasks cannot make: 2-opt, or-opt, 2-opt* and hand-overs.
+
+Each is first judged by the metres that it adds for one of its robots, as if every way were the same both ways. That
+only picks what to try: the round judges the result exactly.
+"""
 
 from cython import address
 from cython.cimports.cbm_pop_planner.kernel.focus import random_task
-from cython.cimports.cbm_pop_planner.kernel.layout import State, below, end_of, meters, start_of, uniform
+from cython.cimports.cbm_pop_planner.kernel.layout import State, below, end_of, new_stamp, start_of, uniform
 from cython.cimports.cbm_pop_planner.kernel.neighbours import random_neighbour
 from cython.cimports.cbm_pop_planner.kernel.ruin import ruin_near, task_at
 from cython.cimports.cbm_pop_planner.kernel.segments import (
@@ -13,6 +17,8 @@ from cython.cimports.cbm_pop_planner.kernel.segments import (
     reverse_segment,
     settle,
 )
+from cython.cimports.cbm_pop_planner.kernel.stretches import finish_of
+from cython.cimports.cbm_pop_planner.kernel.travel import meters
 
 RUIN_RATE = 0.7  # of rewirings: those followed by a small ruin, which mends loads and balance
 RUIN_SIZE = 3.0
@@ -44,9 +50,9 @@ def rewire(s: State) -> bool:
     return False
 
 
-def detour(s: State, origin: int, target: int) -> float:
+def detour(s: State, robot: int, origin: int, target: int) -> float:
     """The distance from `origin` to `target`, less that of the way into `target` now."""
-    return meters(s.problem, origin, target) - meters(s.problem, s.trial.visit[target].previous, target)
+    return meters(s.problem, robot, origin, target) - meters(s.problem, robot, s.trial.visit[target].previous, target)
 
 
 def is_promising(s: State, robot: int, added: float) -> bool:
@@ -58,13 +64,15 @@ def is_promising(s: State, robot: int, added: float) -> bool:
 
 def try_reversal(s: State, task: int, other: int) -> bool:
     """2-opt: join the two tasks, and also the two after them or the two before them."""
-    p, visit = s.problem, s.trial.visit
+    p, visit, robot = s.problem, s.trial.visit, s.trial.visit[task].robot
     first, second = (task, other) if comes_before(s, task, other) else (other, task)
     if uniform(s) < 0.5:
         first, second = visit[first].previous, visit[second].previous
     inner = visit[first].next
-    added = meters(p, first, second) - meters(p, first, inner) + detour(s, inner, visit[second].next)
-    if inner == second or not is_promising(s, visit[task].robot, added):
+    added = (
+        meters(p, robot, first, second) - meters(p, robot, first, inner) + detour(s, robot, inner, visit[second].next)
+    )
+    if inner == second or not is_promising(s, robot, added):
         return False
     reverse_segment(s, first, second)
     return True
@@ -73,7 +81,7 @@ def try_reversal(s: State, task: int, other: int) -> bool:
 def try_relocation(s: State, task: int, other: int) -> bool:
     """Or-opt: move the stretch that begins at `other` to just after `task`, or reversed to just before it."""
     p, visit, reverse = s.problem, s.trial.visit, uniform(s) < 0.5
-    after, before = visit[task].previous if reverse else task, visit[other].previous
+    robot, after, before = visit[task].robot, visit[task].previous if reverse else task, visit[other].previous
     following, last = visit[after].next, other
     if after == before:
         return False
@@ -81,10 +89,10 @@ def try_relocation(s: State, task: int, other: int) -> bool:
         if last >= p.tasks or last == after:
             break
         head, foot = (last, other) if reverse else (other, last)
-        added = meters(p, after, head) + detour(s, foot, following)
-        added += detour(s, before, visit[last].next) - meters(p, before, other)
+        added = meters(p, robot, after, head) + detour(s, robot, foot, following)
+        added += detour(s, robot, before, visit[last].next) - meters(p, robot, before, other)
         s.work += 4
-        if last != other and is_promising(s, visit[task].robot, added):
+        if last != other and is_promising(s, robot, added):
             exchange(s, before, last, after, after, reverse, False)
             return True
         last = visit[last].next
@@ -103,11 +111,11 @@ def try_tail_swap(s: State, task: int, other: int) -> bool:
         after, other_last, reverse = start_of(p, rival), other, True
         head, foot, new_last = last, following, visit[after].next
     beyond = visit[other_last].next
-    added = meters(p, task, other) - meters(p, after, visit[after].next) + detour(s, new_last, end)
+    added = meters(p, robot, task, other) - meters(p, robot, after, visit[after].next) + detour(s, robot, new_last, end)
     if last == task:
-        added += detour(s, after, beyond)
+        added += detour(s, robot, after, beyond)
     else:
-        added += meters(p, after, head) - meters(p, task, following) + detour(s, foot, beyond)
+        added += meters(p, robot, after, head) - meters(p, robot, task, following) + detour(s, robot, foot, beyond)
     if not is_promising(s, robot, added):
         return False
     exchange(s, task, last, after, other_last, reverse, reverse)
@@ -117,19 +125,19 @@ def try_tail_swap(s: State, task: int, other: int) -> bool:
 def try_cross(s: State, task: int, other: int) -> bool:
     """Swap the stretches between this meeting of two routes and a later one."""
     p, visit = s.problem, s.trial.visit
-    after, last = visit[other].previous, visit[task].next
+    robot, after, last = visit[task].robot, visit[other].previous, visit[task].next
     if last >= p.tasks:
         return False
-    added = detour(s, task, other) + detour(s, after, last)
-    if not is_promising(s, visit[task].robot, added / 2):
+    added = detour(s, robot, task, other) + detour(s, robot, after, last)
+    if not is_promising(s, robot, added / 2):
         return False
     for _ in range(LONGEST_STRETCH):
         beyond = random_neighbour(s, last, 6)
         s.work += 4
         if visit[beyond].robot == visit[other].robot and beyond != other:
             other_last = visit[beyond].previous
-            rejoined = detour(s, last, beyond) + detour(s, other_last, visit[last].next)
-            if is_promising(s, visit[task].robot, added + rejoined) and comes_before(s, other, beyond):
+            rejoined = detour(s, robot, last, beyond) + detour(s, robot, other_last, visit[last].next)
+            if is_promising(s, robot, added + rejoined) and comes_before(s, other, beyond):
                 exchange(s, task, last, after, other_last, False, False)
                 return True
         last = visit[last].next
@@ -149,8 +157,8 @@ def hand_over(s: State) -> bool:
         after = start_of(p, robot)
         if p.robot[robot].kind == p.robot[rival].kind:
             return False
-    elif p.timed and s.trial.route[rival].size:
-        other_after = visit[task_at(s, rival, visit[task].finish)].previous
+    elif p.timed_tasks and s.trial.route[rival].size:
+        other_after = visit[task_at(s, rival, finish_of(s, task, new_stamp(s)))].previous
     else:
         other_after = advance(s, other_after, below(s, s.trial.route[rival].size + 1))
     if uniform(s) < 0.2:

@@ -9,6 +9,7 @@ cdef double SOFTNESS, PRESSING_RATE, NEAR_SIZE, CONCURRENT_SIZE, RELATED_SIZE
 cdef bint propose(State* s, Move move, const int* donor) noexcept nogil
 @cython.locals(pressed=cython.bint)
 cdef bint ruin(State* s, Move move) noexcept nogil
+cdef bint needs_donor(Move move) noexcept nogil
 cdef bint only_ejects(Move move) noexcept nogil
 cdef bint play_round(State* s, Move move, bint rough, const int* donor, double allowance) noexcept nogil
 cdef bint judge(State* s, double allowance) noexcept nogil

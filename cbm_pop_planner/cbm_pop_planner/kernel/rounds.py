@@ -56,9 +56,9 @@ def anneal(s: State, move: Move, rough: bool, work: int, rounds: int, first_heat
 def set_heat(s: State, heat: float) -> None:
     """At a heat of 1, the temperature is one task's share of the objective."""
     p = s.problem
-    s.prices.temperature = heat / p.tasks
+    s.prices.temperature = heat / p.possible_tasks
     makespan = larger(s.score.makespan, 1e-3 * p.task_time)
-    span = makespan * smaller(SOFTNESS * p.robots / p.tasks, 1.0)
+    span = makespan * smaller(SOFTNESS * p.robots / p.possible_tasks, 1.0)
     s.prices.softness = span * (heat + 1e-3) / larger(s.prices.makespan_weight, 1.0)
     set_prices(s)
 
@@ -75,6 +75,10 @@ def play_round(s: State, move: Move, rough: bool, donor: list[int], allowance: f
             return True
     copy_changes(s, s.current, s.trial)
     return False
+
+
+def needs_donor(move: Move) -> bool:
+    return move in (Move.BEST_COST_ROUTE, Move.TRANSPLANT_ROUTES, Move.BLEND_SCHEDULES)
 
 
 def only_ejects(move: Move) -> bool:
@@ -105,11 +109,12 @@ def propose(s: State, move: Move, donor: list[int]) -> bool:
         return transplant_routes(s, donor)
     if move == Move.BLEND_SCHEDULES:
         return blend_schedules(s, donor)
-    return ruin(s, move)
+    return move in (Move.RUIN_NEAR, Move.RUIN_CONCURRENT, Move.RUIN_RELATED) and ruin(s, move)
 
 
 def ruin(s: State, move: Move) -> bool:
-    pressed = s.problem.timed and uniform(s) < PRESSING_RATE
+    weight = 1.0 if s.score.lateness > 0 else s.problem.timing_weight
+    pressed = s.problem.timed_tasks > 0 and uniform(s) < PRESSING_RATE * weight
     seed = pressing_task(s) if pressed else any_in_focus(s)
     if move == Move.RUIN_NEAR:
         ruin_near(s, seed, NEAR_SIZE)
@@ -127,7 +132,7 @@ def judge(s: State, allowance: float) -> bool:
     score = measure(s)
     if badness(s, address(score)) > before + allowance and not widens_front(s, address(score)):
         return False
-    if p.timed and s.rough and not time_heads(s):
+    if p.tied and s.rough and not time_heads(s):
         return False
     for robot in range(p.robots):
         if s.touched[robot]:
@@ -150,8 +155,8 @@ def widens_front(s: State, score: Score) -> bool:
 
 
 def keep(s: State) -> None:
-    if s.problem.timed and s.rough:
-        sweep_tails(s, s.problem.tasks - 1)
+    if s.problem.tied and s.rough:
+        sweep_tails(s, s.problem.timed_tasks - 1)
     copy_changes(s, s.trial, s.current)
 
 

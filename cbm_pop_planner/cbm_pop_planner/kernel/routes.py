@@ -8,47 +8,52 @@ from cython.cimports.cbm_pop_planner.kernel.layout import (
     Route,
     Solution,
     State,
+    Timing,
     Visit,
     end_of,
     job_of,
-    leg_of,
     new_stamp,
     start_of,
 )
+from cython.cimports.cbm_pop_planner.kernel.stretches import enter_stretch, leave_stretch, set_lead
+from cython.cimports.cbm_pop_planner.kernel.timing import time_end
+from cython.cimports.cbm_pop_planner.kernel.travel import leg_of
 from cython.cimports.libc.math import INFINITY
 from cython.cimports.libc.string import memcpy
 
 
 def clear(s: State) -> None:
     """Empty every route."""
-    p, visit = s.problem, s.trial.visit
+    p, visit, timing = s.problem, s.trial.visit, s.trial.timing
     for node in range(p.nowhere + 1):
-        visit[node] = Visit(p.nowhere, p.nowhere, LEFT_OUT, node, 0.0, 0.0, INFINITY, 0.0, Leg(0.0, 0.0, 0.0, 0.0))
-    s.trial.left_out = 0
-    for task in range(p.tasks):
-        s.trial.left_out += p.task[task].possible
+        timed_by = node if node >= p.tasks or p.task[node].timed else p.nowhere
+        visit[node] = Visit(p.nowhere, p.nowhere, LEFT_OUT, timed_by, Leg(0.0, 0.0, 0.0, 0.0))
+        timing[node] = Timing(p.nowhere, p.nowhere, node, 0.0, 0.0, 0.0, 0.0, 0.0, INFINITY)
+    s.trial.left_out = p.possible_tasks
     for robot in range(p.robots):
         start, end = start_of(p, robot), end_of(p, robot)
         visit[start].robot = visit[end].robot = robot
-        visit[start].next, visit[end].previous = end, start
-        visit[start].finish, visit[end].latest = p.robot[robot].available_at, p.robot[robot].deadline
+        timing[start].next, timing[end].previous = end, start
+        timing[start].finish, timing[end].latest = p.robot[robot].available_at, p.robot[robot].deadline
         s.trial.route[robot] = Route(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0)
-    s.retimed = True
+        join(s, robot, start, end)
+        set_lead(s, end, visit[end].leg.time)
+    s.rebuilt = True
 
 
 def join(s: State, robot: int, origin: int, target: int) -> None:
     """Make `target` follow `origin`, replacing the leg into it."""
     p, route, arrival = s.problem, s.trial.route + robot, s.trial.visit + target
     idle = origin >= p.tasks and target >= p.tasks
-    leg = Leg(0.0, 0.0, 0.0, 0.0) if idle else leg_of(p, robot, origin, target)
+    leg = p.robot[robot].idle_leg if idle else leg_of(p, robot, origin, target)
     route.busy += leg.time - arrival.leg.time
     route.cost += leg.cost - arrival.leg.cost
     route.energy += (leg.meters - arrival.leg.meters) * p.robot[robot].energy_per_meter
     route.blocked += leg.blocked - arrival.leg.blocked
     s.trial.visit[origin].next = target
     arrival.previous, arrival.leg = origin, leg
-    if not p.timed:
-        route.end = 0.0 if idle else p.robot[robot].available_at + route.busy
+    if not p.timed_tasks:
+        route.end = 0.0 if idle and not p.robot[robot].under_way else p.robot[robot].available_at + route.busy
     s.touched[robot] = True
 
 
@@ -65,22 +70,27 @@ def link(s: State, task: int, after: int) -> None:
     visit = s.trial.visit
     robot, before = visit[after].robot, visit[after].next
     s.trial.left_out -= visit[task].robot == LEFT_OUT
-    visit[task].robot, visit[task].duration = robot, job_of(s.problem, task, robot).time
+    visit[task].robot, busy = robot, s.trial.route[robot].busy
     count_job(s, task, robot, 1)
     join(s, robot, after, task)
     join(s, robot, task, before)
+    if s.problem.timed_tasks:
+        enter_stretch(s, task, s.trial.route[robot].busy - busy)
     s.work += 6
 
 
 def unlink(s: State, task: int) -> None:
     visit = s.trial.visit + task
     robot, route = visit.robot, s.trial.route + visit.robot
+    busy = route.busy
     count_job(s, task, robot, -1)
     route.busy -= visit.leg.time
     route.cost -= visit.leg.cost
     route.energy -= visit.leg.meters * s.problem.robot[robot].energy_per_meter
     route.blocked -= visit.leg.blocked
     join(s, robot, visit.previous, visit.next)
+    if s.problem.timed_tasks:
+        leave_stretch(s, task, busy - route.busy)
     detach(s, task, REMOVED)
     s.work += 4
 
@@ -91,7 +101,13 @@ def detach(s: State, task: int, status: int) -> None:
     s.trial.left_out += (status == LEFT_OUT) - (visit.robot == LEFT_OUT)
     visit.previous = visit.next = s.problem.nowhere
     visit.robot, visit.leg = status, Leg(0.0, 0.0, 0.0, 0.0)
-    visit.duration = s.problem.task[task].least_duration if status == REMOVED else 0.0
+    if visit.timed_by != task:
+        visit.timed_by = s.problem.nowhere
+        return
+    timing = s.trial.timing + task
+    timing.previous = timing.next = s.problem.nowhere
+    timing.lead = timing.lag = 0.0
+    timing.duration = s.problem.task[task].least_duration if status == REMOVED else 0.0
 
 
 def eject(s: State, task: int) -> None:
@@ -104,10 +120,14 @@ def eject(s: State, task: int) -> None:
 def recount(s: State, robot: int) -> None:
     """Add a route up afresh, so that rounding errors do not build up."""
     p, visit, route = s.problem, s.trial.visit, s.trial.route + robot
-    busy = cost = energy = meters = 0.0
+    busy = cost = energy = meters = lead = 0.0
     node = visit[start_of(p, robot)].next
     while node < p.tasks:
         job = job_of(p, node, robot)
+        if visit[node].timed_by == node:
+            s.trial.timing[node].lead, lead = lead + visit[node].leg.time, 0.0
+        else:
+            lead += visit[node].leg.time + job.time
         busy += visit[node].leg.time + job.time
         cost += visit[node].leg.cost + job.cost
         energy += job.energy
@@ -116,13 +136,13 @@ def recount(s: State, robot: int) -> None:
     home = visit[node].leg
     route.busy, route.cost = busy + home.time, cost + home.cost
     route.energy = energy + (meters + home.meters) * p.robot[robot].energy_per_meter
-    if not p.timed and route.size:
-        route.end = p.robot[robot].available_at + route.busy
+    s.trial.timing[node].lead = lead + home.time
+    time_end(s, robot)
     s.work += route.size
 
 
 def begin_round(s: State, rough: bool) -> None:
-    s.rough, s.retimed, s.pool_size = rough, False, 0
+    s.rough, s.retimed, s.rebuilt, s.pool_size = rough, False, False, 0
     s.round_stamp = new_stamp(s)
     for robot in range(s.problem.robots):
         s.touched[robot] = False
@@ -132,22 +152,41 @@ def copy_changes(s: State, source: Solution, target: Solution) -> None:
     """Make two solutions equal again after a round: from the trial to keep it, into the trial to undo it."""
     p = s.problem
     target.left_out = source.left_out
-    if s.retimed:
+    if s.rebuilt or (s.retimed and p.timed_tasks == p.possible_tasks):
         memcpy(target.visit, source.visit, (p.nowhere + 1) * sizeof(Visit))
+        memcpy(target.timing, source.timing, (p.nowhere + 1) * sizeof(Timing))
         memcpy(target.route, source.route, p.robots * sizeof(Route))
-        memcpy(target.order, source.order, p.tasks * sizeof(p.tasks))
+        memcpy(target.order, source.order, p.timed_tasks * sizeof(p.tasks))
         s.work += p.nowhere // 3
         return
+    if s.retimed:
+        copy_times(s, source, target)
     for i in range(s.pool_size):
-        target.visit[s.pool[i]] = source.visit[s.pool[i]]
+        copy_node(source, target, s.pool[i])
     for robot in range(p.robots):
         if s.touched[robot]:
             target.route[robot] = source.route[robot]
             node = start_of(p, robot)
             while node != p.nowhere:
-                target.visit[node] = source.visit[node]
+                copy_node(source, target, node)
                 node = source.visit[node].next
             s.work += source.route[robot].size
+
+
+def copy_node(source: Solution, target: Solution, node: int) -> None:
+    target.visit[node] = source.visit[node]
+    if source.visit[node].timed_by == node:
+        target.timing[node] = source.timing[node]
+
+
+def copy_times(s: State, source: Solution, target: Solution) -> None:
+    p = s.problem
+    for i in range(p.timed_tasks):
+        target.timing[p.timed_task[i]], target.order[i] = source.timing[p.timed_task[i]], source.order[i]
+    for robot in range(p.robots):
+        target.timing[end_of(p, robot)] = source.timing[end_of(p, robot)]
+        target.route[robot].end = source.route[robot].end
+    s.work += p.timed_tasks // 2
 
 
 def is_unchanged(s: State) -> bool:

@@ -9,6 +9,7 @@ from cython.cimports.cbm_pop_planner.kernel.layout import (
     State,
     below,
     can_do,
+    job_of,
     larger,
     new_stamp,
     smaller,
@@ -18,6 +19,7 @@ from cython.cimports.cbm_pop_planner.kernel.layout import (
 )
 from cython.cimports.cbm_pop_planner.kernel.neighbours import count_neighbours
 from cython.cimports.cbm_pop_planner.kernel.routes import eject
+from cython.cimports.cbm_pop_planner.kernel.stretches import finish_of
 
 SPLIT_RATE = 0.5  # of strings: those that spare a run of tasks in their midst
 SPARE_ONE_MORE = 0.95  # the chance that such a run goes on
@@ -51,7 +53,7 @@ def longest_string(s: State, wanted: float) -> float:
     used = 0
     for robot in range(s.problem.robots):
         used += s.trial.route[robot].size > 0
-    return smaller(wanted, s.problem.tasks / larger(used, 1.0))
+    return smaller(wanted, s.problem.possible_tasks / larger(used, 1.0))
 
 
 def string_count(s: State, mean: float, longest: float) -> int:
@@ -81,8 +83,9 @@ def ruin_concurrent(s: State, seed: int, mean: float) -> None:
     """Strings that run at the same time as the seed, first on robots that could take it over."""
     p, own, longest = s.problem, s.trial.visit + seed, longest_string(s, 0.43 * mean)
     strings = string_count(s, mean, longest)
-    time = own.finish - own.duration / 2
+    time = finish_of(s, seed, new_stamp(s))
     if own.robot >= 0:
+        time -= job_of(p, seed, own.robot).time / 2
         eject_string(s, seed, string_length(s, seed, longest))
     for attempt in range(3 * p.robots):
         robot = below(s, p.robots)
@@ -96,9 +99,9 @@ def ruin_concurrent(s: State, seed: int, mean: float) -> None:
 
 def task_at(s: State, robot: int, time: float) -> int:
     """The task that a robot with any is doing, or on its way to, at a time; else its last."""
-    visit = s.trial.visit
+    visit, stamp = s.trial.visit, new_stamp(s)
     task = visit[start_of(s.problem, robot)].next
-    while visit[task].finish < time and visit[task].next < s.problem.tasks:
+    while finish_of(s, task, stamp) < time and visit[task].next < s.problem.tasks:
         task = visit[task].next
         s.work += 1
     return task

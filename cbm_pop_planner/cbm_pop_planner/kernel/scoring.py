@@ -28,8 +28,8 @@ def measure(s: State) -> Score:
         score.lateness += excess(route.end, p.robot[robot].deadline)
     for i in range(p.deadlines):
         task = p.with_deadline[i]
-        if trial.visit[task].robot >= 0:
-            score.lateness += excess(trial.visit[task].finish, p.task[task].deadline)
+        if trial.timing[task].next != p.nowhere:
+            score.lateness += excess(trial.timing[task].finish, p.task[task].deadline)
     score.cost = larger(score.cost, 0.0)
     score.level = score.smooth_makespan = score.makespan
     if s.prices.makespan_weight > 0:
@@ -86,7 +86,7 @@ def set_prices(s: State) -> None:
 
 def reset_penalties(s: State, strict: bool) -> None:
     p, prices = s.problem, address(s.prices)
-    share = 1e30 if strict else 1.0 / larger(p.tasks, 1)
+    share = 1e30 if strict else 1.0 / larger(p.possible_tasks, 1)
     prices.strict = strict
     prices.overload, prices.lateness, prices.blocked = share / p.task_energy, share / p.task_time, 10 * share
     s.within_capacity = s.on_time = s.unblocked = s.judged = 0
@@ -108,4 +108,4 @@ def steer_penalties(s: State) -> None:
 
 def steered(s: State, price: float, kept: int, unit: float) -> float:
     factor = 1 + STEERING * (FEASIBLE_SHARE - kept / (1.0 * s.judged))
-    return smaller(larger(price * factor, 0.01 / (unit * s.problem.tasks)), 1e12 / unit)
+    return smaller(larger(price * factor, 0.01 / (unit * s.problem.possible_tasks)), 1e12 / unit)

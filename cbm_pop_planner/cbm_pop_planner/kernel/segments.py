@@ -49,7 +49,7 @@ def settle(s: State) -> bool:
     False if that leaves more to insert than a step has time for.
     """
     p = s.problem
-    if p.timed and not time_all(s):
+    if not time_all(s):
         for task in range(p.tasks):
             if s.seen[task] == s.round_stamp and is_tied(p, task) and s.trial.visit[task].robot >= 0:
                 eject(s, task)

@@ -3,7 +3,7 @@
 from cython import address
 from cython.cimports.cbm_pop_planner.kernel.archive import note
 from cython.cimports.cbm_pop_planner.kernel.critical import choose_move
-from cython.cimports.cbm_pop_planner.kernel.layout import NONE, State, below
+from cython.cimports.cbm_pop_planner.kernel.layout import NONE, State, below, times_every_task
 from cython.cimports.cbm_pop_planner.kernel.routes import begin_round, copy_changes, link, recount, unlink
 from cython.cimports.cbm_pop_planner.kernel.scoring import is_feasible, measure
 from cython.cimports.cbm_pop_planner.kernel.timing import time_move
@@ -13,7 +13,7 @@ LEAST_TENURE = 2  # rounds for which a task that has moved is tabu; up to as man
 
 def search(s: State, work: int) -> float:
     """Play rounds for so much work, and return the best plan's gain. A move that breaks a limit is taken back."""
-    if not (s.problem.timed and is_feasible(address(s.score))):
+    if not (times_every_task(s.problem) and is_feasible(address(s.score))):
         return 0.0
     begin_round(s, False)
     note(s, address(s.score))

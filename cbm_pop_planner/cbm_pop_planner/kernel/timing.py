@@ -1,95 +1,105 @@
-"""The trial solution's times: each task's finish (its head), its tail and its latest start."""
+"""The times of the trial solution's timed nodes: each one's finish (its head), its tail and its latest start."""
 
 from cython.cimports.cbm_pop_planner.kernel.layout import (
     LEFT_OUT,
     Problem,
     State,
-    Visit,
+    Timing,
     end_of,
     larger,
     new_stamp,
     ready_time,
     smaller,
+    start_of,
 )
 from cython.cimports.libc.math import INFINITY
 
 
-def time_head(p: Problem, visit: Visit, task: int) -> None:
-    own = visit + task
-    own.finish = larger(visit[own.previous].finish + own.leg.time, ready_time(p, visit, task)) + own.duration
+def time_head(p: Problem, timing: Timing, task: int) -> None:
+    own = timing + task
+    own.finish = larger(timing[own.previous].finish + own.lead, ready_time(p, timing, task)) + own.duration
 
 
-def time_tail(p: Problem, visit: Visit, task: int) -> None:
-    own, following = visit + task, visit + visit[task].next
-    tail, latest = following.tail + following.leg.time, following.latest - following.leg.time
+def time_tail(s: State, task: int) -> None:
+    p, timing = s.problem, s.trial.timing
+    own, following = timing + task, timing + timing[task].next
+    tail, latest = following.tail + following.lead, following.latest - following.lead
     for i in range(p.task[task].first_successor, p.task[task].end_successor):
-        tail = larger(tail, visit[p.related[i]].tail)
-        latest = smaller(latest, visit[p.related[i]].latest)
+        successor = timing + p.related[i]
+        tail, latest = larger(tail, successor.tail + successor.lag), smaller(latest, successor.latest - successor.lag)
     own.tail = tail + own.duration
-    own.latest = INFINITY if own.robot == LEFT_OUT else smaller(latest, p.task[task].deadline) - own.duration
+    if own.next == p.nowhere and s.trial.visit[task].robot == LEFT_OUT:
+        own.latest = INFINITY
+    else:
+        own.latest = smaller(latest, p.task[task].deadline) - own.duration
 
 
 def time_end(s: State, robot: int) -> None:
-    end, route = s.trial.visit + end_of(s.problem, robot), s.trial.route + robot
-    end.finish = s.trial.visit[end.previous].finish + end.leg.time
-    route.end = end.finish if route.size else 0.0
+    end, route = s.trial.timing + end_of(s.problem, robot), s.trial.route + robot
+    end.finish = s.trial.timing[end.previous].finish + end.lead
+    route.end = end.finish if route.size or s.problem.robot[robot].under_way else 0.0
 
 
 def sweep_heads(s: State, first: int) -> None:
-    p, visit, order = s.problem, s.trial.visit, s.trial.order
-    for rank in range(first, p.tasks):
-        time_head(p, visit, order[rank])
+    p, timing, order = s.problem, s.trial.timing, s.trial.order
+    for rank in range(first, p.timed_tasks):
+        time_head(p, timing, order[rank])
     for robot in range(p.robots):
         time_end(s, robot)
-    s.work += p.tasks - first
+    s.work += p.timed_tasks - first
     s.retimed = True
 
 
 def sweep_tails(s: State, last: int) -> None:
-    p, visit, order = s.problem, s.trial.visit, s.trial.order
+    """Where a robot does not drive ahead, a new leg changes the tails of predecessors of any rank."""
+    order = s.trial.order
+    if s.problem.has_lags:
+        last = s.problem.timed_tasks - 1
     for rank in range(last, -1, -1):
-        time_tail(p, visit, order[rank])
-    s.work += last
+        time_tail(s, order[rank])
+    s.work += last + 1
 
 
 def time_along_route(s: State, forward_from: int, back_from: int) -> None:
-    """Pass a change along one route, and take the other routes' times as they stand."""
-    p, visit = s.problem, s.trial.visit
+    """Pass a change along one route from two timed nodes, and take the other routes' times as they stand."""
+    p, timing = s.problem, s.trial.timing
     node, steps = forward_from, 0
     while node < p.tasks:
-        time_head(p, visit, node)
-        node = visit[node].next
+        time_head(p, timing, node)
+        node = timing[node].next
         steps += 1
-    time_end(s, visit[node].robot)
+    time_end(s, s.trial.visit[node].robot)
     node = back_from
     while node < p.tasks:
-        time_tail(p, visit, node)
-        node = visit[node].previous
+        time_tail(s, node)
+        node = timing[node].previous
         steps += 1
     s.work += steps
 
 
 def time_heads(s: State) -> bool:
-    """Order the tasks afresh and time their heads. False if the routes deadlock."""
-    p, visit, order, waiting = s.problem, s.trial.visit, s.trial.order, s.scratch
+    """Order the timed tasks afresh and time their heads. False if the routes deadlock."""
+    p, timing, order, waiting = s.problem, s.trial.timing, s.trial.order, s.scratch
     s.retimed = True
-    s.work += 2 * p.tasks
+    s.work += 2 * p.timed_tasks
     count = 0
-    for task in range(p.tasks):
-        waiting[task] = p.task[task].end_predecessor - p.task[task].first_predecessor + (visit[task].previous < p.tasks)
+    for i in range(p.timed_tasks):
+        task = p.timed_task[i]
+        predecessors = p.task[task].end_predecessor - p.task[task].first_predecessor
+        waiting[task] = predecessors + (timing[task].previous < p.tasks)
         order[count] = task
         count += waiting[task] == 0
-    for rank in range(p.tasks):
+    for rank in range(p.timed_tasks):
         if rank == count:
             return False
         task = order[rank]
-        visit[task].rank = rank
-        time_head(p, visit, task)
+        timing[task].rank = rank
+        time_head(p, timing, task)
         for i in range(p.task[task].first_successor, p.task[task].end_successor):
             waiting[p.related[i]] -= 1
             order[count] = p.related[i]
             count += waiting[p.related[i]] == 0
-        following = visit[task].next
+        following = timing[task].next
         if following < p.tasks:
             waiting[following] -= 1
             order[count] = following
@@ -100,58 +110,85 @@ def time_heads(s: State) -> bool:
 
 
 def time_all(s: State) -> bool:
-    """Time everything afresh. False if the routes deadlock."""
-    if not time_heads(s):
-        return False
-    sweep_tails(s, s.problem.tasks - 1)
+    """Bring every time up to date after any edits. False if the routes deadlock."""
+    p, timing = s.problem, s.trial.timing
+    if p.tied:
+        if not time_heads(s):
+            return False
+        sweep_tails(s, p.timed_tasks - 1)
+    elif p.timed_tasks:
+        for robot in range(p.robots):
+            if s.touched[robot]:
+                time_along_route(s, timing[start_of(p, robot)].next, timing[end_of(p, robot)].previous)
     return True
 
 
 def time_removal(s: State) -> None:
     """Bring times up to date after the pool's tasks were ejected from the current solution."""
-    p, visit = s.problem, s.trial.visit
-    if not p.timed:
+    p, visit, timing = s.problem, s.trial.visit, s.trial.timing
+    if not p.tied:
+        time_all(s)
         return
-    first, last = p.tasks, -1
+    first, last = p.timed_tasks, -1
     for i in range(s.pool_size):
         task = s.pool[i]
-        first, last = min(first, visit[task].rank), max(last, visit[task].rank)
-        if s.rough:
-            time_head(p, visit, task)
-            time_tail(p, visit, task)
-            gap = s.current.visit[task].previous
-            if visit[gap].robot >= 0:
-                time_along_route(s, visit[gap].next, gap)
-    if not s.rough:
+        if p.task[task].timed:
+            first, last = min(first, timing[task].rank), max(last, timing[task].rank)
+            if s.rough:
+                time_head(p, timing, task)
+                time_tail(s, task)
+        gap = s.current.visit[task].previous
+        if visit[gap].robot < 0:
+            continue
+        behind = visit[visit[gap].next].timed_by
+        ahead = timing[behind].previous
+        if s.rough or (behind >= p.tasks and ahead >= p.tasks):
+            time_along_route(s, behind, ahead)
+        else:
+            first, last = min(first, first_rank(s, behind)), max(last, last_rank(s, ahead))
+    if not s.rough and (first < p.timed_tasks or last >= 0):
         sweep_heads(s, first)
         sweep_tails(s, last)
 
 
 def time_insertion(s: State, task: int) -> None:
-    if not s.problem.timed:
+    p = s.problem
+    if not p.timed_tasks:
         return
-    if s.rough:
-        time_along_route(s, task, task)
-    else:
+    behind = s.trial.visit[task].timed_by
+    ahead = task if behind == task else s.trial.timing[behind].previous
+    if s.rough or not p.tied or (behind >= p.tasks and ahead >= p.tasks):
+        time_along_route(s, behind, ahead)
+        return
+    if behind == task:
         reorder_around(s, task)
-        sweep_heads(s, s.trial.visit[task].rank)
-        sweep_tails(s, s.trial.visit[task].rank)
+    sweep_heads(s, first_rank(s, behind))
+    sweep_tails(s, last_rank(s, ahead))
 
 
 def time_move(s: State, task: int, old_previous: int, old_next: int) -> None:
-    """Bring times up to date after one task was moved from between two nodes."""
-    p, visit = s.problem, s.trial.visit
+    """Bring times up to date after one task was moved from between two nodes. All three must be timed."""
     reorder_around(s, task)
-    sweep_heads(s, min(visit[task].rank, visit[old_next].rank) if old_next < p.tasks else visit[task].rank)
-    sweep_tails(s, max(visit[task].rank, visit[old_previous].rank) if old_previous < p.tasks else visit[task].rank)
+    rank = s.trial.timing[task].rank
+    sweep_heads(s, min(rank, first_rank(s, old_next)))
+    sweep_tails(s, max(rank, last_rank(s, old_previous)))
+
+
+def first_rank(s: State, node: int) -> int:
+    """Where a sweep of heads begins to take in a timed task, or a route's end."""
+    return s.trial.timing[node].rank if node < s.problem.tasks else s.problem.timed_tasks
+
+
+def last_rank(s: State, node: int) -> int:
+    """Where a sweep of tails begins to take in a timed task, or a route's start."""
+    return s.trial.timing[node].rank if node < s.problem.tasks else -1
 
 
 def reorder_around(s: State, task: int) -> None:
     """Mend the order after an insertion: between the task's old and new ranks, what waits for it moves behind it."""
-    p, visit, order, behind = s.problem, s.trial.visit, s.trial.order, s.scratch
-    own = visit + task
-    first = min(own.rank, visit[own.next].rank) if own.next < p.tasks else own.rank
-    last = max(own.rank, visit[own.previous].rank) if own.previous < p.tasks else own.rank
+    p, timing, order, behind = s.problem, s.trial.timing, s.trial.order, s.scratch
+    own = timing + task
+    first, last = min(own.rank, first_rank(s, own.next)), max(own.rank, last_rank(s, own.previous))
     stamp = new_stamp(s)
     s.mark[task], behind[0] = stamp, task
     ahead, moved = first, 1
@@ -159,15 +196,15 @@ def reorder_around(s: State, task: int) -> None:
         other = order[rank]
         if other == task:
             continue
-        waits = s.mark[visit[other].previous] == stamp
+        waits = s.mark[timing[other].previous] == stamp
         for i in range(p.task[other].first_predecessor, p.task[other].end_predecessor):
             waits |= s.mark[p.related[i]] == stamp
         if waits:
             s.mark[other], behind[moved] = stamp, other
             moved += 1
         else:
-            order[ahead], visit[other].rank = other, ahead
+            order[ahead], timing[other].rank = other, ahead
             ahead += 1
     for i in range(moved):
-        order[ahead + i], visit[behind[i]].rank = behind[i], ahead + i
+        order[ahead + i], timing[behind[i]].rank = behind[i], ahead + i
     s.work += last - first

@@ -1,3 +1,4 @@
+cimport cython
 from libc.stdint cimport int64_t, uint64_t
 
 from cbm_pop_planner.kernel.layout cimport SavedPlan, State
@@ -16,10 +17,12 @@ cdef class Walk:
     cdef void adopt_trial(self) noexcept
     cpdef begin(self, uint64_t seed, bint strict)
     cpdef aim(self, double makespan_weight, double cost_weight, double busy_weight=*)
-    cpdef int insert(self, const int[:] tasks, int first, int64_t work, bint hurry)
+    cpdef int insert(self, const int[::1] tasks, int first, int64_t work, bint hurry)
     cpdef double anneal(self, Move move, bint rough, int64_t work, int64_t count, double first_heat, double last_heat)
     cpdef double search_critical(self, int64_t work)
     cpdef int focus_on_changes(self, origin, int least)
-    cdef void set_donor(self, routes)
+    cpdef join_visits(self, int64_t work)
+    @cython.locals(task=cython.int, node=cython.int)
+    cdef set_donor(self, routes)
     cpdef bint force(self, Move move, donor)
 

@@ -1,41 +1,58 @@
-"""The kernel as Python sees it."""
+# cython: boundscheck=True
+"""The kernel as Python sees it. Whatever comes in is checked here, since nothing behind this checks again."""
 
 from collections.abc import Sequence
 from typing import Any
 
 import cython
-from cython.cimports.cbm_pop_planner.kernel import focus, rounds, tabu
+from cython.cimports.cbm_pop_planner.kernel import focus, revisits, rounds, tabu
 from cython.cimports.cbm_pop_planner.kernel.archive import note, precedes, value_of, write
 from cython.cimports.cbm_pop_planner.kernel.greedy import insert_slice
 from cython.cimports.cbm_pop_planner.kernel.layout import (
-    LEFT_OUT,
+    NONE,
     SavedPlan,
     can_do,
     end_of,
+    job_of,
     larger,
+    new_stamp,
     ready_time,
     start_of,
 )
 from cython.cimports.cbm_pop_planner.kernel.memory import Memory
 from cython.cimports.cbm_pop_planner.kernel.moves import Move
+from cython.cimports.cbm_pop_planner.kernel.problem import CompiledProblem
 from cython.cimports.cbm_pop_planner.kernel.routes import begin_round, clear, copy_changes, link, recount
 from cython.cimports.cbm_pop_planner.kernel.scoring import is_feasible, reset_penalties, set_prices
 from cython.cimports.cbm_pop_planner.kernel.timing import time_all
+from cython.cimports.libc.math import INFINITY
 
 from cbm_pop_planner.model.plan import Routes
 
+LARGEST_FRONT = 1000
+
 Scored = tuple[Routes, float, float, float]
-"""Routes, makespan, cost and the objective's value."""
+"""Routes, the makespan from the beginning, cost and the objective's value."""
 
 
 class Walk:
     """One agent's current solution, with the best plans that it passed. For one thread at a time."""
 
     def __init__(self, problem: Any, front_capacity: int) -> None:
+        """All is done in `__cinit__`, which no way of making an object can skip or repeat."""
+
+    def __cinit__(self, problem: Any, front_capacity: int) -> None:
+        """It stands at empty routes, so that there is never a moment without a solution."""
+        if not isinstance(problem, CompiledProblem):
+            raise TypeError("a walk needs a compiled problem")
+        if not 2 <= front_capacity <= LARGEST_FRONT:
+            raise ValueError(f"the front holds from 2 to {LARGEST_FRONT} plans, not {front_capacity}")
         self.memory = Memory()
         self.problem = problem
-        self.s = self.memory.state(cython.address(self.problem.data), max(front_capacity, 2))
+        self.s = self.memory.state(cython.address(self.problem.data), front_capacity)
         self.donor = self.memory.integers(self.s.problem.nowhere)
+        self.load([()] * self.s.problem.robots)
+        self.s.front_size = self.s.work = 0
         self.forget_best()
 
     def begin(self, seed: int, strict: bool) -> Any:
@@ -45,33 +62,29 @@ class Walk:
 
     def aim(self, makespan_weight: float, cost_weight: float, busy_weight: float = 0.0) -> Any:
         """Weigh the criteria for the moves to come. The best plan is still judged by the mission's objective."""
+        if not (0 <= makespan_weight < INFINITY and 0 <= cost_weight < INFINITY and 0 <= busy_weight < INFINITY):
+            raise ValueError("weights must be finite and not negative")
         self.s.prices.makespan_weight, self.s.prices.cost_weight = makespan_weight, cost_weight
         self.s.prices.busy_weight = busy_weight
 
     def load(self, routes: Sequence[Sequence[int]]) -> bool:
         """Make these routes the current solution, and return whether they keep every limit.
 
-        Routes that make no sense raise ValueError, and leave the walk with no solution.
+        Routes that make no sense raise ValueError, and leave the walk as it was.
         """
         s, p = self.s, self.s.problem
-        if len(routes) != p.robots:
-            raise ValueError(f"{len(routes)} routes for {p.robots} robots")
+        self.set_donor(routes)
         begin_round(s, False)
         clear(s)
-        focus.focus_on_all(s)
         for robot in range(p.robots):
-            for task in routes[robot]:
-                if not 0 <= task < p.tasks or s.trial.visit[cython.cast(cython.int, task)].robot != LEFT_OUT:
-                    raise ValueError(f"task {task} is unknown or repeated")
-                if not can_do(p, task, robot):
-                    raise ValueError(f"robot {robot} cannot do task {task}")
-                link(s, task, s.trial.visit[end_of(p, robot)].previous)
-        for t in range(p.tasks):
-            for i in range(p.task[t].first_predecessor, p.task[t].end_predecessor):
-                if s.trial.visit[t].robot >= 0 and s.trial.visit[p.related[i]].robot < 0:
-                    raise ValueError(f"task {t} waits for one that is not planned")
+            node = start_of(p, robot)
+            while self.donor[node] < p.tasks:
+                link(s, self.donor[node], node)
+                node = self.donor[node]
         if not time_all(s):
+            copy_changes(s, s.current, s.trial)
             raise ValueError("the routes deadlock")
+        focus.focus_on_all(s)
         self.adopt_trial()
         return bool(is_feasible(cython.address(s.score)))
 
@@ -80,7 +93,7 @@ class Walk:
         for robot in range(s.problem.robots):
             recount(s, robot)
         set_prices(s)
-        s.retimed = True
+        s.rebuilt = True
         copy_changes(s, s.trial, s.current)
         if is_feasible(cython.address(s.score)):
             note(s, cython.address(s.score))
@@ -91,6 +104,11 @@ class Walk:
         In a hurry tasks are only appended to routes, which takes next to no time.
         """
         s = self.s
+        if tasks is None or not 0 <= first < tasks.shape[0]:
+            raise ValueError(f"there is no task to insert at index {first}")
+        for i in range(first, tasks.shape[0]):
+            if not 0 <= tasks[i] < s.problem.tasks:
+                raise ValueError(f"task {tasks[i]} is unknown")
         with cython.nogil:
             done = insert_slice(s, cython.address(tasks[first]), tasks.shape[0] - first, work, hurry)
         self.adopt_trial()
@@ -99,9 +117,14 @@ class Walk:
     def anneal(self, move: Move, rough: bool, work: int, count: int, first_heat: float, last_heat: float) -> float:
         """Play rounds of a move, for so much work or so many, and return what the improving ones gained."""
         s = self.s
+        if rounds.needs_donor(move):
+            raise ValueError("a crossover needs a donor, so it can only be forced")
+        if not (0 < first_heat < INFINITY and 0 < last_heat < INFINITY):
+            raise ValueError("heats must be finite and above zero")
         s.gain = 0.0
-        with cython.nogil:
-            rounds.anneal(s, move, rough, work, count, first_heat, last_heat)
+        if s.problem.possible_tasks:
+            with cython.nogil:
+                rounds.anneal(s, move, rough, work, count, first_heat, last_heat)
         return s.gain
 
     def search_critical(self, work: int) -> float:
@@ -113,18 +136,38 @@ class Walk:
     def force(self, move: Move, donor: Routes) -> bool:
         """Apply a move once, even for the worse; a crossover with the donor. False if it found nothing to do."""
         self.set_donor(donor)
+        if not self.s.problem.possible_tasks:
+            return False
         with cython.nogil:
             changed = rounds.force_round(self.s, move, self.donor)
         return changed
 
-    def set_donor(self, routes: Routes) -> None:
-        p = self.s.problem
+    def join_visits(self, work: int) -> Any:
+        """Do the tasks at one place in one visit, wherever that makes neither makespan nor cost worse."""
+        with cython.nogil:
+            revisits.join_visits(self.s, work)
+
+    def set_donor(self, routes: Sequence[Sequence[int]]) -> Any:
+        """Check routes, and note the node after each start and task. A task that they leave out leads nowhere."""
+        s, p, planned = self.s, self.s.problem, new_stamp(self.s)
+        if len(routes) != p.robots:
+            raise ValueError(f"{len(routes)} routes for {p.robots} robots")
+        for task in range(p.tasks):
+            self.donor[task] = p.nowhere
         for robot in range(p.robots):
             node = start_of(p, robot)
-            for task in routes[robot]:
-                self.donor[node] = task
-                node = self.donor[node]
+            for entry in routes[robot]:
+                task = entry if 0 <= entry < p.tasks else NONE
+                if not 0 <= task < p.tasks or s.mark[task] == planned:
+                    raise ValueError(f"task {entry} is unknown or repeated")
+                if not can_do(p, task, robot):
+                    raise ValueError(f"robot {robot} cannot do task {task}")
+                self.donor[node], s.mark[task], node = task, planned, task
             self.donor[node] = end_of(p, robot)
+        for task in range(p.tasks):
+            for i in range(p.task[task].first_predecessor, p.task[task].end_predecessor):
+                if s.mark[task] == planned and s.mark[p.related[i]] != planned:
+                    raise ValueError(f"task {task} waits for one that is not planned")
 
     def focus_on_changes(self, origin: Routes, least: int) -> int:
         """Until the next `load`, begin moves only around the tasks that no longer stand as in `origin`.
@@ -154,6 +197,8 @@ class Walk:
 
     def best(self) -> Scored:
         """The best feasible plan since `forget_best`. There is one once feasible routes are loaded."""
+        if not self.has_best():
+            raise ValueError("the walk has passed no feasible plan")
         return self.read(cython.address(self.s.best))
 
     def has_best(self) -> bool:
@@ -171,12 +216,17 @@ class Walk:
         return [self.read(self.s.front + i) for i in range(self.s.front_size)]
 
     def times(self) -> tuple[list[float], list[float]]:
-        """Each task's start and finish, just after `load`."""
-        p, visit = self.s.problem, self.s.current.visit
-        starts, finishes = [], []
-        for task in range(p.tasks):
-            starts.append(larger(visit[visit[task].previous].finish + visit[task].leg.time, ready_time(p, visit, task)))
-            finishes.append(visit[task].finish)
+        """Each task's start and finish from the mission's beginning. Both are 0 for one that is not planned."""
+        s, p, visit = self.s, self.s.problem, self.s.trial.visit
+        starts, finishes = [0.0] * p.tasks, [0.0] * p.tasks
+        for robot in range(p.robots):
+            finish, task = p.robot[robot].available_at, visit[start_of(p, robot)].next
+            while task < p.tasks:
+                start = finish + visit[task].leg.time
+                if p.task[task].timed:
+                    start = larger(start, ready_time(p, s.trial.timing, task))
+                finish = start + job_of(p, task, robot).time
+                starts[task], finishes[task], task = start, finish, visit[task].next
         return starts, finishes
 
     @property

@@ -100,7 +100,7 @@ class Agent:
 
     def run(self, budget: Budget, stop: threading.Event) -> None:
         """Search until the budget is used, `stop` is set or the best is proven. `best` is set by then."""
-        allowance = Allowance(budget, self._space.size, self._settings.epsilon)
+        allowance = Allowance(budget, self._space.possible, self._settings.epsilon)
         pacing = self._strategy.pacing(Context(self._space, allowance, self._rng), self._settings.pop_size)
 
         def must_stop() -> bool:
@@ -188,7 +188,7 @@ class Agent:
             self._set_best(offered)
             self.stats.solutions_adopted += 1
         best = self._coalition_best
-        if not self._walk.has_better(best.unassigned - self._space.impossible, best.value, best.makespan + best.cost):
+        if not self._walk.has_better(best.unassigned - self._space.impossible, best.value, best.span + best.cost):
             return False
         return self._take_if_best(self._space.candidate(self._walk.best()))
 

@@ -18,16 +18,23 @@ def _rounded(number: float) -> float:
 @dataclass(frozen=True)
 class Candidate:
     routes: Routes
-    makespan: float
+    span: float
+    """The makespan from the mission's beginning. Solutions are compared by this."""
     cost: float
     value: float
     """Of the mission's objective; in a replan, with the charge for tasks that change robot."""
     unassigned: int
+    beginning: float = 0.0
+
+    @property
+    def makespan(self) -> float:
+        """From 0, as a plan reports it."""
+        return self.beginning + self.span
 
     @cached_property
     def key(self) -> tuple[int, float, float, Routes]:
         """The one total order by which agents agree. Smaller is better."""
-        return self.unassigned, _rounded(self.value), _rounded(self.makespan + self.cost), self.routes
+        return self.unassigned, _rounded(self.value), _rounded(self.span + self.cost), self.routes
 
     def improves_on(self, other: Candidate | None, by: float = 0.0) -> bool:
         """Whether it is better, by more than a fraction if one is given. Routes break no tie here."""
@@ -40,8 +47,8 @@ class Candidate:
     def dominates(self, other: Candidate) -> bool:
         if self.unassigned != other.unassigned:
             return self.unassigned < other.unassigned
-        no_worse = self.makespan <= other.makespan and self.cost <= other.cost
-        return no_worse and (self.makespan < other.makespan or self.cost < other.cost)
+        no_worse = self.span <= other.span and self.cost <= other.cost
+        return no_worse and (self.span < other.span or self.cost < other.cost)
 
     def difference(self, other: Candidate) -> float:
         """The share of its steps from one task to the next that the other does not take, in either direction."""
@@ -55,7 +62,7 @@ class Candidate:
 def pareto_front(candidates: Iterable[Candidate]) -> list[Candidate]:
     """Those that no other dominates, from fastest to cheapest. Of equal ones, the first stays."""
     front: list[Candidate] = []
-    for candidate in sorted(candidates, key=lambda c: (c.unassigned, _rounded(c.makespan), _rounded(c.cost))):
+    for candidate in sorted(candidates, key=lambda c: (c.unassigned, _rounded(c.span), _rounded(c.cost))):
         if not front or (candidate.unassigned == front[0].unassigned and candidate.cost < front[-1].cost * (1 - 1e-10)):
             front.append(candidate)
     return front

@@ -62,7 +62,7 @@ def _insertion_order(space: SearchSpace, rng: random.Random) -> list[int]:
         for successor in arrays.successors[task]:
             due[task] = min(due[task], due[successor] - least[successor])
     waiting = [len(predecessors) for predecessors in arrays.predecessors]
-    ready = [(due[task], rng.random(), task) for task, count in enumerate(waiting) if not count]
+    ready = [(due[task], rng.random(), task) for task in np.flatnonzero(arrays.possible).tolist() if not waiting[task]]
     heapq.heapify(ready)
     order = []
     while ready:

@@ -33,17 +33,18 @@ def has_places(arrays: MissionArrays) -> bool:
 
 
 def _is_timed(arrays: MissionArrays) -> bool:
-    return arrays.timed
+    """Whether enough tasks wait or are due for the ruins by time and by precedence to be worth their turns."""
+    return arrays.timing_weight >= 0.5
 
 
 def _is_timed_with_places(arrays: MissionArrays) -> bool:
-    return arrays.timed and has_places(arrays)
+    return _is_timed(arrays) and has_places(arrays)
 
 
 def is_shop(arrays: MissionArrays) -> bool:
     """Whether critical paths are what counts: the makespan is the aim, most tasks wait, and it is no replan."""
     waiting = sum(map(bool, arrays.predecessors))
-    return arrays.makespan_weight >= 0.9 and 2 * waiting > len(arrays.predecessors) and not arrays.move_charge
+    return arrays.makespan_weight >= 0.9 and 2 * waiting > arrays.possible_count and not arrays.move_charge
 
 
 @dataclass(frozen=True, eq=False)

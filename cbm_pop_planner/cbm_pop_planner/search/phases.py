@@ -29,7 +29,7 @@ class Context:
 
     @property
     def tasks(self) -> int:
-        return max(self.space.size, 1)
+        return max(self.space.possible, 1)
 
     @property
     def makespan_weight(self) -> float:

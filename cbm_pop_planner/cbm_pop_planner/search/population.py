@@ -15,7 +15,7 @@ def pareto_fitness(members: Sequence[Candidate]) -> list[float]:
     """1 / (rank + density + 1). A rank counts a member's dominators and theirs; criteria are scaled to 0..1."""
     dominators = [[j for j, other in enumerate(members) if other.dominates(member)] for member in members]
     ranks = [len(above) + sum(len(dominators[j]) for j in above) for above in dominators]
-    points = list(zip(_scaled([m.makespan for m in members]), _scaled([m.cost for m in members])))
+    points = list(zip(_scaled([m.span for m in members]), _scaled([m.cost for m in members])))
     nearest = [
         min((math.dist(point, other) for j, other in enumerate(points) if j != i), default=math.inf)
         for i, point in enumerate(points)

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import math
 import threading
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -11,12 +12,15 @@ import numpy as np
 from cbm_pop_planner.kernel.arrays import MissionArrays
 from cbm_pop_planner.kernel.problem import CompiledProblem
 from cbm_pop_planner.kernel.walk import Scored, Walk
+from cbm_pop_planner.model import objective
 from cbm_pop_planner.model.mission import Mission
 from cbm_pop_planner.model.plan import Alternative, Plan, Routes, Schedules, Step
 from cbm_pop_planner.model.reasons import explain_unassigned
+from cbm_pop_planner.search.bounds import lower_bounds
 from cbm_pop_planner.search.candidate import Candidate, pareto_front
 
 FRONT_STEPS = 8192  # the front holds about so many steps in all, which keeps a large plan quick to write out
+JOINING_WORK = 300  # for each task: about a microsecond
 
 
 class InfeasibleError(ValueError):
@@ -24,7 +28,14 @@ class InfeasibleError(ValueError):
 
 
 class SearchSpace:
-    """Threads may share one. With `previous` routes it is a replan: tasks change robot only for a real gain."""
+    """Threads may share one. The arguments after `mission` describe a replan.
+
+    previous        The old plan's routes. The search starts there, and tasks change robot only for a real gain.
+    beginning       When the objective's clock starts, if that is sooner than the mission's own beginning.
+    under_way       Robots that have left home. Even with no task they end at `available_at` plus the way home.
+    no_drive_ahead  Robots that set off for a task only once its predecessors have finished.
+    released        By task, the finish of a predecessor that is not in the mission.
+    """
 
     def __init__(
         self,
@@ -34,11 +45,16 @@ class SearchSpace:
         beginning: float | None = None,
         under_way: Collection[str] = (),
         no_drive_ahead: Collection[str] = (),
+        released: Mapping[str, float] | None = None,
     ) -> None:
+        _check_previous(mission, previous)
         self.mission = mission
         self.previous = previous
+        self.beginning = min(objective.beginning(mission), math.inf if beginning is None else beginning)
         self.size = len(mission.tasks)
-        self.arrays = MissionArrays(mission, previous)
+        self.arrays = MissionArrays(mission, previous, self.beginning, under_way, no_drive_ahead, released or {})
+        self.possible = self.arrays.possible_count
+        """How many tasks are not ruled out. The search is paced by these alone."""
         self.front_capacity = min(max(FRONT_STEPS // max(self.size, 1), 3), 32)
         self._problem = CompiledProblem(self.arrays)
         self._judge = Walk(self._problem, 2)
@@ -48,12 +64,27 @@ class SearchSpace:
         return Walk(self._problem, self.front_capacity)
 
     def candidate(self, scored: Scored) -> Candidate:
-        return Candidate(*scored, unassigned=self.size - sum(map(len, scored[0])))
+        routes, span, cost, value = scored
+        planned = sum(map(len, routes))
+        has_end = planned or self.arrays.robots.under_way.any()
+        return Candidate(routes, span, cost, value, self.size - planned, self.beginning if has_end else 0.0)
 
     def assess(self, routes: Sequence[Sequence[int]]) -> Candidate:
         """Score routes from any source. Raises InfeasibleError unless they keep every rule."""
         with self._lock:
             return self._load(routes)
+
+    def final_plan(self, routes: Routes, front: Iterable[Routes] = ()) -> Plan:
+        """The plan of a search's result, in which no robot stops twice at a place where once would do."""
+        return self.plan(self.without_revisits(routes), map(self.without_revisits, front))
+
+    def without_revisits(self, routes: Routes) -> Routes:
+        if (self.arrays.next_at_place == np.arange(self.size)).all():
+            return routes
+        with self._lock:
+            self._load(routes)
+            self._judge.join_visits(JOINING_WORK * max(self.size, 100))
+            return self._judge.current()[0]
 
     def plan(self, routes: Routes, front: Iterable[Routes] = ()) -> Plan:
         """The plan of feasible routes. Its front is the non-dominated ones among them and `front`."""
@@ -78,11 +109,11 @@ class SearchSpace:
         """Whether it plans every possible task and meets simple lower bounds on both makespan and cost."""
         if candidate.unassigned > self.impossible:
             return False
-        makespan, cost = self._lower_bounds
+        span, cost = self._lower_bounds
         unmoved = self.previous is None or not any(
             self.arrays.jobs.moved[list(route), robot].any() for robot, route in enumerate(candidate.routes)
         )
-        return candidate.makespan <= makespan * (1 + 1e-12) and candidate.cost <= cost * (1 + 1e-12) and unmoved
+        return candidate.span <= span * (1 + 1e-12) and candidate.cost <= cost * (1 + 1e-12) and unmoved
 
     def in_start_order(self, routes: Routes) -> list[int]:
         """The tasks of routes by their start, though limits be broken. ValueError if they cannot be timed."""
@@ -91,25 +122,14 @@ class SearchSpace:
             starts, _ = self._judge.times()
         return sorted((task for route in routes for task in route), key=starts.__getitem__)
 
-    @cached_property
+    @property
     def impossible(self) -> int:
         """How many tasks no plan can hold."""
-        return self.size - int(self.arrays.possible.sum())
+        return self.size - self.possible
 
     @cached_property
     def _lower_bounds(self) -> tuple[float, float]:
-        arrays, possible = self.arrays, self.arrays.possible
-        if not possible.any():
-            return 0.0, 0.0
-        time, cost = arrays.jobs.time[possible], arrays.jobs.cost[possible]
-        able = np.isfinite(time)
-        finish, least = arrays.windows.earliest_start.tolist(), arrays.least_duration.tolist()
-        for task in self.mission._precedence_order:
-            finish[task] = max([finish[task], *(finish[other] for other in arrays.predecessors[task])]) + least[task]
-        chain = np.array(finish)[possible].max()
-        shared_work = time.min(axis=1).sum() / time.shape[1]
-        own_work = np.where(able & (able.sum(axis=1, keepdims=True) == 1), time, 0).sum(axis=0).max()
-        return float(max(chain, shared_work, own_work)), float(np.where(able, cost, np.inf).min(axis=1).sum())
+        return lower_bounds(self.mission, self.arrays)
 
     def _load(self, routes: Sequence[Sequence[int]]) -> Candidate:
         try:
@@ -117,21 +137,29 @@ class SearchSpace:
         except ValueError as error:
             raise InfeasibleError(str(error)) from None
         if not feasible:
-            raise InfeasibleError("the routes break a capacity, a deadline or a setup matrix")
+            raise InfeasibleError("the routes break a capacity, a deadline, a setup matrix or a map")
         return self.candidate(self._judge.current())
 
     def _schedules(self, candidate: Candidate) -> Schedules:
         with self._lock:
             self._judge.load(candidate.routes)
             starts, finishes = self._judge.times()
-        tasks = self.mission.tasks
+        tasks, zero = self.mission.tasks, self.beginning
         return {
-            robot.name: tuple([Step(tasks[task].name, starts[task], finishes[task]) for task in route])
+            robot.name: tuple([Step(tasks[task].name, zero + starts[task], zero + finishes[task]) for task in route])
             for robot, route in zip(self.mission.robots, candidate.routes)
         }
+
+
+def _check_previous(mission: Mission, previous: Routes | None) -> None:
+    if previous is None:
+        return
+    tasks = [task for route in previous for task in route]
+    if len(previous) != len(mission.robots) or len(set(tasks).intersection(range(len(mission.tasks)))) != len(tasks):
+        raise ValueError("the previous routes are not those of this mission")
 
 
 def _own_area(point: Candidate, front: list[Candidate]) -> float:
     """What this inner point of a front dominates and its two neighbours do not."""
     index = front.index(point)
-    return (front[index + 1].makespan - point.makespan) * (front[index - 1].cost - point.cost)
+    return (front[index + 1].span - point.span) * (front[index - 1].cost - point.cost)

@@ -1,7 +1,7 @@
 """Plain enumeration vouches for the exhaustive search, and that for the MILP and the auction."""
 
 import threading
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import combinations_with_replacement, pairwise, permutations
 from random import Random
 
@@ -9,10 +9,12 @@ import pytest
 
 from cbm_pop_planner import InputError, Mission, Robot, Task, generate_mission
 from cbm_pop_planner.baselines.auction import auction
+from cbm_pop_planner.baselines.efforts import rank
 from cbm_pop_planner.baselines.exhaustive import exhaustive
+from cbm_pop_planner.baselines.known_keys import COMMON_KEYS
 from cbm_pop_planner.baselines.milp import milp
-from cbm_pop_planner.baselines.tables import rank
 from cbm_pop_planner.model.evaluation import evaluate
+from cbm_pop_planner.model.keys import Kind, key, keys_of
 
 
 def awkward_mission(seed, most_tasks):
@@ -71,16 +73,22 @@ def assert_same_optimum(mission, routes, optimum):
     assert found[:decided] == pytest.approx(best[:decided], rel=1e-6)
 
 
+@pytest.fixture
+def awkward(on_maps):
+    """Every other one is on maps."""
+    return lambda seed, tasks: on_maps(awkward_mission(seed, tasks), seed) if seed % 2 else awkward_mission(seed, tasks)
+
+
 @pytest.mark.parametrize("seed", range(80))
-def test_exhaustive_search_equals_plain_enumeration(seed):
-    mission = awkward_mission(seed, 4)
+def test_exhaustive_search_equals_plain_enumeration(awkward, seed):
+    mission = awkward(seed, 4)
     optimum = min(every_feasible_plan(mission), key=lambda routes: feasible_rank(mission, routes))
     assert_same_optimum(mission, exhaustive(mission), optimum)
 
 
 @pytest.mark.parametrize("seed", range(50))
-def test_the_milp_finds_and_proves_the_optimum(seed):
-    mission = awkward_mission(seed, 5)
+def test_the_milp_finds_and_proves_the_optimum(awkward, seed):
+    mission = awkward(seed, 5)
     routes, bound = milp(mission)
     assert_same_optimum(mission, routes, exhaustive(mission))
     assert bound == pytest.approx(rank(mission, routes)[1], rel=1e-4, abs=1e-4)
@@ -116,9 +124,25 @@ def test_missions_with_no_tasks_or_no_robots(mission):
     assert auction(mission) == exhaustive(mission) == milp(mission).routes == ((),) * len(mission.robots)
 
 
-def test_the_auction_keeps_every_rule():
+def test_the_auction_knows_every_key():
+    for section, owner in (("mission", Mission), ("robots", Robot), ("tasks", Task)):
+        assert set(keys_of(owner)) == COMMON_KEYS[section]
+
+
+@pytest.mark.parametrize(("method", "name"), [(auction, "auction"), (milp, "MILP"), (exhaustive, "exhaustive search")])
+def test_a_baseline_refuses_a_key_that_it_does_not_know_by_name(method, name):
+    @dataclass(frozen=True, eq=False)
+    class FutureTask(Task):
+        glue: float = key(Kind.AMOUNT, 0.0, "A key that no baseline has been taught")
+
+    assert method(Mission(robots=[Robot("r")], tasks=[FutureTask("dry")]))
+    with pytest.raises(InputError, match=rf"tasks\[1\]\.glue.*{name} cannot plan with 'glue'"):
+        method(Mission(robots=[Robot("r")], tasks=[FutureTask("dry"), FutureTask("wet", glue=2)]))
+
+
+def test_the_auction_keeps_every_rule(awkward):
     for seed in range(150):
-        mission = awkward_mission(seed, 12)
+        mission = awkward(seed, 12)
         assert evaluate(mission, auction(mission)).faults == (), seed
 
 

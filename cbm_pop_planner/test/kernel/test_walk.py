@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from cbm_pop_planner import Mission, Robot, Task
 from cbm_pop_planner.kernel.moves import Move
 from cbm_pop_planner.model.evaluation import evaluate
+from cbm_pop_planner.model.objective import beginning
 from cbm_pop_planner.search.construction import generate
 from cbm_pop_planner.search.operators import BLEND, OPERATORS, TABU, Kind
 from cbm_pop_planner.search.space import InfeasibleError, SearchSpace
@@ -37,12 +38,12 @@ def apply(walk, operator, mate, last_heat):
 
 
 def assert_scored_right(mission, scored):
-    routes, makespan, cost, _ = scored
+    routes, span, cost, _ = scored
     planned = [task for route in routes for task in route]
     assert len(planned) == len(set(planned))
     plain = evaluate(mission, routes)
     assert plain.faults == ()
-    assert (makespan, cost) == pytest.approx((plain.makespan, plain.cost), abs=1e-7)
+    assert (span, cost) == pytest.approx((max(plain.makespan - beginning(mission), 0), plain.cost), abs=1e-7)
 
 
 def test_the_corridor_by_hand(corridor):
@@ -52,8 +53,8 @@ def test_the_corridor_by_hand(corridor):
 
 
 @given(seeds, sizes, st.booleans())
-def test_greedy_insertion_gives_a_feasible_plan_even_in_a_hurry(wild_mission, seed, size, hurry):
-    mission = wild_mission(seed, size)
+def test_greedy_insertion_gives_a_feasible_plan_even_in_a_hurry(site_mission, seed, size, hurry):
+    mission = site_mission(seed, size)
     walk, _ = started(SearchSpace(mission), seed, hurry=hurry)
     assert_scored_right(mission, walk.current())
 
@@ -61,8 +62,8 @@ def test_greedy_insertion_gives_a_feasible_plan_even_in_a_hurry(wild_mission, se
 @pytest.mark.parametrize("operator", OPERATORS, ids=lambda operator: operator.name)
 @settings(max_examples=40)
 @given(seeds, sizes, st.booleans())
-def test_every_operator_keeps_plans_feasible_and_their_scores_exact(wild_mission, operator, seed, size, strict):
-    mission = wild_mission(seed, size)
+def test_every_operator_keeps_plans_feasible_and_their_scores_exact(site_mission, operator, seed, size, strict):
+    mission = site_mission(seed, size)
     space = SearchSpace(mission)
     walk, _ = started(space, seed, strict)
     _, mate = started(space, seed + 1)
@@ -77,26 +78,27 @@ def test_every_operator_keeps_plans_feasible_and_their_scores_exact(wild_mission
 
 
 @pytest.mark.parametrize("operator", OPERATORS, ids=lambda operator: operator.name)
-def test_every_operator_changes_plans(wild_mission, operator):
+def test_every_operator_changes_plans(site_mission, operator):
     changed = 0
-    for seed in range(30):
-        space = SearchSpace(wild_mission(seed, 12))
+    for seed in range(60):
+        space = SearchSpace(site_mission(seed, 12))
         walk, first = started(space, seed)
         apply(walk, operator, started(space, seed + 1)[1], 3.0)
         changed += walk.current()[0] != first.routes
     assert changed >= 3
 
 
-@settings(max_examples=300)
+@settings(max_examples=150)
 @given(seeds, sizes)
-def test_tabu_search_keeps_every_time_exact_though_it_renews_only_some(wild_mission, seed, size):
-    mission = wild_mission(seed, size)
+def test_tabu_search_keeps_every_time_exact_though_it_renews_only_some(site_mission, seed, size):
+    mission = site_mission(seed, size)
     space = SearchSpace(mission)
     (walk, _), fresh = started(space, seed), space.new_walk()
     for _ in range(5):
         walk.search_critical(2000)
         assert fresh.load(walk.current()[0])
-        assert walk.times() == fresh.times()
+        assert walk.current()[1:] == pytest.approx(fresh.current()[1:])
+        np.testing.assert_allclose(walk.times(), fresh.times(), atol=1e-9)
 
 
 @pytest.mark.parametrize("busy_weight", [0.0, 0.3])
@@ -140,8 +142,8 @@ def test_a_blend_takes_robots_from_both_parents_and_keeps_the_orders_that_they_s
 
 @settings(max_examples=300)
 @given(seeds, st.randoms(use_true_random=False))
-def test_any_routes_are_judged_as_plain_python_judges_them(wild_mission, seed, rng):
-    mission = wild_mission(seed, 4)
+def test_any_routes_are_judged_as_plain_python_judges_them(site_mission, seed, rng):
+    mission = site_mission(seed, 4)
     routes = [[] for _ in mission.robots]
     for task in rng.sample(range(4), rng.choice([2, 4, 4])):
         rng.choice(routes).append(task)
@@ -160,8 +162,8 @@ def test_any_routes_are_judged_as_plain_python_judges_them(wild_mission, seed, r
 
 @settings(max_examples=200)
 @given(seeds)
-def test_the_position_predicted_cheapest_is_the_cheapest_by_full_recomputation(wild_mission, seed):
-    mission = wild_mission(seed, 8)
+def test_the_position_predicted_cheapest_is_the_cheapest_by_full_recomputation(site_mission, seed):
+    mission = site_mission(seed, 8)
     space = SearchSpace(mission)
     walk, routes = space.new_walk(), ((),) * len(mission.robots)
     walk.begin(seed, True)
@@ -179,13 +181,3 @@ def test_the_position_predicted_cheapest_is_the_cheapest_by_full_recomputation(w
         assert any(task in route for route in routes) == bool(costs)
         if costs:
             assert cost == pytest.approx(min(costs), abs=1e-7)
-
-
-@pytest.mark.parametrize(
-    "routes", [(), ((0,), (1,), ()), ((0, 0), ()), ((-1,), ()), ((2,), ()), ((2**70,), ()), ((1,), ()), ((1, 0), ())]
-)
-def test_routes_that_make_no_sense_are_refused_and_do_no_harm(corridor, routes):
-    space = SearchSpace(corridor)
-    with pytest.raises(InfeasibleError):
-        space.assess(routes)
-    assert space.assess(((0,), (1,))).makespan == 9

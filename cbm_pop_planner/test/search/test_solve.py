@@ -5,7 +5,7 @@ import pytest
 
 from cbm_pop_planner import InputError, Mission, Robot, SearchSettings, Task, check_plan, generate_mission, solve
 from cbm_pop_planner.baselines.exhaustive import exhaustive
-from cbm_pop_planner.model.evaluation import objective_value
+from cbm_pop_planner.model.objective import objective_value
 from cbm_pop_planner.model.reasons import plan_from_routes
 
 
@@ -14,8 +14,8 @@ def value(mission, plan):
 
 
 @pytest.mark.parametrize("seed", range(60))
-def test_small_missions_reach_the_optimum_of_exhaustive_search(wild_mission, seed):
-    mission = wild_mission(seed, 2 + seed % 6)
+def test_small_missions_reach_the_optimum_of_exhaustive_search(site_mission, seed):
+    mission = site_mission(seed, 2 + seed % 6)
     plan, optimum = solve(mission, agents=1), plan_from_routes(mission, exhaustive(mission))
     assert check_plan(mission, plan) == []
     assert len(plan.unassigned) == len(optimum.unassigned)

@@ -1,0 +1,39 @@
+"""Which keys each baseline plans with. One that ignored a key would return a wrong plan, so it refuses the mission."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping
+
+from cbm_pop_planner.model.errors import InputError, Place, shown
+from cbm_pop_planner.model.keys import stated
+from cbm_pop_planner.model.mission import Mission
+
+KnownKeys = Mapping[str, Collection[str]]
+"""Under "mission", "robots" and "tasks"."""
+
+# What `Efforts` takes in, and so every baseline. One that learns another key passes its own, longer lists.
+COMMON_KEYS: KnownKeys = {
+    "mission": {"name", "objective", "robots", "tasks", "places", "maps"},
+    "robots": {
+        *("name", "position", "end_position", "speed", "cost_per_meter", "energy_per_meter", "time_per_leg", "map"),
+        *("capacity", "skills", "available_at", "deadline", "setup_time", "setup_cost"),
+    },
+    "tasks": {
+        *("name", "position", "end_position", "duration", "energy", "cost", "requires", "after"),
+        *("earliest_start", "deadline", "parameters"),
+    },
+}
+
+
+def refuse_unknown_keys(mission: Mission, baseline: str, known: KnownKeys = COMMON_KEYS) -> None:
+    """Raises InputError at the first key that is stated, and not known."""
+
+    def check(item: object, section: str, place: Place) -> None:
+        for key in stated(item):
+            if key not in known[section]:
+                raise InputError(f"{baseline} cannot plan with {shown(key)}; use the method cbm-pop", (*place, key))
+
+    check(mission, "mission", ())
+    for section, members in (("robots", mission.robots), ("tasks", mission.tasks)):
+        for index, member in enumerate(members):
+            check(member, section, (section, index))

@@ -1,0 +1,94 @@
+"""Ruling out, before the search, each job that no plan can hold.
+
+A task that is known to be impossible costs the search nothing. Any other one is tried again in every round.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from cbm_pop_planner.kernel.columns import Floats, Jobs, Robots, Windows
+from cbm_pop_planner.model.locations import NOWHERE, Locations
+from cbm_pop_planner.model.mission import Mission, Robot
+
+
+def rule_out(mission: Mission, locations: Locations, robots: Robots, jobs: Jobs, windows: Windows) -> None:
+    """Make the time of each such job infinite."""
+    has_deadlines = bool(np.isfinite(windows.deadline).any() or np.isfinite(robots.deadline).any())
+    arrival, way_home = np.zeros_like(jobs.time), np.zeros_like(jobs.time)
+    for index, robot in enumerate(mission.robots):
+        time = jobs.time[:, index]
+        time[~locations.usable(index)] = np.inf
+        if has_deadlines or robot.capacity is not None:
+            out, back = _least_meters(locations, index)
+            time[jobs.energy[:, index] + (out + back) * robots.energy_per_meter[index] > robots.capacity[index]] = (
+                np.inf
+            )
+            if robot.setup_time is None:
+                arrival[:, index], way_home[:, index] = driving_time(robots, index, np.array([out, back]))
+        arrival[:, index] += _least_setup(robot)
+    arrival += robots.available_at
+    jobs.time[np.isinf(arrival)] = np.inf
+    if has_deadlines:
+        soonest = np.where(np.isfinite(jobs.time), arrival, np.inf).min(axis=1, initial=np.inf)
+        ready = earliest_starts(mission, np.maximum(windows.earliest_start, soonest), jobs.time)
+        finish = np.maximum(arrival, ready[:, None]) + jobs.time
+        jobs.time[(finish > windows.deadline[:, None]) | (finish + way_home > robots.deadline)] = np.inf
+    _rule_out_dependants(mission, jobs.time)
+
+
+def driving_time(robots: Robots, robot: int | slice, meters: Floats) -> Floats:
+    return np.asarray(meters * robots.pace[robot] + (meters > 0) * robots.time_per_leg[robot])
+
+
+def earliest_starts(mission: Mission, opens: Floats, time: Floats) -> Floats:
+    """When each task can start at best, if all that it waits for is done as fast as any robot can."""
+    start, least = opens.tolist(), time.min(axis=1, initial=np.inf).tolist()
+    predecessors: Sequence[Sequence[int]] = mission._predecessors
+    for task in mission._precedence_order if any(predecessors) else ():
+        for other in predecessors[task]:
+            start[task] = max(start[task], start[other] + least[other])
+    return np.array(start)
+
+
+def _rule_out_dependants(mission: Mission, time: Floats) -> None:
+    impossible = np.isinf(time).all(axis=1)
+    if impossible.any():
+        time[np.isinf(earliest_starts(mission, np.where(impossible, np.inf, 0.0), time))] = np.inf
+
+
+def _least_meters(locations: Locations, robot: int) -> tuple[Floats, Floats]:
+    """From the robot's start to each task, and from each task home. With no way they are 0: `usable` covers that."""
+    start, end = locations.start[robot], locations.end[robot]
+    if locations.is_metric(robot):
+        out, back = locations.meters(robot, start, locations.entry), locations.meters(robot, locations.exit, end)
+    else:
+        table = locations.tables[locations.table_of[robot]]
+        out, back = _shortest(table, start)[locations.entry], _shortest(table.T, end)[locations.exit]
+    return np.where(out < np.inf, out, 0.0), np.where(back < np.inf, back, 0.0)
+
+
+def _shortest(table: Floats, source: int) -> Floats:
+    """The metres from one location to each, by way of any others: in a user's table a detour may be shorter."""
+    meters: Floats = table[source].copy()
+    improved = np.isfinite(meters)
+    while source != NOWHERE and improved.any():
+        improved[NOWHERE] = False
+        by_detour = (meters[improved, None] + table[improved]).min(axis=0, initial=np.inf)
+        improved = by_detour < meters
+        meters = np.minimum(meters, by_detour)
+    return meters
+
+
+def _least_setup(robot: Robot) -> Floats | float:
+    """The quickest way into each task that the robot's matrices allow, from its start or from any other task."""
+    matrices = [matrix for matrix in (robot.setup_time, robot.setup_cost) if matrix is not None]
+    if not matrices:
+        return 0.0
+    allowed = np.logical_and.reduce([np.isfinite(matrix) for matrix in matrices])
+    np.fill_diagonal(allowed[1:], False)
+    if robot.setup_time is None:
+        return np.where(allowed.any(axis=0), 0.0, np.inf)
+    return np.asarray(robot.setup_time.min(axis=0, where=allowed, initial=np.inf))
