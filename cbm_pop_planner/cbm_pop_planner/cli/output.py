@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import sys
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from enum import IntEnum
 
 from cbm_pop_planner.formats.plan_file import write_plan
 from cbm_pop_planner.model.errors import printable
-from cbm_pop_planner.model.plan import Plan
+from cbm_pop_planner.model.plan import Plan, Unassigned
 
 
 class ExitStatus(IntEnum):
@@ -49,13 +49,16 @@ def summary(plan: Plan) -> str:
         for robot, steps in plan.schedules.items()
         for step in steps
     ]
-    parts = [_table([("robot", "task", "start", "finish"), *rows])] if rows else []
+    parts = ["\n".join(table([("robot", "task", "start", "finish"), *rows], numbers=(2, 3)))] if rows else []
     if plan.unassigned:
-        lines = (f"unassigned: {entry.task} ({entry.reason}): {entry.detail}" for entry in plan.unassigned)
-        parts.append("\n".join(map(printable, lines)))
+        parts.append("\n".join(map(unassigned_line, plan.unassigned)))
     if plan.bound is not None:
         parts.append(f"lower bound on the objective: {plan.bound:.3f}")
     return "\n\n".join([*parts, totals(plan)])
+
+
+def unassigned_line(entry: Unassigned) -> str:
+    return printable(f"unassigned: {entry.task} ({entry.reason}): {entry.detail}")
 
 
 def totals(plan: Plan) -> str:
@@ -65,16 +68,16 @@ def totals(plan: Plan) -> str:
     return f"{printable(plan.mission)}: {tasks} on {robots}, makespan {plan.makespan:.3f} s, cost {plan.cost:.3f}"
 
 
-def _table(rows: Sequence[Sequence[str]]) -> str:
-    """Two columns of names, flush left, then numbers, flush right."""
+def table(rows: Sequence[Sequence[str]], *, numbers: Collection[int]) -> list[str]:
+    """Its lines. The columns in `numbers` are flush right, and the others flush left."""
     cells = [[printable(cell) for cell in row] for row in rows]
     widths = [max(map(_width, column)) for column in zip(*cells)]
 
     def padded(cell: str, column: int) -> str:
         padding = " " * (widths[column] - _width(cell))
-        return cell + padding if column < 2 else padding + cell
+        return padding + cell if column in numbers else cell + padding
 
-    return "\n".join("  ".join(padded(cell, column) for column, cell in enumerate(row)) for row in cells)
+    return ["  ".join(padded(cell, column) for column, cell in enumerate(row)).rstrip() for row in cells]
 
 
 def _width(text: str) -> int:

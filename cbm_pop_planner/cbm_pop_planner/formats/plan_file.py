@@ -117,11 +117,12 @@ def _plan_csv(plan: Plan) -> str:
     table = csv.writer(output)
     table.writerow(["robot", "task", "start", "finish", "reason", "detail"])
     for robot, steps in plan.schedules.items():
-        table.writerows([_inert(robot), _inert(step.task), step.start, step.finish, "", ""] for step in steps)
+        table.writerows([inert(robot), inert(step.task), step.start, step.finish, "", ""] for step in steps)
     for entry in plan.unassigned:
-        table.writerow(["", _inert(entry.task), "", "", _inert(entry.reason), _inert(entry.detail)])
+        table.writerow(["", inert(entry.task), "", "", inert(entry.reason), inert(entry.detail)])
     return output.getvalue()
 
 
-def _inert(text: str) -> str:
+def inert(text: str) -> str:
+    """The text, so marked that a spreadsheet does not take it for a formula."""
     return _FORMULA_START.sub("'", text)

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import io
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from cbm_pop_planner.formats.saving import save
 from cbm_pop_planner.formats.text import FilePath
 from cbm_pop_planner.model.errors import InputError, shown
+from cbm_pop_planner.model.history import History
 from cbm_pop_planner.model.mission import Mission
 from cbm_pop_planner.model.plan import Plan
 from cbm_pop_planner.plotting.visits import tours_of
@@ -27,6 +29,19 @@ def plot_plan(
 
     `colors` gives tasks, by name, a matplotlib colour in the Gantt chart in place of their robot's.
     """
+    if view not in VIEWS:
+        raise InputError(f"must be one of {', '.join(VIEWS)}, not {shown(view)}", ("view",))
+    _save_page(partial(_page, mission, plan, view, colors or {}), path)
+
+
+def plot_history(history: History, path: FilePath) -> None:
+    """Save a Gantt chart of what really happened beside what was planned, as a .png, .svg or .pdf file."""
+    from cbm_pop_planner.plotting.history import page
+
+    _save_page(partial(page, history), path)
+
+
+def _save_page(make_page: Callable[[], Any], path: FilePath) -> None:
     import matplotlib  # here, since it takes longer to import than the rest of the planner
 
     from cbm_pop_planner.plotting import style
@@ -34,11 +49,9 @@ def plot_plan(
     file_type = Path(path).suffix.lower().removeprefix(".")
     if file_type not in _FILE_TYPES:
         raise InputError("a picture's name must end in .png, .svg or .pdf", file=os.fspath(path))
-    if view not in VIEWS:
-        raise InputError(f"must be one of {', '.join(VIEWS)}, not {shown(view)}", ("view",))
     content = io.BytesIO()
     with matplotlib.rc_context(style.settings()):
-        _page(mission, plan, view, colors or {}).savefig(content, format=file_type, dpi=130)
+        make_page().savefig(content, format=file_type, dpi=130)
     save(path, content.getvalue())
 
 
