@@ -172,7 +172,8 @@ class Leader:
         known = {robot.name for robot in spec.robots}
         newcomers = [robot for name, robot in able.items() if name not in known]
         if newcomers:
-            spec = MissionSpec(new_id(self._rng), spec.source, (*spec.robots, *newcomers))
+            source = self._peers.with_sites(spec.source, [robot.name for robot in newcomers])
+            spec = MissionSpec(new_id(self._rng), source, (*spec.robots, *newcomers))
         ledger = replace(ledger, spec=spec, team=tuple(sorted(able)), cause=cause)
         return replace(ledger, round=tracking.snapshot(ledger, reports, new_id(self._rng), time_limit, time_left))
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from functools import cached_property
@@ -10,9 +10,10 @@ from typing import NamedTuple
 
 from cbm_pop_planner.model.mission import Mission, Robot
 from cbm_pop_planner.model.plan import Plan, Routes
+from cbm_pop_planner.model.site import Fleet
 from cbm_pop_planner.replanning.remainder import Heading, RobotState
 
-NODE_BITS = 40  # a term is a term, with its owner's node number in these low bits
+NODE_BITS = 40  # a term has its owner's node number in these low bits
 RECEIPTS_KEPT = 64
 ABANDONED = "the goal was cancelled"
 
@@ -55,7 +56,7 @@ class MissionSpec:
 
     @cached_property
     def mission(self) -> Mission:
-        return self.source if self.listed else self.source.with_robots(self.robots)
+        return self.source if self.listed else self.source.with_robots(Fleet(self.robots))
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,19 +129,10 @@ class Ledger:
     receipts: Mapping[str, str] = field(default_factory=dict)
     """The error, or nothing, that each of the latest changes met."""
 
-    def aged(self, seconds: float) -> Ledger:
-        """The same version, with its clocks moved on."""
-        left = self.round and replace(self.round, time_left=self.round.time_left - seconds)
-        return replace(self, time=self.time + seconds * self.speedup * self.started, round=left)
-
-    def is_quorum(self, nodes: Collection[int], voters: tuple[Voter, ...]) -> bool:
-        """More than half of the voters, or half with the first. Any two such sets have a voter in common."""
-        count = 2 * sum(voter.node in nodes for voter in voters)
-        if count != len(voters):
-            return count > len(voters)
-        # Before its first plan, a mission that nobody will execute has no work to protect: either of two may finish it.
-        harmless = len(voters) == 2 and self.decision is None and not self.options.execute
-        return not voters or voters[0].node in nodes or harmless
+    def aged(self, steady: float, clock: float) -> Ledger:
+        """The same version some seconds later. A round goes by the steady clock, and mission time by the ROS clock."""
+        left = self.round and replace(self.round, time_left=self.round.time_left - steady)
+        return replace(self, time=self.time + clock * self.speedup * self.started, round=left)
 
     def is_open(self, task: str) -> bool:
         """Whether the task may still be started."""

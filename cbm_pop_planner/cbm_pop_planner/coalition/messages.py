@@ -1,4 +1,4 @@
-"""What the state machines say to each other. Each message tells a whole state, so any may be lost or repeated."""
+"""What the state machines say to each other. Any message may be lost, repeated or late."""
 
 from __future__ import annotations
 
@@ -7,26 +7,49 @@ from dataclasses import dataclass
 from enum import IntEnum
 from typing import NamedTuple
 
+from cbm_pop_planner.coalition.clock import Age
 from cbm_pop_planner.coalition.ledger import Ledger, Version
 from cbm_pop_planner.model.effort import Effort
 from cbm_pop_planner.model.mission import Robot, Task
 from cbm_pop_planner.model.plan import Routes
+from cbm_pop_planner.model.site import Site
 from cbm_pop_planner.model.values import Position
 from cbm_pop_planner.search.learning import Weights
 
 NO_EFFORT = Effort(0.0, 0.0, 0.0)
 
 
+class Role(IntEnum):
+    FOLLOWER = 0
+    LEADERLESS = 1
+    """It hears no leader, and could not win an election."""
+    PRE_CANDIDATE = 2
+    """It hears no leader, and reaches a quorum."""
+    LEADER = 3
+    """Or a candidate: it may write once a quorum has adopted its term."""
+
+
 class ReplicaState(NamedTuple):
     """Where a node stands on one mission."""
 
     active: bool
+    """False if it speaks of the mission only because a peer does."""
     term: int
     version: Version
     agreed: bool
-    spec_id: int
-    decision_id: int
-    searched: int
+    role: Role
+    in_touch: bool = False
+    """Whether it leads, and has heard a quorum within half a lease."""
+    searched: int = 0
+    """The open round, once this node's search in it is over."""
+    founding: bool = False
+    """Whether it means to write the first version."""
+
+    @property
+    def change_key(self) -> tuple[object, ...]:
+        """The part whose change others must hear of at once. They count the holders of a version for themselves,
+        but only a leader watches for each one."""
+        return self.term, self.version, self.role, self.searched, self.role == Role.LEADER and self.agreed
 
 
 class Activity(IntEnum):
@@ -74,11 +97,17 @@ class Heartbeat(NamedTuple):
     robot: Robot | None
     report: Report | None
     replica_states: Mapping[str, ReplicaState]
+    site: str = ""
+    """The digest of its places and its map."""
+    lacks_sites: frozenset[str] = frozenset()
+    busy: bool = False
+    """It is an old heartbeat, which the node repeats while one large message holds it up."""
 
     @property
     def change_key(self) -> tuple[object, ...]:
-        """The part whose change is news."""
-        return self.node, self.hears, self.report and self.report.change_key, self.replica_states
+        """The part whose change others must hear of at once."""
+        states = {mission_id: state.change_key for mission_id, state in self.replica_states.items()}
+        return self.hears, self.lacks_sites, self.report and self.report.change_key, states
 
 
 class Order(NamedTuple):
@@ -96,11 +125,15 @@ class Order(NamedTuple):
 
 
 class LedgerUpdate(NamedTuple):
-    """A ledger on its way. Without its spec or its decision, it is of use only to a node that has them."""
+    """A version on its way. With a `base` only the difference travels, for the nodes that hold that version."""
 
     ledger: Ledger
-    with_spec: bool
-    with_decision: bool
+    base: Ledger | None = None
+    age: Age = Age()
+
+
+class SiteCopy(NamedTuple):
+    site: Site
 
 
 class SharedSolution(NamedTuple):

@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, replace
 
 from cbm_pop_planner.coalition.config import Config
 from cbm_pop_planner.coalition.messages import Heartbeat, Report
-from cbm_pop_planner.model.mission import Robot
+from cbm_pop_planner.coalition.sites import Sites
+from cbm_pop_planner.model.mission import Mission, Robot
+from cbm_pop_planner.model.site import Fleet, Site, merge_sites
 
 _REMEMBERED = 300  # timeouts for which a silent peer is still named in diagnostics
 
@@ -18,16 +22,20 @@ class Peer:
     heard: float
     robot: Robot | None
     met: float
+    busy: float = -math.inf
+    """When it last said that it was too busy to read its messages."""
 
 
 class Peers:
     """`live` holds the peers that we hear and that hear us, so a link that works one way counts as none."""
 
-    def __init__(self, node: int, robot: Robot, config: Config, now: float) -> None:
+    def __init__(self, node: int, robot: Robot, config: Config, now: float, site: Site) -> None:
         self.node, self.robot = node, robot
+        self.sites = Sites(site, config)
         self.known: dict[int, Peer] = {}
         self.live: dict[int, Peer] = {}
         self.hears: frozenset[int] = frozenset()
+        self.recent_beats: list[Heartbeat] = []
         self.report: Report | None = None
         self._config = config
         self._report_heard = self._last_news = self._last_update = now
@@ -40,7 +48,9 @@ class Peers:
             self._last_news = now
         if beat.sequence < peer.beat.sequence:
             return False
-        peer.beat, peer.heard, peer.robot = beat, now, beat.robot or peer.robot
+        peer.beat, peer.heard, peer.robot = beat, max(now, peer.heard), beat.robot or peer.robot
+        if beat.busy:
+            peer.busy = now
         return True
 
     def on_report(self, report: Report, now: float) -> bool:
@@ -58,7 +68,12 @@ class Peers:
         if now - self._report_heard >= timeout:
             self.report = None
         self.known = {node: peer for node, peer in self.known.items() if now - peer.heard < _REMEMBERED * timeout}
-        heard = {node: peer for node, peer in self.known.items() if peer.robot and now - peer.heard < timeout}
+        recent = {node: peer for node, peer in self.known.items() if now - peer.heard < timeout}
+        self.recent_beats = [peer.beat for peer in recent.values()]
+        if len(self.sites) > len(self.known) + 2:
+            self.sites.keep_only({peer.beat.site for peer in self.known.values()})
+        # A peer counts only once all is known that a plan for its robot needs.
+        heard = {node: peer for node, peer in recent.items() if peer.robot and peer.beat.site in self.sites}
         self.hears = frozenset(heard)
         self.live = {node: peer for node, peer in heard.items() if self.node in peer.beat.hears}
 
@@ -71,11 +86,32 @@ class Peers:
 
     def are_settled(self, now: float) -> bool:
         """Whether discovery seems to be over."""
-        return now - self._last_news >= self._config.lease and len(self.live) == len(self.hears)
+        return (
+            now - self._last_news >= self._config.lease
+            and len(self.live) == len(self.hears)
+            and not self.lacking_sites()
+        )
 
-    def need_introduction(self, now: float) -> bool:
-        recent = (peer for peer in self.known.values() if now - peer.heard < self._config.peer_timeout)
-        return not self.hears or any(self.node not in peer.beat.hears for peer in recent)
+    def need_introduction(self) -> bool:
+        return not self.hears or any(self.node not in beat.hears for beat in self.recent_beats)
+
+    def lacking_sites(self) -> frozenset[str]:
+        return self.sites.lacking(self.recent_beats)
+
+    def site_of(self, names: Collection[str] | None = None) -> tuple[Site, list[str]]:
+        """What the live nodes of these robots, or of all, know together, and on what they disagree."""
+        digests = {peer.beat.name: peer.beat.site for peer in self.live.values()} | {self.robot.name: self.sites.digest}
+        first_with: dict[str, str] = {}
+        for name in sorted(digests.keys() if names is None else digests.keys() & names):
+            first_with.setdefault(digests[name], name)
+        if len(first_with) == 1:
+            return self.sites[next(iter(first_with))], []
+        return merge_sites({name: self.sites[digest] for digest, name in first_with.items()})
+
+    def with_sites(self, mission: Mission, names: Collection[str]) -> Mission:
+        """A mission that lists no robots, with the places and maps of these too. Its own entries win."""
+        site, _ = self.site_of(names)
+        return replace(mission, robots=Fleet((), site)) if site else mission
 
     def robots(self) -> dict[int, Robot]:
         """Of the live nodes, this one included."""

@@ -1,10 +1,9 @@
-"""One node's copy of one mission's ledger, and the agreement on it: Paxos, with whole states as its messages.
+"""One node's copy of one mission's ledger, and the agreement on it: Raft, with a log that is one version long.
 
-A node always promises the highest term that it has seen, and always keeps the version with the highest version. Its
-heartbeats say both. The owner of a term may write once a quorum has promised it and holds nothing newer than it does.
-A version is agreed once a quorum holds it while still promised to its term, and only then is the next one written.
-Quorums overlap, so every later version descends from it. While the voters change, a quorum is one of both the old and
-the new voters.
+A node always adopts the highest term that it has seen, and always keeps the highest version. Its heartbeats say both.
+The owner of a term may write once a quorum has adopted the term and holds nothing newer than the owner does. A version
+is agreed once a quorum holds it while still in its term, and only then is the next one written. Quorums overlap, so
+every later version descends from it.
 """
 
 from __future__ import annotations
@@ -13,18 +12,18 @@ import math
 from collections.abc import Collection
 from dataclasses import replace
 
+from cbm_pop_planner.coalition import quorum
+from cbm_pop_planner.coalition.catch_up import CatchUp
+from cbm_pop_planner.coalition.clock import Age, ClockReading
 from cbm_pop_planner.coalition.config import Config
-from cbm_pop_planner.coalition.ledger import NODE_BITS, Ledger, Version
-from cbm_pop_planner.coalition.messages import LedgerUpdate, ReplicaState
+from cbm_pop_planner.coalition.election import Election
+from cbm_pop_planner.coalition.ledger import Ledger, Version, Voter
+from cbm_pop_planner.coalition.messages import LedgerUpdate, ReplicaState, Role
 from cbm_pop_planner.coalition.peers import Peers
-
-FIRST_VERSION = Version(0, 1)
-_TRANSFER_TIME = 2e-4  # s for each task, allowed for a mission to arrive before it is sent again
-_LONGEST_PAUSE = 8  # times the first, between two sendings of a mission
 
 
 class Replica:
-    def __init__(self, peers: Peers, config: Config, now: float) -> None:
+    def __init__(self, peers: Peers, config: Config, clock: ClockReading, now: float) -> None:
         self.latest: Ledger | None = None
         self.agreed: Ledger | None = None
         """The newest version that is known to be agreed."""
@@ -32,7 +31,7 @@ class Replica:
         """The newest agreed version with a plan and no open round."""
         self.settled_since = (Version(), now)
         """The version and the time at which that plan was first known."""
-        self.term = 0
+        self.election = Election(peers.node, config)
         self.replica_states: dict[int, ReplicaState] = {}
         self.present: set[int] = {peers.node}
         """The live nodes that take part in this mission, this one included."""
@@ -40,90 +39,101 @@ class Replica:
         """Who was there when this node first heard of the mission."""
         self.woken = now
         """When the mission last ceased to lie dormant."""
-        self.quorum_seen = self.latest_since = self._last_update = now
-        self._peers, self._config = peers, config
+        self.quorum_seen = self._leader_seen = self._last_update = now
+        self._peers, self._config, self._clock = peers, config, clock
+        self._catch_up = CatchUp(config)
         self._heard: dict[int, float] = {}
-        self._term_since = -math.inf
-        self._lag_since: float | None = None
-        self._resent = self._resent_whole = now
-        self._pause = 1
+        self._neighbours: dict[int, ReplicaState] = {}
+        self._written = (now, clock.read(now))
+
+    @property
+    def term(self) -> int:
+        return self.election.term
 
     @property
     def leader(self) -> int:
-        """The node that leads, or is asking to."""
-        return self.term & ((1 << NODE_BITS) - 1)
+        """The node that leads, is asking to, or did so last."""
+        return self.election.leader
+
+    @property
+    def leads(self) -> bool:
+        return self.election.role == Role.LEADER
 
     @property
     def version(self) -> Version:
         return self.latest.version if self.latest else Version()
 
-    def may_write(self, now: float) -> bool:
-        """Out of touch, a write is safe too; but it would never be agreed, and would hide the version that is."""
-        leading = self.leader == self._peers.node and self.version.term == self.term
-        return leading and self.latest is self.agreed and self.is_in_touch(now)
-
-    def replica_state(self, active: bool) -> ReplicaState:
-        latest = self.latest
-        if latest is None:
-            return ReplicaState(active, self.term, Version(), False, 0, 0, 0)
-        decision_id = latest.decision.id if latest.decision else 0
-        return ReplicaState(active, self.term, latest.version, latest is self.agreed, latest.spec.id, decision_id, 0)
-
-    def on_replica_state(self, node: int, replica_state: ReplicaState, now: float) -> None:
-        self.replica_states[node], self._heard[node] = replica_state, now
-        self._promise(replica_state.term, now)
-
-    def on_update(self, copy: LedgerUpdate, now: float) -> None:
-        ledger, latest = copy.ledger, self.latest
-        if ledger.version <= self.version:
-            return
-        if not copy.with_spec and not (latest and latest.spec.id == ledger.spec.id):
-            return
-        has_decision = latest and latest.decision and ledger.decision and latest.decision.id == ledger.decision.id
-        if ledger.decision and not copy.with_decision and not has_decision:
-            return
-        if latest and ledger.version == (latest.version.term, latest.version.serial + 1):
-            self._agree(latest, now)
-        self._hold(ledger, now)
-
-    def update(self, now: float) -> None:
-        """Take stock of who is present and what is agreed."""
-        timeout = self._config.peer_timeout
-        if now - self._last_update > self._config.lease:  # it lay dormant, so nobody had cause to speak of it
-            self.woken = self.quorum_seen = now
-        self._last_update = now
-        if len(self.replica_states) > len(self._peers.known):
-            self.replica_states = {node: s for node, s in self.replica_states.items() if node in self._peers.known}
-            self._heard = {node: self._heard[node] for node in self.replica_states}
-        self.present = {self._peers.node}
-        self.present.update(n for n in self._peers.live if now - max(self._heard.get(n, 0.0), self.woken) < timeout)
-        self._count_votes(now)
-        if self.latest is None or self.has_quorum(self.present):
-            self.quorum_seen = now
-
     @property
     def votes(self) -> bool:
         return self.latest is not None and any(voter.node == self._peers.node for voter in self.latest.voters)
 
+    def age(self, now: float) -> Age:
+        steady, clock = self._written
+        return Age(max(now - steady, 0.0), max(self._clock.read(now) - clock, 0.0))
+
+    def current(self, now: float) -> Ledger:
+        """The latest version, with its clocks at this moment."""
+        assert self.latest is not None
+        return self.latest.aged(*self.age(now))
+
+    def replica_state(self, active: bool, now: float) -> ReplicaState:
+        return ReplicaState(
+            active=active,
+            term=self.term,
+            version=self.version,
+            agreed=self.latest is not None and self.latest is self.agreed,
+            role=self.election.role,
+            in_touch=self.leads and self._hears_quorum(now, self._config.lease / 2),
+        )
+
+    def on_replica_state(self, node: int, state: ReplicaState, now: float) -> None:
+        self.replica_states[node], self._heard[node] = state, now
+        self.election.observe(state.term, now)
+
+    def on_update(self, update: LedgerUpdate, now: float) -> None:
+        ledger, latest = update.ledger, self.latest
+        if ledger.version <= self.version or (update.base is not None and update.base.version != self.version):
+            return
+        if latest is not None and ledger.version == (latest.version.term, latest.version.serial + 1):
+            self._agree(latest, now)  # or its leader would not have written the next
+        self._hold(ledger, update.age, now)
+
+    def update(self, now: float) -> None:
+        """Take stock of who is present, what is agreed and who leads."""
+        if now - self._last_update > self._config.lease:  # it lay dormant, so nobody had cause to speak of it
+            self.woken = self.quorum_seen = self._leader_seen = now
+        self._last_update = now
+        self._find_present(now)
+        self._count_votes(now)
+        has_quorum = self.has_quorum(self.present)
+        self.election.update(self._neighbours, self.latest is None or (has_quorum and self.votes), now)
+        if self.latest is None or self.election.has_leader:
+            self.quorum_seen = self._leader_seen = now
+        elif has_quorum and now - self._leader_seen < 2 * self._config.peer_timeout:
+            self.quorum_seen = now  # time for an election; past that, the others have a leader that it cannot hear
+
     def has_quorum(self, nodes: Collection[int]) -> bool:
-        latest = self.latest
-        if latest is None or not latest.is_quorum(nodes, latest.voters):
+        if self.latest is None:
             return False
-        return latest is self.agreed or latest.is_quorum(nodes, latest.former)
+        if self.latest is self.agreed:
+            return quorum.is_quorum(self.latest, nodes, self.latest.voters)
+        return quorum.is_joint_quorum(self.latest, nodes)
 
     def is_in_touch(self, now: float) -> bool:
-        """Whether a quorum was heard within the lease, and knew of nothing newer than this node does."""
-        recent = [node for node, heard in self._heard.items() if now - heard < self._config.lease]
-        if any(self.replica_states[node].version > self.version for node in recent):
+        """Whether a quorum was heard within the lease, here or by the leader, and knew of nothing newer."""
+        lease = self._config.lease
+        if any(s.version > self.version and now - self._heard[n] < lease for n, s in self.replica_states.items()):
             return False
-        return self.votes and self.has_quorum({self._peers.node, *self.present.intersection(recent)})
+        return self.votes and (self._hears_quorum(now, lease) or self._hears_leader_in_touch(now))
+
+    def may_write(self, now: float) -> bool:
+        """Out of touch, a write is safe too; but it would never be agreed, and would hide the version that is."""
+        return self.leads and self.version.term == self.term and self.latest is self.agreed and self.is_in_touch(now)
 
     def may_be_behind(self) -> bool:
         """Whether a peer has a newer version, or has not spoken of the mission since it lay dormant."""
-        others = self.present - {self._peers.node}
-        return any(
-            self._heard.get(n, -math.inf) < self.woken or self.replica_states[n].version > self.version for n in others
-        )
+        silent = any(self._heard.get(node, -math.inf) < self.woken for node in self.present - {self._peers.node})
+        return silent or any(state.version > self.version for state in self._neighbours.values())
 
     def is_cut_off(self, now: float) -> bool:
         return min(now, self._last_update) - self.quorum_seen > self._config.lease
@@ -131,90 +141,92 @@ class Replica:
     def is_stalled(self, now: float) -> bool:
         return now - self.quorum_seen > self._config.stall_time
 
-    def campaign(self, now: float) -> None:
-        self._promise(((self.term >> NODE_BITS) + 1) << NODE_BITS | self._peers.node, now)
+    def is_publisher(self) -> bool:
+        """Whether this node tells users of the mission: the leader does, or with none the first that has a ledger."""
+        holders = {node: s for node, s in self._neighbours.items() if s.version.serial}
+        if self.leads or (self.election.has_leader and self.leader in holders):
+            return self.leads
+        if any(s.role == Role.FOLLOWER for s in holders.values()) and self.is_cut_off(self._last_update):
+            return False  # the mission goes on beyond this node's reach, and its leader knows better
+        return all(self._peers.node < node for node in holders)
 
     def supporters(self) -> set[int]:
-        """Who has promised this node's term. Nobody counts while one of them holds a newer version."""
-        promising = {node: s for node, s in self.replica_states.items() if s.term == self.term}
-        newer = any(s.version > self.version for node, s in promising.items() if node in self.present)
-        if self.leader != self._peers.node or newer:
+        """Who has adopted this node's term. Nobody counts while one of them holds a newer version, which may have
+        been agreed: this node must have that before it writes."""
+        in_term = {node: s for node, s in self.replica_states.items() if s.term == self.term}
+        if not self.leads or any(s.version > self.version for node, s in in_term.items() if node in self.present):
             return set()
-        return {self._peers.node, *(node for node, s in promising.items() if s.version <= self.version)}
+        return {self._peers.node, *(node for node, s in in_term.items() if s.version <= self.version)}
 
     def elect(self, now: float) -> LedgerUpdate | None:
-        """Take the lead if its owner is gone and this is the first voter left. The first write changes nothing."""
-        latest = self.latest
-        if latest is None or not self.votes or not self.has_quorum(self.present):
+        """Take the lead if there is none. The first write changes nothing, and so settles what an earlier term left
+        open: a version of an earlier term is never agreed by counting its holders (Raft, §5.4.2)."""
+        if self.latest is None:
             return None
-        voters = [voter.node for voter in latest.voters if voter.node in self.present]
-        rested = now - self._term_since >= self._config.lease  # or two that cannot hear each other would duel
-        if self.leader not in voters and voters[0] == self._peers.node and rested:
-            self.campaign(now)
-        if latest.version.term != self.term and self.has_quorum(self.supporters()):
+        if self.election.role == Role.PRE_CANDIDATE and self.has_quorum(self.election.pre_votes(self._neighbours)):
+            voters = [voter.node for voter in self.latest.voters]
+            if self.election.has_turn(voters, self._neighbours, now):
+                self.election.campaign(now)
+        if self.leads and self.version.term != self.term and self.has_quorum(self.supporters()):
             return self.write(self.current(now), now)
         return None
 
-    def current(self, now: float) -> Ledger:
-        """The latest version, with its clocks at this moment."""
-        assert self.latest is not None
-        return self.latest.aged(now - self.latest_since)
-
     def write(self, ledger: Ledger, now: float) -> LedgerUpdate:
-        latest = self.latest
-        former = () if latest is None else latest.voters if latest is self.agreed else latest.former
-        ledger = replace(ledger, version=Version(self.term, self.version.serial + 1), former=former)
-        self._hold(ledger, now)
+        base = self.latest
+        ledger = replace(ledger, version=Version(self.term, self.version.serial + 1), former=self._former_voters())
+        self._hold(ledger, Age(), now)
         self._count_votes(now)
-        return LedgerUpdate(
-            ledger, not latest or ledger.spec is not latest.spec, not latest or ledger.decision is not latest.decision
-        )
+        return LedgerUpdate(ledger, base)
 
-    def is_publisher(self, since: Version = FIRST_VERSION) -> bool:
-        """Whether this node speaks for those that hold a version from `since` on: the leader, or else the first."""
-        holders = {node for node, s in self.replica_states.items() if s.version >= since and node in self.present}
-        holders.add(self._peers.node)
-        return self._peers.node == (self.leader if self.leader in holders else min(holders))
+    def resend_to_lagging(self, now: float) -> list[LedgerUpdate]:
+        """One node repeats the latest version soon. The others do if that does not help, as across a broken link."""
+        if self.latest is None:
+            return []
+        held = {node: state.version for node, state in self._neighbours.items()}
+        holders = {self._peers.node, *(node for node, version in held.items() if version >= self.version)}
+        has_turn = self._peers.node == (self.leader if self.leader in holders else min(holders))
+        bases = self._catch_up.due(self.latest, held, has_turn, now)
+        return [LedgerUpdate(self.latest, base, self.age(now)) for base in bases]
 
-    def resend_to_lagging(self, now: float) -> LedgerUpdate | None:
-        """Repeat the latest version for peers that lack it: the speaker soon, and the others if that does not help."""
-        behind = [s for node, s in self.replica_states.items() if s.version < self.version and node in self.present]
-        if not behind or self.latest is None:
-            self._lag_since, self._pause = None, 1
-            return None
-        if self._lag_since is None:
-            self._lag_since = self._resent = self._resent_whole = now
-        patience = self._config.lease + _TRANSFER_TIME * len(self.latest.spec.source.tasks)
-        if now - self._lag_since < 3 * patience and not self.is_publisher(self.version):
-            return None
-        if now - self._resent_whole >= patience * self._pause:
-            self._resent_whole, self._pause = now, min(2 * self._pause, _LONGEST_PAUSE)
-            return LedgerUpdate(self.current(now), any(s.spec_id != self.latest.spec.id for s in behind), True)
-        if now - self._resent >= self._config.period:
-            self._resent = now
-            return LedgerUpdate(self.current(now), False, False)
-        return None
+    def _find_present(self, now: float) -> None:
+        """A live peer takes part unless it has had a timeout in which to speak of the mission, and has not."""
+        if len(self.replica_states) > len(self._peers.known):
+            self.replica_states = {node: s for node, s in self.replica_states.items() if node in self._peers.known}
+            self._heard = {node: self._heard[node] for node in self.replica_states}
+        since = now - self._config.peer_timeout
+        self.present = {self._peers.node}
+        for node, peer in self._peers.live.items():
+            if self._heard.get(node, since) > since or self.woken > since or peer.busy > since:
+                self.present.add(node)
+        self._neighbours = {node: state for node, state in self.replica_states.items() if node in self.present}
 
-    def _promise(self, term: int, now: float) -> None:
-        if term > self.term:
-            self.term, self._term_since = term, now
+    def _hears_quorum(self, now: float, within: float) -> bool:
+        recent = {node for node in self._neighbours if now - self._heard[node] < within}
+        return self.has_quorum(recent | {self._peers.node})
 
-    def _hold(self, ledger: Ledger, now: float) -> None:
-        self.latest, self.latest_since = ledger, now
-        self._promise(ledger.version.term, now)
-        self._resent = now
-        if all(
-            s.version.serial + 1 >= ledger.version.serial
-            for node, s in self.replica_states.items()
-            if node in self.present
-        ):
-            self._lag_since, self._pause = None, 1
+    def _hears_leader_in_touch(self, now: float) -> bool:
+        """For a node with no link to most of the others. The leader's half of the lease and this half make one."""
+        leader = self._neighbours.get(self.leader)
+        return leader is not None and leader.in_touch and now - self._heard[self.leader] < self._config.lease / 2
+
+    def _former_voters(self) -> tuple[Voter, ...]:
+        """Those of the last version that is known to be agreed."""
+        if self.latest is None:
+            return ()
+        return self.latest.voters if self.latest is self.agreed else self.latest.former
+
+    def _hold(self, ledger: Ledger, age: Age, now: float) -> None:
+        if self.latest is not None:
+            self._catch_up.keep(self.latest)
+        self.latest, self._written = ledger, (now - age.steady, self._clock.read(now) - age.clock)
+        self.election.observe(ledger.version.term, now)
 
     def _count_votes(self, now: float) -> None:
         latest = self.latest
         if latest is None or latest is self.agreed:
             return
         holders = {node: s for node, s in self.replica_states.items() if s.version == latest.version}
+        # A holder that is in a later term may have told that term's leader of an older version, so it does not count.
         votes = {node for node, s in holders.items() if s.term == latest.version.term}
         if self.term == latest.version.term:
             votes.add(self._peers.node)

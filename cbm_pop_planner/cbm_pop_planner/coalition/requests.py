@@ -18,8 +18,6 @@ from cbm_pop_planner.coalition.replica import Replica
 from cbm_pop_planner.model.errors import InputError, shown
 from cbm_pop_planner.model.mission import Mission, Robot
 
-FOUNDING = 1  # in place of a round, in the replica_state of a node that means to write a mission's first ledger
-
 # Seconds outside the search: for the request's way to this node, the agreement on the plan, and the reply's way back.
 _HANDLING = 0.025
 _HANDLING_PER_NODE = 0.008
@@ -91,16 +89,17 @@ class RequestHandler:
         """Write a mission's first ledger, once every live node has said that it knows nothing of that id."""
         if request.abandoned:
             raise Refusal(Code.CANCELLED, ABANDONED)
-        replica_states = [s for node, s in replica.replica_states.items() if node in replica.present]
-        if any(replica_state.version.serial for replica_state in replica_states):
+        states = {node: state for node, state in replica.replica_states.items() if node in replica.present}
+        if any(state.version.serial for state in states.values()):
             return
         if request.mission is None:
-            if len(replica_states) + 1 == len(replica.present) and self._peers.are_settled(now):
+            if len(states) + 1 == len(replica.present) and self._peers.are_settled(now):
                 raise Refusal(Code.UNKNOWN_MISSION, f"no node knows a mission with the id {shown(request.mission_id)}")
             return
-        rival = replica.replica_states.get(replica.leader) if replica.leader in replica.present else None
-        if replica.leader != self._peers.node and not (rival and rival.active and rival.searched == FOUNDING):
-            replica.campaign(now)
+        # Until all have answered, one of them may lead this mission, and a higher term would unseat it.
+        has_rival = replica.leader in states and states[replica.leader].founding
+        if len(states) + 1 == len(replica.present) and not replica.leads and not has_rival:
+            replica.election.campaign(now)
         team = self._gather(request, request.mission, replica, now)
         if team is None:
             request.gathered = now
@@ -144,6 +143,8 @@ class RequestHandler:
         self, request: Request, mission: Mission, team: dict[int, Robot], founded: int, now: float
     ) -> Ledger:
         robots = tuple(mission.robots or sorted(team.values(), key=lambda robot: robot.name))
+        if not mission.robots:
+            mission = self._peers.with_sites(mission, [robot.name for robot in robots])
         spec, limit = MissionSpec(new_id(self._rng), mission, robots), request.options.time_limit
         voters = {self._peers.node: self._peers.robot} | team
         # The time limit is for the whole call, less any wait for the team.
@@ -208,6 +209,8 @@ def _check_witnesses(replica: Replica, options: Options) -> None:
 def _check_same(request: Request, latest: Ledger) -> None:
     mission, known = request.mission, latest.spec.source
     if mission is not None:
+        if mission.places != known.places:  # the fleet files gave some
+            mission = replace(mission, places={**known.places, **mission.places})
         if mission.name != known.name or tuple(mission.tasks) != tuple(known.tasks[: len(mission.tasks)]):
             raise InputError(f"{shown(request.mission_id)} is the id of another mission", ("mission_id",))
         if request.options.execute != latest.options.execute:
@@ -217,7 +220,7 @@ def _check_same(request: Request, latest: Ledger) -> None:
 
 def no_quorum(replica: Replica, latest: Ledger) -> str:
     silent = {voter.name for voter in (*latest.voters, *latest.former) if voter.node not in replica.present}
-    return f"there is no quorum without {listing(silent)}"
+    return f"there is no quorum without {listing(silent)}" if silent else "no leader is within reach"
 
 
 def listing(names: set[str]) -> str:

@@ -4,7 +4,7 @@ from collections import Counter
 import fault_runs
 import pytest
 
-from cbm_pop_planner.coalition import orders, tracking
+from cbm_pop_planner.coalition import orders, quorum, tracking
 from cbm_pop_planner.coalition.executor import Executor
 from cbm_pop_planner.coalition.ledger import Ledger, RecordState
 from cbm_pop_planner.coalition.peers import Peers
@@ -19,11 +19,11 @@ def test_no_guarantee_breaks_under_random_faults():
 
 
 def any_side_is_a_quorum(patch):
-    patch.setattr(Ledger, "is_quorum", lambda *_: True)
+    patch.setattr(quorum, "is_majority", lambda *_: True)
 
 
 def either_half_is_a_quorum(patch):
-    patch.setattr(Ledger, "is_quorum", lambda _, nodes, voters: 2 * sum(v.node in nodes for v in voters) >= len(voters))
+    patch.setattr(quorum, "is_majority", lambda nodes, voters: 2 * sum(v.node in nodes for v in voters) >= len(voters))
 
 
 def a_running_predecessor_will_do(patch):
@@ -46,6 +46,8 @@ def a_new_leader_does_not_catch_up(patch):
 def a_restarted_node_keeps_its_vote(patch):
     start = Peers.__init__
     patch.setattr(Peers, "__init__", lambda peers, _, robot, *rest: start(peers, 1 + int(robot.name[1:]), robot, *rest))
+    on_heartbeat = Peers.on_heartbeat
+    patch.setattr(Peers, "on_heartbeat", lambda peers, beat, now: on_heartbeat(peers, beat._replace(sequence=0), now))
 
 
 def executors_ignore_tickets(patch):
@@ -74,7 +76,7 @@ def robots_go_on_alone(patch):
 
 
 def lost_ledgers_are_not_repeated(patch):
-    patch.setattr(Replica, "resend_to_lagging", lambda *_: None)
+    patch.setattr(Replica, "resend_to_lagging", lambda *_: [])
 
 
 @pytest.mark.parametrize(

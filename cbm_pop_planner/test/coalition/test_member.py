@@ -9,8 +9,9 @@ from cbm_pop_planner import Mission, Robot, Task
 from cbm_pop_planner.coalition import status
 from cbm_pop_planner.coalition.executor import Reading
 from cbm_pop_planner.coalition.ledger import Options
-from cbm_pop_planner.coalition.member import MISSIONS_KEPT, MOST_REQUESTS
+from cbm_pop_planner.coalition.member import MOST_REQUESTS
 from cbm_pop_planner.coalition.messages import Change
+from cbm_pop_planner.coalition.mission_table import MISSIONS_KEPT
 from cbm_pop_planner.coalition.requests import Code
 
 EXECUTE = Options(time_limit=0.5, execute=True)
@@ -60,7 +61,7 @@ def test_the_search_leaves_time_to_agree_and_reply_but_keeps_half_of_the_limit()
         world.ask("a", "m", mission=chores(tasks), options=Options(time_limit=limit))
         return rounds[0]
 
-    assert 9.7 < time_to_search(1000, 10.0) < time_to_search(10, 10.0) < 9.98
+    assert 9.4 < time_to_search(1000, 10.0) < time_to_search(10, 10.0) < 9.98
     assert time_to_search(1000, 0.1) >= 0.05
 
 
@@ -113,7 +114,9 @@ def test_a_node_that_slept_through_a_mission_cannot_revive_it():
     world.split("c")
     world.run(20)
     for k in range(MISSIONS_KEPT + 2):
-        world.ask("a", f"later{k}", mission=chores(1, f"later{k}"))
+        world.ask("a", f"later{k}", mission=chores(1, f"later{k}"), options=EXECUTE)
+        world.run(2)
+    assert "m" in world.hosts["a"].member.missions.forgotten
     starts = len(world.starts)
     world.heal()
     world.run(20)

@@ -11,6 +11,8 @@ from rclpy.validate_namespace import validate_namespace
 from cbm_pop_msgs import msg
 from cbm_pop_planner import InputError, Mission, Robot, Task, generate_mission, read_mission, solve
 from cbm_pop_planner.coalition import status
+from cbm_pop_planner.coalition.encoding import PROTOCOL
+from cbm_pop_planner.coalition.messages import Order
 from cbm_pop_planner.coalition.requests import Code
 from cbm_pop_planner.model import limits
 from cbm_pop_planner.model.maps import TableMap
@@ -107,8 +109,8 @@ def test_a_bad_mission_is_refused_with_its_place(fields, cause):
     [
         (protocol.solution_from_msg, msg.BestSolution(route_lengths=[3], tasks=[1])),
         (protocol.weights_from_msg, msg.WeightMatrix(columns=0, weights=[1.0])),
-        (protocol.report_from_msg, msg.ExecutorReport(battery=math.nan)),
-        (lambda m: protocol.update_from_msg(m, None), msg.Ledger(brief=[1, 2, 3])),
+        (protocol.report_from_msg, msg.Packet(protocol=PROTOCOL, body=b"Report\n123")),
+        (protocol.order_from_msg, msg.Packet(protocol=PROTOCOL + 1, body=protocol.to_packet(Order(1, 0)).body)),
     ],
 )
 def test_a_malformed_message_between_nodes_is_a_value_error(read, message):

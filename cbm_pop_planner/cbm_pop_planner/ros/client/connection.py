@@ -11,7 +11,9 @@ import rclpy
 from rclpy.executors import SingleThreadedExecutor
 
 from cbm_pop_msgs import msg, srv
+from cbm_pop_planner.coalition.messages import Heartbeat
 from cbm_pop_planner.model.errors import did_you_mean, shown
+from cbm_pop_planner.ros.wire import protocol
 from cbm_pop_planner.ros.wire.names import REPEATED
 
 FIRST_REPEAT = 2.0  # s that a reply may be overdue; DDS can lose one while discovery is under way
@@ -25,7 +27,7 @@ class Connection:
 
     def __init__(self, via: str | None, coalition: str, timeout: float) -> None:
         self.coalition, self.timeout, self._via = coalition, timeout, via
-        self._heard: dict[str, tuple[float, msg.Heartbeat]] = {}
+        self._heard: dict[str, tuple[float, Heartbeat]] = {}
         self._services: dict[str, Any] = {}
         self._context = rclpy.Context()
         self._context.init(args=[], initialize_logging=False)
@@ -35,7 +37,7 @@ class Connection:
             start_parameter_services=False,
             enable_rosout=False,
         )
-        self.node.create_subscription(msg.Heartbeat, f"{coalition}/heartbeat", self._on_heartbeat, REPEATED)
+        self.node.create_subscription(msg.Packet, f"{coalition}/heartbeat", self._on_heartbeat, REPEATED)
         self._executor = SingleThreadedExecutor(context=self._context)
         self._executor.add_node(self.node)
 
@@ -44,7 +46,7 @@ class Connection:
         self.node.destroy_node()
         self._context.try_shutdown()
 
-    def live(self) -> dict[str, msg.Heartbeat]:
+    def live(self) -> dict[str, Heartbeat]:
         now = time.monotonic()
         return {name: beat for name, (heard, beat) in self._heard.items() if now - heard < _SILENCE}
 
@@ -134,7 +136,11 @@ class Connection:
             "check that one is running, and with the same ROS_DOMAIN_ID"
         )
 
-    def _on_heartbeat(self, beat: msg.Heartbeat) -> None:
+    def _on_heartbeat(self, packet: msg.Packet) -> None:
+        try:
+            beat = protocol.heartbeat_from_msg(packet)
+        except ValueError:
+            return
         self._heard[beat.name] = (time.monotonic(), beat)
 
     def _catch_up(self) -> None:

@@ -35,8 +35,8 @@ class ExecutorNode(Node):
         )
         self._machine = self._new_machine()
         self._server = ExecuteTaskClient(self, self._read_server_timeout(), self._on_feedback, self._on_result)
-        self._reports = self.create_publisher(msg.ExecutorReport, "executor_report", REPEATED)
-        self.create_subscription(msg.ExecutorOrder, "executor_order", self._on_order, REPEATED)
+        self._reports = self.create_publisher(msg.Packet, "executor_report", REPEATED)
+        self.create_subscription(msg.Packet, "executor_order", self._on_order, REPEATED)
         steady_timer(self, self._config.period / 2, self._tick)
 
     def _read_server_timeout(self) -> float:
@@ -59,7 +59,7 @@ class ExecutorNode(Node):
             else:
                 self._reports.publish(protocol.report_to_msg(message))
 
-    def _on_order(self, message: msg.ExecutorOrder) -> None:
+    def _on_order(self, message: msg.Packet) -> None:
         now = time.monotonic()
         try:
             order = protocol.order_from_msg(message)

@@ -1,0 +1,117 @@
+"""The missions that a node knows of: which are awake, which comes first, and which may be forgotten."""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Collection
+from dataclasses import dataclass
+
+from cbm_pop_planner.coalition.clock import ClockReading
+from cbm_pop_planner.coalition.config import Config
+from cbm_pop_planner.coalition.leader import Leader, OtherMissions
+from cbm_pop_planner.coalition.ledger import Ledger
+from cbm_pop_planner.coalition.peers import Peers
+from cbm_pop_planner.coalition.replica import Replica
+from cbm_pop_planner.coalition.round_search import RoundSearch
+
+MISSIONS_KEPT = 16  # of those that are over; as many executed ones as others, so that what-ifs displace no history
+_EMPTY_KEPT = 512  # ids that were asked about, and have no ledger
+_IDS_KEPT = 4096
+
+
+@dataclass
+class MissionContext:
+    """This node's part in one mission."""
+
+    replica: Replica
+    leader: Leader
+    round_search: RoundSearch | None = None
+
+
+class MissionTable(dict[str, MissionContext]):
+    def __init__(self, peers: Peers, config: Config, clock: ClockReading, rng: random.Random) -> None:
+        super().__init__()
+        self.current: Ledger | None = None
+        """The settled ledger with the plan that was agreed last."""
+        self.forgotten: dict[str, None] = {}
+        self._peers, self._config, self._clock, self._rng = peers, config, clock, rng
+
+    def join(self, mission_id: str, now: float) -> MissionContext | None:
+        """None for a mission that this node has forgotten: having lost its votes, it must not vote again."""
+        if mission_id not in self and mission_id not in self.forgotten:
+            replica = Replica(self._peers, self._config, self._clock, now)
+            self[mission_id] = MissionContext(replica, Leader(replica, self._peers, self._config, self._rng))
+        return self.get(mission_id)
+
+    def ledgers(self) -> list[Ledger]:
+        return [context.replica.latest for context in self.values() if context.replica.latest]
+
+    def is_current(self, mission_id: str) -> bool:
+        return self.current is not None and self.current.mission_id == mission_id
+
+    def find_current(self) -> None:
+        settled = [context.replica.settled for context in self.values() if context.replica.settled]
+        self.current = max(settled, key=_decision_order, default=None)
+
+    def under_way(self, now: float) -> Ledger | None:
+        """The executed mission that has the robots, or else the one that is next in line for them."""
+
+        def turn(ledger: Ledger) -> tuple[bool, bool, int, str]:
+            is_cut_off = self[ledger.mission_id].replica.is_cut_off(now)
+            return is_cut_off, not ledger.started, ledger.founded, ledger.mission_id
+
+        unfinished = [ledger for ledger in self.ledgers() if ledger.options.execute and not ledger.at_rest]
+        return min(unfinished, key=turn, default=None)
+
+    def awake(self, asked: Collection[str]) -> dict[str, bool]:
+        """The missions to speak of, each with whether this node has a reason of its own. The others lie dormant."""
+        awake = {}
+        for peer in self._peers.live.values():
+            for mission_id, state in peer.beat.replica_states.items():
+                if state.active and mission_id in self:
+                    awake[mission_id] = False
+        for mission_id, context in self.items():
+            latest = context.replica.latest
+            is_unfinished = latest is not None and (latest is not context.replica.agreed or not latest.at_rest)
+            if is_unfinished or self.is_current(mission_id) or mission_id in asked or context.round_search:
+                awake[mission_id] = True
+        return awake
+
+    def others_of(self, ledger: Ledger, now: float) -> OtherMissions:
+        ledgers = self.ledgers()
+        waits = ledger.options.execute and not ledger.started
+        return OtherMissions(
+            decided=max((other.decision.decided for other in ledgers if other.decision), default=0),
+            is_current=self.is_current(ledger.mission_id),
+            is_queued=waits and any(self._precedes(other, ledger, now) for other in ledgers),
+        )
+
+    def spare(self, awake: Collection[str], asked: Collection[str], now: float) -> list[str]:
+        """The oldest of the missions that nobody needs, as far as there are too many."""
+        empty: list[str] = []
+        planned: list[str] = []
+        executed: list[str] = []
+        for mission_id, context in self.items():
+            latest = context.replica.latest
+            if mission_id in asked or self.is_current(mission_id):
+                continue
+            if mission_id not in awake or context.replica.is_stalled(now):
+                (empty if latest is None else executed if latest.options.execute else planned).append(mission_id)
+        return [*empty[:-_EMPTY_KEPT], *planned[:-MISSIONS_KEPT], *executed[:-MISSIONS_KEPT]]
+
+    def forget(self, mission_id: str) -> None:
+        del self[mission_id]
+        self.forgotten[mission_id] = None
+        if len(self.forgotten) > _IDS_KEPT:
+            del self.forgotten[next(iter(self.forgotten))]
+
+    def _precedes(self, other: Ledger, ledger: Ledger, now: float) -> bool:
+        """Whether the other mission is using, or is first in line for, some of this one's robots."""
+        if not other.options.execute or other.at_rest or set(other.team).isdisjoint(ledger.team):
+            return False
+        is_earlier = other.started or (other.founded, other.mission_id) < (ledger.founded, ledger.mission_id)
+        return is_earlier and not self[other.mission_id].replica.is_cut_off(now)
+
+
+def _decision_order(ledger: Ledger) -> tuple[int, str]:
+    return ledger.decision.decided if ledger.decision else 0, ledger.mission_id
