@@ -22,6 +22,10 @@ ORIGINALS = {
     "csv": (EXAMPLES / "rounds.csv").read_bytes(),
     "cordeau": b"2 2 3 2\n90 20\n0 15\n1 3 5 2 7\n2 9 1 0 9\n3 4 4 1 12\n4 0 0 0 0\n5 9 9 0 0\n",
     "job shop": b"2 2 1.5\n2 2 1 5 2 4 1 2 3\n2 1 1 6 2 1 1 2 2\n",
+    "site": b"places: {a: [0, 0], b: {x: 3, y: 4, yaw: 90 deg}}\n"
+    b"maps: {m: {places: [a, b], meters: [[0, 7], [9, 0]]}}\n"
+    b"robots:\n- {name: r, position: a, end_position: b, map: m, time_per_leg: 2 s}\n"
+    b"tasks:\n- {name: t, position: b, duration: 1 h 30 min, deadline: 02:00:00, parameters: {sku: 007}}\n",
     "fleet": (EXAMPLES / "fleet.yaml").read_bytes(),
     "plan": (SAMPLES / "plan_format_1.json").read_bytes(),
 }
