@@ -7,12 +7,16 @@
 SHELL := bash
 IN_WORKSPACE := source ./env.sh &&
 ALL_PACKAGES := $(patsubst %/package.xml,%,$(wildcard */package.xml))
+# Expanded only when the build runs, after the set-up.
+HAS_NAV2 = $(shell $(IN_WORKSPACE) python -c 'import nav2_msgs' 2>/dev/null && echo yes)
+BUILT_PACKAGES = $(if $(HAS_NAV2),$(ALL_PACKAGES),$(filter-out cbm_pop_nav2,$(ALL_PACKAGES)))
 
 .PHONY: build setup lint test demo clean
 .NOTPARALLEL:
 
 build: setup
-	@$(IN_WORKSPACE) python -m colcon --log-base build/log build --symlink-install --base-paths $(ALL_PACKAGES) \
+	@$(if $(HAS_NAV2),,echo "Leaving out cbm_pop_nav2, since Nav2 (nav2_msgs) is not installed.")
+	@$(IN_WORKSPACE) python -m colcon --log-base build/log build --symlink-install --base-paths $(BUILT_PACKAGES) \
 		$(if $(PACKAGES),--packages-select $(PACKAGES)) \
 		--cmake-args --no-warn-unused-cli -Wno-dev -DPython3_EXECUTABLE="$$(command -v python)"
 
