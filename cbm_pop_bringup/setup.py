@@ -3,7 +3,14 @@ from glob import glob
 from setuptools import setup
 
 PACKAGE = "cbm_pop_bringup"
-SHARED = {"dds": "*.xml", "launch": "*.launch.py", "params": "*.yaml", "rviz": "*.rviz", "security": "*.xml"}
+SHARED = {
+    "dds": "*.xml",
+    "launch": "*.launch.py",
+    "params": "*.yaml",
+    "rviz": "*.rviz",
+    "security": "*.xml",
+    "warehouse": "*",
+}
 
 setup(
     name=PACKAGE,

@@ -19,6 +19,7 @@ from cbm_pop_bringup.security import secured
 from cbm_pop_planner import InputError
 
 _FLAGS = {"true": True, "1": True, "false": False, "0": False}
+_TEXTS = ("coalition", "work_action", "nav2_namespace")
 
 
 def description(
@@ -67,7 +68,7 @@ def node_arguments() -> list[DeclareLaunchArgument]:
 def node_parameters(context: LaunchContext) -> dict[str, Any]:
     """Only those that were given, so that a parameter file's values stand otherwise."""
     given = context.launch_configurations
-    parameters: dict[str, Any] = {"coalition": given["coalition"]} if given["coalition"] else {}
+    parameters: dict[str, Any] = {name: given[name] for name in _TEXTS if given.get(name)}
     if given.get("speedup"):
         parameters["speedup"] = number(context, "speedup")
     if given["use_sim_time"]:
@@ -83,10 +84,12 @@ def team_arguments() -> list[DeclareLaunchArgument]:
             "execution",
             default_value="none",
             choices=list(EXECUTION_MODES),
-            description="real adds an executor to each planner, and simulated also a robot for it to drive",
+            description="real adds an executor to each planner, and simulated or nav2 also a server for it",
         ),
         optional("params_file", str(defaults), "The nodes' parameters"),
         optional("speedup", "", "Seconds of mission time in one real second"),
+        optional("work_action", "", "With nav2: your ExecuteTask action, which does the work. Empty: just wait"),
+        optional("nav2_namespace", "", "With nav2: where it runs, such as /. Empty: in the robot's namespace"),
         *node_arguments(),
     ]
 

@@ -8,12 +8,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from ament_index_python.packages import get_packages_with_prefixes
+
 from cbm_pop_planner import InputError, read_fleet
 from cbm_pop_planner.ros import robot_namespace
 
 Parameters = Mapping[str, bool | int | float | str | list[float] | list[str]]
 
-EXECUTION_MODES = ("none", "real", "simulated")
+EXECUTION_MODES = ("none", "real", "simulated", "nav2")
+_SERVERS = {"simulated": ("cbm_pop_planner", "simulated_robot"), "nav2": ("cbm_pop_nav2", "nav2_robot")}
 
 
 @dataclass(frozen=True)
@@ -58,22 +61,28 @@ def robot_nodes(
     params_file: str | None = None,
     defaults: Parameters | None = None,
 ) -> list[NodeSpec]:
-    """A robot's planner; with "real" execution also its executor, and with "simulated" a robot to go with that.
+    """A robot's planner; with "real" execution also its executor, and with "simulated" or "nav2" a server for that.
 
     Every node gets all the `parameters`, and reads those that it has.
     """
     if execution not in EXECUTION_MODES:
         raise InputError(f"must be one of {', '.join(EXECUTION_MODES)}, not {execution!r}", ("execution",))
-    executables = ["planner_node", "executor_node", "simulated_robot"][: EXECUTION_MODES.index(execution) + 1]
+    if execution == "nav2" and "cbm_pop_nav2" not in get_packages_with_prefixes():
+        raise InputError("nav2 needs the package cbm_pop_nav2; install Nav2, and build again", ("execution",))
+    programs = [
+        ("cbm_pop_planner", "planner_node"),
+        *([("cbm_pop_planner", "executor_node")] if execution != "none" else []),
+        *([_SERVERS[execution]] if execution in _SERVERS else []),
+    ]
     shared = {
         "robot": robot,
         **({"fleet_file": str(Path(fleet_file).resolve())} if fleet_file else {}),
-        **({"drive_ahead": True} if execution == "simulated" else {}),
+        **({"drive_ahead": True} if execution in _SERVERS else {}),
         **(parameters or {}),
     }
     return [
-        NodeSpec("cbm_pop_planner", name, robot_namespace(robot), shared, params_file, defaults=defaults or {})
-        for name in executables
+        NodeSpec(package, name, robot_namespace(robot), shared, params_file, defaults=defaults or {})
+        for package, name in programs
     ]
 
 

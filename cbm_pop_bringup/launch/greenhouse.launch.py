@@ -14,7 +14,7 @@ SPEEDUP = 5.0  # unless real robots set the pace
 def nodes(context: LaunchContext) -> list[NodeSpec]:
     file, options = path(context, "greenhouse_file"), team_options(context)
     greenhouse = read_greenhouse(file)  # a bad file is reported once, before anything starts
-    if options["execution"] != "real":
+    if options["execution"] in ("none", "simulated"):
         options["parameters"].setdefault("speedup", SPEEDUP)
     own = {"day": number(context, "day", int), "loop": flag(context, "loop"), "execute": options["execution"] != "none"}
     return [

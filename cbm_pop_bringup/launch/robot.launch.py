@@ -11,7 +11,7 @@ def nodes(context: LaunchContext) -> list[NodeSpec]:
     given, options = context.launch_configurations, team_options(context)
     if given["state_dir"]:
         options["parameters"]["state_dir"] = "" if given["state_dir"] == "none" else path(context, "state_dir")
-    elif options["execution"] == "real":
+    elif options["execution"] in ("real", "nav2"):
         options["defaults"] = {"state_dir": str(default_state_dir(given["robot"]))}
     return robot_nodes(given["robot"], path(context, "fleet_file"), **options)
 
@@ -20,7 +20,7 @@ def generate_launch_description() -> LaunchDescription:
     arguments = [
         DeclareLaunchArgument("robot", description="The robot's name"),
         optional("fleet_file", "", "A file whose robots: list describes this robot. Without one, params_file does"),
-        optional("state_dir", "", "Where it keeps its state, or none. With execution:=real, ~/.ros/cbm_pop/<robot>"),
+        optional("state_dir", "", "Where it keeps its state, or none. For a real robot, ~/.ros/cbm_pop/<robot>"),
         *team_arguments(),
     ]
     return description(arguments, nodes)

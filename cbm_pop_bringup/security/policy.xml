@@ -54,6 +54,10 @@
           <actions call="ALLOW">
             <action>/*navigate_to_pose</action>
           </actions>
+          <!-- The work_action. If yours has another name, put that here. -->
+          <actions call="ALLOW" execute="ALLOW">
+            <action>/*/do_task</action>
+          </actions>
         </profile>
         <xi:include href="any_node.xml"/>
       </profiles>

@@ -1,1 +1,1 @@
-"""Private: the node that serves `execute_task` with Nav2. Only `ros` and `loopback` need ROS."""
+"""Private: the node that serves `execute_task` with Nav2. Its decisions, from `task_run` down, need no ROS."""

@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 import math
+import re
 from dataclasses import dataclass, field
 from typing import Any
 
 from cbm_pop_planner import InputError
+
+_ROS_NAME = re.compile(r"/?([A-Za-z_]\w*(/[A-Za-z_]\w*)*)?", re.ASCII)
 
 
 def _described(default: object, description: str) -> Any:
@@ -33,6 +36,9 @@ class Settings:
             frame = getattr(self, name)
             if not frame or frame.startswith("/"):
                 raise InputError(f"the parameter {name} must be a frame's name with no leading slash, not {frame!r}")
+        for name, text in (("work_action", self.work_action), ("nav2_namespace", self.nav2_namespace.rstrip("/"))):
+            if text == "/" or not _ROS_NAME.fullmatch(text):
+                raise InputError(f"the parameter {name} must be a ROS name of letters, digits, _ and /, not {text!r}")
 
     def in_nav2(self, name: str) -> str:
         """The ROS name of one of Nav2's topics, services or actions."""

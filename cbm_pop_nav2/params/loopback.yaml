@@ -61,7 +61,6 @@
     plugins: [static_layer, inflation_layer]
     static_layer:
       plugin: nav2_costmap_2d::StaticLayer
-      map_topic: /map
     inflation_layer:
       plugin: nav2_costmap_2d::InflationLayer
       inflation_radius: 0.7

@@ -47,7 +47,14 @@ def test_a_pose_that_is_old_or_on_another_clock_is_not_reported(stamp):
 
 @pytest.mark.parametrize(
     ("name", "value"),
-    [("xy_tolerance", 0.0), ("nav2_timeout", math.nan), ("drive_attempts", -1), ("global_frame", "/map")],
+    [
+        ("xy_tolerance", 0.0),
+        ("nav2_timeout", math.nan),
+        ("drive_attempts", -1),
+        ("global_frame", "/map"),
+        ("work_action", "do task"),
+        ("nav2_namespace", "1st"),
+    ],
 )
 def test_a_bad_parameter_is_named(name, value):
     with pytest.raises(InputError, match=name):

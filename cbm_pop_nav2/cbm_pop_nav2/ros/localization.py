@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from rclpy.clock import JumpThreshold
+from rclpy.duration import Duration
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from rclpy.time import Time
@@ -19,7 +21,10 @@ class Localization:
 
     def __init__(self, node: Node, settings: Settings) -> None:
         self._frames = settings.global_frame, settings.robot_base_frame
-        self._buffer = Buffer(node=node)
+        self._buffer = Buffer()
+        # After a simulator is reset, the buffer would refuse every transform as older than those that it has.
+        reset = JumpThreshold(min_forward=None, min_backward=Duration(seconds=-1), on_clock_change=False)
+        self._on_reset = node.get_clock().create_jump_callback(reset, post_callback=lambda _: self._buffer.clear())
         latched = QoSProfile(depth=_DEPTH, durability=DurabilityPolicy.TRANSIENT_LOCAL)
         node.create_subscription(TFMessage, settings.in_nav2("tf"), self._on_moving, _DEPTH)
         node.create_subscription(TFMessage, settings.in_nav2("tf_static"), self._on_static, latched)

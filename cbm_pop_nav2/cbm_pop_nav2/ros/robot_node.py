@@ -78,8 +78,8 @@ class Nav2Robot(Node):
         super().destroy_node()
 
     def _read_settings(self) -> Settings:
-        keys = fields(Settings)
-        settings = Settings(**{k.name: parameter(self, k.name, k.default, k.metadata["description"]) for k in keys})
+        keys = {key.name: key.metadata["description"] for key in fields(Settings)}
+        settings = Settings(**{key: parameter(self, key, getattr(Settings, key), text) for key, text in keys.items()})
         resolve = self.resolve_topic_name
         if settings.work_action and resolve(settings.work_action) == resolve("execute_task"):
             raise InputError("the parameter work_action names this node's own action; serve yours as do_task, say")
