@@ -6,12 +6,17 @@ from setuptools.command.build_ext import build_ext
 
 PACKAGE = "cbm_pop_planner"
 
+# The tests build a second copy of the kernel with AddressSanitizer. Cython's bounds checks do not cover pointers.
+SANITIZER = ["-fsanitize=address"] if os.environ.get("CBM_POP_SANITIZE") else []
+OPTIMISATION = ["-O0", "-g1"] if SANITIZER else ["-O2", "-g0"]
+
 # A kernel module is compiled when it has a .pxd beside it.
 KERNEL = [
     Extension(
         f"{PACKAGE}.kernel.{header.stem}",
         [str(header.with_suffix(".py"))],
-        extra_compile_args=["-O2", "-g0", "-fno-math-errno", "-ffp-contract=off"],
+        extra_compile_args=[*OPTIMISATION, *SANITIZER, "-fno-math-errno", "-ffp-contract=off"],
+        extra_link_args=SANITIZER,
     )
     for header in sorted(Path(PACKAGE, "kernel").glob("*.pxd"))
     if header.with_suffix(".py").exists()
