@@ -26,9 +26,11 @@ class Reach:
         travel = travel_of(self._mission, robot)
         if travel.map is None or robot.position is None:
             return None
-        if robot.name not in self._usable:
-            self._usable[robot.name] = self._locations.usable(self._mission._robot_index[robot.name])
-        if self._usable[robot.name][task]:
+        if travel.map.is_metric:
+            usable = all(part.time < np.inf for part in self.least_efforts(robot, task))
+        else:
+            usable = self._usable_on_table(robot)[task]
+        if usable:
             return None
         return f"on the map {shown(robot.map)} of {shown(robot.name)}, {_why_not(travel, self._mission.tasks[task])}"
 
@@ -43,6 +45,11 @@ class Reach:
         origins[index] = locations.start[own]
         way_in = locations.efforts(own, origins, locations.entry[index]).min(axis=1)
         return Effort(*way_in.tolist()), travel.work(task), _NOTHING
+
+    def _usable_on_table(self, robot: Robot) -> NDArray[np.bool_]:
+        if robot.name not in self._usable:
+            self._usable[robot.name] = self._locations.usable(self._mission._robot_index[robot.name])
+        return self._usable[robot.name]
 
     @cached_property
     def _locations(self) -> Locations:

@@ -17,7 +17,6 @@ from cbm_pop_planner.model.maps import GraphMap, GridMap, Map
 
 _UNKNOWN, _KEEPOUT, _OCCUPIED, _LANE = "#e9ecef", "#f9d9d9", "#6e7781", "#d0d7de"
 _LAYERS = ((GridMap.UNKNOWN, _UNKNOWN), (GridMap.KEEPOUT, _KEEPOUT), (GridMap.OCCUPIED, _OCCUPIED))  # lowest first
-_MOST_PIXELS = 1200  # along a side
 
 
 def floor_of(map_: Map | None) -> Hashable:
@@ -27,12 +26,12 @@ def floor_of(map_: Map | None) -> Hashable:
     return map_.origin, map_.resolution, map_.cells.shape, np.packbits(map_.cells == GridMap.OCCUPIED).tobytes()
 
 
-def draw(axes: Any, maps: Iterable[Map | None]) -> list[tuple[Any, str]]:
-    """Draw each map that has a shape. Returns entries for the legend."""
+def draw(axes: Any, maps: Iterable[Map | None], pixels: int) -> list[tuple[Any, str]]:
+    """Draw each map that has a shape, a grid with at most so many pixels a side. Returns entries for the legend."""
     entries = {}
     for map_ in dict.fromkeys(maps):
         if isinstance(map_, GridMap):
-            _draw_grid(axes, map_)
+            _draw_grid(axes, map_, pixels)
             if (map_.cells == GridMap.KEEPOUT).any():
                 entries["keep-out"] = Patch(color=_KEEPOUT)
         elif isinstance(map_, GraphMap):
@@ -44,9 +43,9 @@ def draw(axes: Any, maps: Iterable[Map | None]) -> list[tuple[Any, str]]:
     return [(handle, label) for label, handle in entries.items()]
 
 
-def _draw_grid(axes: Any, grid: GridMap) -> None:
+def _draw_grid(axes: Any, grid: GridMap, pixels: int) -> None:
     """A large grid is drawn in blocks, each in the colour of its topmost layer, so that thin walls stay visible."""
-    block = math.ceil(max(grid.cells.shape) / _MOST_PIXELS)
+    block = math.ceil(max(grid.cells.shape) / pixels)
     layers = np.zeros(4, dtype=np.uint8)
     layers[[kind for kind, _ in _LAYERS]] = range(1, 4)
     topmost = layers[grid.cells]

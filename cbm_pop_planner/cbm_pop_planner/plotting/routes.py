@@ -35,7 +35,8 @@ def draw(figure: Any, tours: Sequence[Tour], mission: Mission) -> None:
     panels = list(figure.subplots(rows, math.ceil(count / rows), sharex=True, sharey=True, squeeze=False).flat)
     for axes, shown in zip(panels, groups):
         if count > 1:
-            axes.scatter(*_xy([task.position for task in mission.tasks if task.position]), s=2, color=style.GRID)
+            everywhere = [task.position for task in mission.tasks if task.position]
+            axes.scatter(*_xy(everywhere), s=2, color=style.GRID, zorder=0.55)  # under the walls
         _draw_panel(axes, shown, mission, tours, alone=count == 1)
         axes.label_outer()
     for axes in panels[count:]:
@@ -55,7 +56,7 @@ def _by_panel(tours: Sequence[Tour], *, tangled: bool) -> list[list[Tour]]:
 
 def _draw_panel(axes: Any, shown: Sequence[Tour], mission: Mission, tours: Sequence[Tour], *, alone: bool) -> None:
     few = len(mission.tasks) <= _MOST_NAMED
-    map_entries = backdrop.draw(axes, (tour.map for tour in shown))
+    map_entries = backdrop.draw(axes, (tour.map for tour in shown), pixels=900 if alone else 450)
     for tour in shown:
         _draw_route(axes, tour, few)
     planned = {visit.task.name for tour in tours for visit in tour.visits}
