@@ -1,15 +1,15 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- Three roles for SROS 2; see docs/security.md. A * stands for any robot's namespace, coalition or node. -->
+<!-- Three roles for SROS 2; see docs/security.md. A * stands for any robot's namespace, coalition or node.
+     Put no comment between two enclaves: sros2 takes it for an enclave. -->
 <policy version="0.2.0" xmlns:xi="http://www.w3.org/2001/XInclude">
   <enclaves>
-    <!-- Plans and executes: planner_node, executor_node and the execute_task server. -->
     <enclave path="/cbm_pop/robot">
+      <!-- Plans and executes: planner_node, executor_node and the execute_task server. -->
       <profiles>
         <profile ns="/" node="robot">
           <topics publish="ALLOW" subscribe="ALLOW">
             <topic>/*/battery_state</topic>
             <topic>/*/best_solution</topic>
-            <topic>/*/change</topic>
             <topic>/*/executor_order</topic>
             <topic>/*/executor_report</topic>
             <topic>/*/fault</topic>
@@ -63,8 +63,8 @@
       </profiles>
     </enclave>
 
-    <!-- Gives orders and watches, but cannot pose as a robot or send one a goal. -->
     <enclave path="/cbm_pop/operator">
+      <!-- Gives orders and watches, but cannot pose as a robot or send one a goal. -->
       <profiles>
         <profile ns="/" node="operator">
           <services request="ALLOW">
@@ -97,8 +97,8 @@
       </profiles>
     </enclave>
 
-    <!-- Only watches. -->
     <enclave path="/cbm_pop/viewer">
+      <!-- Only watches. -->
       <profiles>
         <xi:include href="watching.xml"/>
         <xi:include href="any_node.xml"/>

@@ -1,6 +1,7 @@
 """The SROS 2 policy: against the topics and services that the nodes really make, and enforced by DDS."""
 
 import os
+import re
 import shutil
 import subprocess
 from fnmatch import fnmatchcase
@@ -14,9 +15,11 @@ from cbm_pop_bringup.nodes import NodeSpec, fleet_nodes
 from cbm_pop_bringup.processes import Processes, command
 from cbm_pop_bringup.security import role_environment, secured
 from cbm_pop_planner import InputError, read_plan, write_mission
+from cbm_pop_planner.ros import PlannerClient
 
 POLICY = Path(__file__).resolve().parents[1] / "security" / "policy.xml"
 QUESTIONS = {"get_status", "get_history"}
+EVERY_NODE_HAS = "parameter|get_type_description"
 ACTION_PARTS = {"services": ("send_goal", "cancel_goal", "get_result"), "topics": ("feedback", "status")}
 ACTION_USES = {
     "call": {"services": "request", "topics": "subscribe"},
@@ -44,7 +47,7 @@ def allowed(role, wanted):
 
 
 def endpoints(observer, is_wanted):
-    """What the nodes have made, the hidden ones too."""
+    """Pairs of a use and a name, for all that the nodes have made."""
     queries = {
         "publish": observer.get_publisher_names_and_types_by_node,
         "subscribe": observer.get_subscriber_names_and_types_by_node,
@@ -90,8 +93,7 @@ def test_an_operator_may_call_every_service_and_a_viewer_only_asks(made):
 @pytest.mark.parametrize("role", ["operator", "viewer"])
 def test_only_a_robot_may_speak_as_one(made, role):
     heard = {("publish", name) for use, name in made["robot"] if use in ("publish", "subscribe")}
-    served = {(use, name) for use, name in made["robot"] if use == "reply" and "_node/" not in name}
-    served -= {(use, name) for use, name in served if "/simulated_robot/" in name or "_heartbeats/" in name}
+    served = {(use, name) for use, name in made["robot"] if use == "reply" and not re.search(EVERY_NODE_HAS, name)}
     assert allowed(role, heard | served) <= {("publish", "/rosout"), ("publish", "/parameter_events")}
 
 
@@ -103,6 +105,13 @@ def test_a_missing_enclave_is_one_line(tmp_path):
     done = subprocess.run(command(node), env=variables, capture_output=True, text=True, timeout=PATIENCE)
     assert (done.returncode, done.stderr.count("\n")) == (2, 1)
     assert f"the enclave /cbm_pop/robt of the keystore {tmp_path}" in done.stderr
+
+
+def test_a_client_with_a_missing_enclave_is_told_so(tmp_path, monkeypatch):
+    for name, value in role_environment(tmp_path, "operater").items():
+        monkeypatch.setenv(name, value)
+    with pytest.raises(InputError, match="the enclave /cbm_pop/operater of the keystore"):
+        PlannerClient()
 
 
 def make_keystore(folder):

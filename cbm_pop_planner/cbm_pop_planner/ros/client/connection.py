@@ -15,6 +15,7 @@ from cbm_pop_planner.coalition.messages import Heartbeat
 from cbm_pop_planner.model.errors import did_you_mean, shown
 from cbm_pop_planner.ros.wire import protocol
 from cbm_pop_planner.ros.wire.names import REPEATED
+from cbm_pop_planner.ros.wire.security import explaining_refusals
 
 FIRST_REPEAT = 2.0  # s that a reply may be overdue; DDS can lose one while discovery is under way
 _SILENCE = 3.0  # s without a heartbeat, after which another robot is asked
@@ -25,6 +26,7 @@ _POLL = 0.05
 class Connection:
     """It has a ROS context of its own. All its times are on the steady clock."""
 
+    @explaining_refusals()
     def __init__(self, via: str | None, coalition: str, timeout: float) -> None:
         self.coalition, self.timeout, self._via = coalition, timeout, via
         self._heard: dict[str, tuple[float, Heartbeat]] = {}
@@ -98,6 +100,7 @@ class Connection:
             client.remove_pending_request(future)
         return future.result()
 
+    @explaining_refusals()
     def _client(self, robot: str, kind: Any, service: str) -> Any:
         path = f"{self._heard[robot][1].address.rstrip('/')}/{service}"
         if path not in self._services:
