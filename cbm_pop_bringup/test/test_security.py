@@ -131,7 +131,7 @@ def test_under_enforce_only_an_operator_can_send_a_mission(tmp_path):
         return subprocess.run(words, cwd=tmp_path, env=os.environ | variables, capture_output=True, text=True)
 
     def send(variables, timeout):
-        return run(variables, "send", "mission.yaml", "--execute", "--timeout", str(timeout), "--output", "plan.json")
+        return run(variables, "send", "mission.yaml", "--execute", "--wait", str(timeout), "--output", "plan.json")
 
     if "built without security" in send(role_environment(keys, "viewer"), 0.1).stderr:
         pytest.skip("needs a Fast DDS with security, which the wheels do not have")
@@ -151,5 +151,5 @@ def test_under_enforce_only_an_operator_can_send_a_mission(tmp_path):
         assert as_operator.returncode == 0, as_operator.stderr
         assert read_plan(tmp_path / "plan.json").complete
         wait_for(lambda: log.read_text().count("simulated_robot]: finishes") == 4, "the work")
-        watched = run(role_environment(keys, "viewer"), "status", "--timeout", str(PATIENCE))
+        watched = run(role_environment(keys, "viewer"), "status", "--wait", str(PATIENCE))
         assert (watched.returncode, "errands" in watched.stdout) == (0, True), watched.stderr

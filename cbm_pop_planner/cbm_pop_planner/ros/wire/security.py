@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from itertools import pairwise
@@ -18,10 +19,14 @@ _FILES = ("cert.pem", "key.pem", "identity_ca.cert.pem", "permissions_ca.cert.pe
 @contextmanager
 def explaining_refusals(arguments: Sequence[str] = ()) -> Iterator[None]:
     """Around the making of a context, a node, or a node's topics and services. `arguments` may name an enclave."""
+    if os.environ.get("ROS_SECURITY_ENABLE") != "true":
+        yield
+        return
+    warnings.filterwarnings("ignore", "Failed to fini rosout publisher")  # of a node that was never made
     try:
         yield
     except rclpy_implementation.RCLError as error:
-        if os.environ.get("ROS_SECURITY_ENABLE") != "true" or "Couldn't parse" in str(error):
+        if "Couldn't parse" in str(error):
             raise
         raise InputError(f"SROS 2: {_cause(_enclave(arguments), str(error))}") from None
 
