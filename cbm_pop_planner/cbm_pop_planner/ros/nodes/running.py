@@ -82,5 +82,9 @@ def _spin(node: Node, stop: StopRequest) -> None:
     executor = SingleThreadedExecutor()
     executor.add_node(node)
     stop.wake = lambda: executor.create_task(lambda: None)
-    while rclpy.ok() and not stop.is_made:
-        executor.spin_once()
+    try:
+        while rclpy.ok() and not stop.is_made:
+            executor.spin_once()
+    finally:
+        stop.begin_clean_up()
+        executor.shutdown(timeout_sec=0)  # left to the garbage collector, it sometimes prints a traceback at exit
