@@ -13,8 +13,8 @@ from cbm_pop_planner.model.mission import Mission, Robot, Task
 from cbm_pop_planner.model.plan import Alternative, Plan, Step, Unassigned
 from cbm_pop_planner.plotting.picture import plot_plan
 from cbm_pop_planner.replanning.growth import add_tasks
-from cbm_pop_planner.replanning.remainder import RobotState
 from cbm_pop_planner.replanning.replan import replan
+from cbm_pop_planner.replanning.situation import RobotState
 from cbm_pop_planner.search.settings import SearchSettings
 from cbm_pop_planner.search.team import Progress
 from cbm_pop_planner.solving import solve

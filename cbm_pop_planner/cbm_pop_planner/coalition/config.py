@@ -17,10 +17,12 @@ class Config:
     replan_time: float = 0.2
     delay_tolerance: float = 0.1
     speedup: float = 1.0
+    failure_limit: int = 3
+    """How many different tasks a robot may fail in a row before it is taken out. 0 means any number."""
 
     def __post_init__(self) -> None:
         for key in (field.name for field in fields(self)):
-            if values.amount(getattr(self, key), (key,)) == 0:
+            if values.amount(getattr(self, key), (key,)) == 0 and key != "failure_limit":
                 raise InputError("must be above zero", (key,))
 
     @property

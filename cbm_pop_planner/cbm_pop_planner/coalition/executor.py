@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 import math
+import time
+from collections.abc import Callable
 from typing import NamedTuple
 
 from cbm_pop_planner.coalition.config import Config
-from cbm_pop_planner.coalition.messages import NO_EFFORT, Activity, Order, Outcome, Report
+from cbm_pop_planner.coalition.messages import Activity, Drive, Order, Outcome, Report
+from cbm_pop_planner.coalition.records import NO_EFFORT
 from cbm_pop_planner.model import effort
 from cbm_pop_planner.model.values import Position
+from cbm_pop_planner.replanning.pace import Leg
 
 _OUTCOMES_KEPT = 4  # missions
 
@@ -21,7 +25,7 @@ class Goal(NamedTuple):
 
 
 class Halt(NamedTuple):
-    """For the robot: the drive is no longer needed."""
+    """For the robot: its goal is no longer wanted."""
 
 
 class Reading(NamedTuple):
@@ -30,100 +34,164 @@ class Reading(NamedTuple):
     position: Position | None = None
     battery: float | None = None
     time_left: float | None = None
+    drive_time: float | None = None
 
 
 class Executor:
     """A task starts only on an order that names this executor's `ticket`, and ending a task uses the ticket up.
 
-    So an order that is repeated, late, or meant for an executor before a restart starts nothing.
+    So an order that is repeated, late, or meant for an executor before a restart starts nothing. `now` is the steady
+    clock, which judges silences. Goals are timed by `clock`, which stands still while a simulator is paused.
     """
 
-    def __init__(self, identity: int, config: Config, *, drives_ahead: bool) -> None:
+    def __init__(
+        self, identity: int, config: Config, *, drives_ahead: bool, clock: Callable[[], float] = time.monotonic
+    ) -> None:
         self.identity, self.ticket = identity, 0
-        self._config, self._drives_ahead = config, drives_ahead
+        self._config, self._drives_ahead, self._clock = config, drives_ahead, clock
         self._activity = Activity.IDLE
         self._order = Order(identity, 0)
         self._outcomes: dict[str, Outcome] = {}
-        self._reading = Reading()
-        self._battery_before: float | None = None
-        self._halting = False
-        self._began = self._read = self._ordered = 0.0
+        self._fault = ""
+        self._position: Position | None = None
+        self._battery: float | None = None
+        self._drive: Drive | None = None
+        self._leg: Leg | None = None
+        self._ordered = self._began = 0.0
+        self._halted: float | None = None
+        # These count seconds of mission time from the latest goal's beginning.
+        self._took = self._battery_read = 0.0
+        self._ends: float | None = None
         self._reported: tuple[float, Report | None] = (-math.inf, None)
 
     def on_order(self, order: Order, now: float) -> Goal | Halt | None:
-        if (order.executor, order.ticket) != (self.identity, self.ticket) or self._activity == Activity.WORKING:
+        if (order.executor, order.ticket) != (self.identity, self.ticket):
             return None
         self._ordered = now
         same = _destination(order) == _destination(self._order)
+        # A robot has one goal at a time: another is sent only after the result of the last, even of a halted one.
+        if self._activity == Activity.WORKING:
+            return self._halt(now) if same and order.stop else None
         if self._activity == Activity.DRIVING:
-            return None if same else self._halt()
-        if order.start and order.task is not None:
-            arrived = same and self._activity == Activity.ARRIVED and self._drives_ahead
-            return self._begin(order._replace(drive=NO_EFFORT) if arrived else order, Activity.WORKING, now)
-        if order.task is None and order.home is None:
+            return None if same else self._halt(now)
+        if order.task is not None and (order.stop or order.hold or (order.start and self._fault)):
+            # Using up the ticket is the proof that the task never began, and never will on that record.
+            self._activity = Activity.IDLE
+            why = "the mission was paused before it began" if order.hold else self._fault
+            self._end_task(order, Outcome(order.task.name, self.ticket, False, why, excused=not order.stop))
+        elif order.task is not None and order.start:
+            return self._begin(order, Activity.WORKING)
+        elif order.task is None and order.home is None:
             self._activity = Activity.IDLE
         elif not same or self._activity == Activity.IDLE:
             travels = order.drive.time > 0 or order.drive.energy > 0
-            return self._begin(order, Activity.DRIVING if self._drives_ahead and travels else Activity.ARRIVED, now)
+            return self._begin(order, Activity.DRIVING if self._drives_ahead and travels else Activity.ARRIVED)
         return None
 
-    def on_feedback(self, reading: Reading, now: float) -> None:
-        known = self._reading
-        battery = known.battery if reading.battery is None else reading.battery
-        self._reading, self._read = Reading(reading.position or known.position, battery, reading.time_left), now
+    def on_reading(self, reading: Reading, now: float) -> None:
+        """From the robot's own topics, at any time."""
+        self._position = reading.position or self._position
+        if reading.battery is not None:
+            self._battery, self._battery_read = reading.battery, self._elapsed()
 
-    def on_result(self, succeeded: bool, detail: str, reading: Reading) -> None:
+    def on_feedback(self, reading: Reading, now: float) -> None:
+        self.on_reading(reading, now)
+        self._ends = None if reading.time_left is None else self._elapsed() + reading.time_left
+
+    def on_fault(self, fault: str) -> None:
+        """Why the robot cannot work now, or nothing once it can again."""
+        self._fault = fault
+
+    def on_result(self, succeeded: bool, detail: str, reading: Reading, *, rejected: bool = False) -> None:
         """The goal has ended. A drive that failed is left to the task's own goal, which can fail and be counted."""
         order, worked = self._order, self._activity == Activity.WORKING
-        expected = self._expected(worked) if succeeded else self._reading
-        battery = expected.battery if reading.battery is None else reading.battery
-        self._reading = Reading(reading.position or expected.position, battery)
-        self._activity = Activity.IDLE if worked or self._halting else Activity.ARRIVED
+        self._took = 0.0 if rejected else self._elapsed()
+        # Nothing says how far a failed try got. Counting all of it keeps a battery from being overrated.
+        cut_short = rejected or (not succeeded and not worked)
+        self._battery = self._battery_at(self._took if cut_short else math.inf)
+        if not cut_short:
+            self._position, self._drive = self._where_it_ends(succeeded), None
+        if succeeded and order.drive.time > 0:
+            self._leg = self._measured_leg(reading)
+        self._activity = Activity.IDLE if worked or self._halted is not None else Activity.ARRIVED
+        self._halted = self._ends = None
+        self.on_reading(reading, 0.0)
         if worked and order.task is not None:
-            others = [entry for entry in self._outcomes.items() if entry[0] != order.mission_id]
-            outcome = Outcome(order.task.name, self.ticket, succeeded, detail)
-            self._outcomes = dict([*others, (order.mission_id, outcome)][-_OUTCOMES_KEPT:])
-            self.ticket += 1
+            excused, drive_time = bool(self._fault), reading.drive_time if order.drive.time > 0 else None
+            detail = detail or ("" if succeeded else self._fault)
+            self._end_task(
+                order, Outcome(order.task.name, self.ticket, succeeded, detail, excused, self._leg, drive_time)
+            )
 
     def step(self, now: float) -> list[Report | Halt]:
+        # A task is finished whatever becomes of the planner node; a drive to one that nobody confirms is not.
         abandoned = self._activity == Activity.DRIVING and now - self._ordered > 2 * self._config.peer_timeout
-        halt = self._halt() if abandoned else None
+        halt = self._halt(now) if abandoned else None
         sent, last = self._reported
         report = self._report(last.sequence + 1 if last else 0, now)
-        if (
-            halt is None
-            and last is not None
-            and report.change_key == last.change_key
-            and now - sent < self._config.period
-        ):
+        is_repeat = last is not None and report.change_key == last.change_key
+        if halt is None and is_repeat and now - sent < self._config.period:
             return []
         self._reported = (now, report)
         return [report] if halt is None else [report, halt]
 
-    def _begin(self, order: Order, activity: Activity, now: float) -> Goal | None:
-        known = self._reading if order.mission_id == self._order.mission_id else Reading()
-        self._order, self._activity, self._began, self._halting = order, activity, now, False
+    def _begin(self, order: Order, activity: Activity) -> Goal | None:
+        if order.mission_id != self._order.mission_id and not order.live_state:
+            self._position = self._battery = self._drive = None
+        if self._battery is None:
+            self._battery = order.battery
+        origin = self._position or order.origin
         if activity == Activity.ARRIVED:
-            self._reading = known
+            self._order, self._activity, self._position, self._drive = order, activity, origin, None
             return None
-        self._reading, self._battery_before = Reading(battery=known.battery), known.battery
+        if activity == Activity.DRIVING:
+            order = order._replace(work=NO_EFFORT)
+        self._order, self._activity, self._began, self._battery_read = order, activity, self._clock(), 0.0
+        self._position, self._drive = None, Drive(origin, order.task.position if order.task else order.home)
+        if order.drive.time > 0:
+            self._leg = None
         return Goal(order, drive_only=activity == Activity.DRIVING)
 
-    def _halt(self) -> Halt | None:
-        halting, self._halting = self._halting, True
-        return None if halting else Halt()
+    def _halt(self, now: float) -> Halt | None:
+        if self._halted is not None:
+            return None
+        self._halted = now
+        return Halt()
 
-    def _expected(self, worked: bool) -> Reading:
-        order, battery = self._order, self._battery_before
-        if battery is not None and self._reading.battery is not None:
-            battery = min(max(battery - order.drive.energy - order.work.energy * worked, 0.0), self._reading.battery)
-        position = order.home
-        if order.task is not None:
-            position = effort.exit_position(order.task) if worked else order.task.position
-        return Reading(position, self._reading.battery if battery is None else battery)
+    def _end_task(self, order: Order, outcome: Outcome) -> None:
+        others = [entry for entry in self._outcomes.items() if entry[0] != order.mission_id]
+        self._outcomes = dict([*others, (order.mission_id, outcome)][-_OUTCOMES_KEPT:])
+        self.ticket, self._leg = self.ticket + 1, None
+
+    def _has_goal(self) -> bool:
+        return self._activity in (Activity.DRIVING, Activity.WORKING)
+
+    def _elapsed(self) -> float:
+        return max(self._clock() - self._began, 0.0) * self._config.speedup if self._has_goal() else self._took
+
+    def _where_it_ends(self, succeeded: bool) -> Position | None:
+        task = self._order.task
+        if not succeeded:
+            return self._position or (task.position if task else None)
+        if task is None:
+            return self._order.home
+        return effort.exit_position(task) if self._activity == Activity.WORKING else task.position
+
+    def _measured_leg(self, reading: Reading) -> Leg:
+        """Unless the robot says how long it drove, that is whatever the work does not account for."""
+        real = max(self._took - self._order.work.time, 0.0) if reading.drive_time is None else reading.drive_time
+        return Leg(self._order.drive.time, real)
+
+    def _battery_at(self, seconds: float) -> float | None:
+        """The last reading, less what the goal takes by the plan between that moment and this one."""
+        if self._battery is None:
+            return None
+        return max(
+            self._battery - _energy_until(self._order, seconds) + _energy_until(self._order, self._battery_read), 0.0
+        )
 
     def _report(self, sequence: int, now: float) -> Report:
-        position, battery, left = self._reading
+        elapsed, working = self._elapsed(), self._activity == Activity.WORKING
         return Report(
             self.identity,
             sequence,
@@ -131,12 +199,26 @@ class Executor:
             self._activity,
             self._drives_ahead,
             *_destination(self._order),
-            elapsed=now - self._began if self._activity != Activity.IDLE else 0.0,
-            time_left=None if left is None else max(left - (now - self._read) * self._config.speedup, 0.0),
-            position=position,
-            battery=battery,
+            elapsed=elapsed,
+            time_left=None if self._ends is None else max(self._ends - elapsed, 0.0),
+            position=self._position,
+            battery=self._battery_at(elapsed) if self._activity == Activity.DRIVING else self._battery,
             outcomes=self._outcomes,
+            battery_after=self._battery_at(math.inf) if working else None,
+            drive=self._drive,
+            fault=self._fault,
+            stuck=working and self._halted is not None and now - self._halted > self._config.peer_timeout,
         )
+
+
+def _energy_until(order: Order, seconds: float) -> float:
+    """What an order's goal has taken after so many seconds: first the drive, and then the work."""
+    used = 0.0
+    for part in (order.drive, order.work):
+        if seconds > 0:
+            used += part.energy * (1.0 if seconds >= part.time else seconds / part.time)
+        seconds -= part.time
+    return used
 
 
 def _destination(order: Order) -> tuple[str, str]:

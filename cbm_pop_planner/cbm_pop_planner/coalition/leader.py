@@ -4,24 +4,30 @@ from __future__ import annotations
 
 import math
 import random
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
-from cbm_pop_planner.coalition import changes, tracking
+from cbm_pop_planner.coalition import changes, retiring, review, robot_records, rounds, starting, team, tracking
 from cbm_pop_planner.coalition.config import Config
-from cbm_pop_planner.coalition.ledger import ABANDONED, Decision, Ledger, MissionSpec, Voter
-from cbm_pop_planner.coalition.messages import Change, Report
+from cbm_pop_planner.coalition.ledger import ABANDONED, Decision, Ledger, Round, Voter
+from cbm_pop_planner.coalition.messages import Change
 from cbm_pop_planner.coalition.peers import Peers
+from cbm_pop_planner.coalition.records import Attempt
 from cbm_pop_planner.coalition.replica import Replica
+from cbm_pop_planner.coalition.robot_records import Reports, RobotRecords
 from cbm_pop_planner.coalition.round_search import RoundSearch
-from cbm_pop_planner.model import limits
-from cbm_pop_planner.model.errors import shown
 from cbm_pop_planner.model.evaluation import routes_of
 from cbm_pop_planner.model.mission import Robot
 
 _REPLAN_SIZE = 256  # tasks; the time for a replan grows in proportion above that
 _REVIEW_TIME = 2e-3  # s for each task, between two checks that the plan still holds
 _LEAST_RESTART = 1.0  # s that a round gets again when it loses a robot, if it had as much
+_FEW = 8  # added tasks, for which the plan needs little more than their insertion
+_CHANGES_AT_ONCE = 32  # each makes the mission anew, and the node must go on listening
+# Shares of the time for a replan:
+_FEW_SHARE = 0.35  # for the team, to add a few tasks
+_ALONE_SHARE = 0.1  # for the leader, to add a few tasks to a standing mission
+_LEAST_SHARE = 0.25  # for a round that gives way to a change, or begins again
+_REST = 10  # between two rounds that only improve the plan, so that a stream of work leaves robots their processors
 
 
 def new_id(rng: random.Random) -> int:
@@ -35,26 +41,34 @@ class OtherMissions:
     decided: int
     is_current: bool
     is_queued: bool
+    robots: RobotRecords = field(default_factory=dict)
 
 
 class Leader:
     def __init__(self, replica: Replica, peers: Peers, config: Config, rng: random.Random) -> None:
         self.inbox: dict[str, Change] = {}
         self._replica, self._peers, self._config, self._rng = replica, peers, config, rng
-        self._reviewed = -math.inf
+        self._review = review.Review(config)
+        self._first_turn = self._wake = math.inf
+        self._improved = -math.inf
 
-    def next_version(
-        self, round_search: RoundSearch | None, other_missions: OtherMissions, now: float
-    ) -> Ledger | None:
-        """To follow the held version, which is agreed; None if there is nothing to write."""
+    def next_version(self, search: RoundSearch | None, others: OtherMissions, now: float) -> Ledger | None:
+        """To follow the latest version, which is agreed; None if there is nothing to write."""
         before = self._replica.current(now)
         ledger = self._with_voters(before)
         reports = self._reports(ledger)
-        if not ledger.cancelled and ledger.round is not None:
-            ledger = self._during_round(ledger, reports, round_search, other_missions, now)
-        elif not ledger.cancelled:
-            ledger = self._between_rounds(ledger, reports, other_missions, now)
+        self._first_turn, self._wake = min(self._first_turn, now), math.inf
+        if ledger.cancelled or self._awaits_executors(ledger, reports, now):
+            pass
+        elif ledger.round is not None:
+            ledger = self._during_round(ledger, reports, search, others, now)
+        else:
+            ledger = self._between_rounds(ledger, reports, others, now)
         return None if ledger is before else ledger
+
+    def wake_in(self, now: float) -> float | None:
+        """Seconds until the clock alone gives this leader something to write."""
+        return self._wake - now if now < self._wake < math.inf else None
 
     def _with_voters(self, ledger: Ledger) -> Ledger:
         """Without the silent ones, and with the team's nodes that have come."""
@@ -69,121 +83,159 @@ class Leader:
         voters.sort(key=lambda voter: voter.node != self._peers.node)
         return ledger if tuple(voters) == ledger.voters else replace(ledger, voters=tuple(voters))
 
-    def _reports(self, ledger: Ledger) -> dict[str, Report]:
+    def _reports(self, ledger: Ledger) -> Reports:
         reports = ((voter.name, self._peers.report_of(voter.node)) for voter in ledger.voters)
-        return {name: report for name, report in reports if report} if ledger.options.execute else {}
+        return {name: report for name, report in reports if report}
 
-    def _able(self, ledger: Ledger, reports: Mapping[str, Report]) -> dict[str, Robot]:
-        """The robots that can be given work."""
-        known, live = {robot.name: robot for robot in ledger.spec.robots}, self._peers.robots()
-        able = {}
-        for name, node in ledger.voters:
-            if name in ledger.out or (ledger.options.execute and name not in reports):
-                continue
-            if name not in known and len(known) < limits.MAX_ROBOTS and _may_join(ledger.spec, live[node]):
-                known[name] = live[node]
-            if name in known:
-                able[name] = known[name]
-        return able
+    def _awaits_executors(self, ledger: Ledger, reports: Reports, now: float) -> bool:
+        """Nodes that have just restarted have yet to hear their executors, whose tasks are not lost for that."""
+        if now - self._first_turn >= self._config.peer_timeout:
+            return False
+        return any(voter.name in ledger.running and voter.name not in reports for voter in ledger.voters)
+
+    def _able(self, ledger: Ledger, reports: Reports) -> dict[str, Robot]:
+        return team.able_robots(ledger, reports, self._peers.robots())
 
     def _during_round(
-        self,
-        ledger: Ledger,
-        reports: Mapping[str, Report],
-        round_search: RoundSearch | None,
-        other_missions: OtherMissions,
-        now: float,
+        self, ledger: Ledger, reports: Reports, search: RoundSearch | None, others: OtherMissions, now: float
     ) -> Ledger:
         round_ = ledger.round
         assert round_ is not None
         if ledger.decision is None and any(change.abandon for change in self.inbox.values()):
             return replace(ledger, round=None, cancelled=True, cause=ABANDONED)
-        lost = sorted(set(ledger.team) - self._able(ledger, reports).keys())
-        if lost:
-            limit = round_.time_limit
-            left = max(round_.time_left, min(limit, _LEAST_RESTART))
-            ledger, _ = tracking.take_reports(ledger, reports)
-            return self._open_round(ledger, reports, f"{shown(lost[0])} was lost", limit, left)
-        if round_search is None or round_search.round_id != round_.id or not round_search.search.finished:
-            return ledger
-        # Hearing from each robot at the end also shows that none died too late to be missed.
-        others = [v.node for v in ledger.voters if v.name in ledger.team and v.node != self._peers.node]
-        replica_states = self._replica.replica_states
-        if not all(node in replica_states and replica_states[node].searched == round_.id for node in others):
-            return ledger
-        self._reviewed = now
-        return self._carry_on(self._decide(ledger, round_search, other_missions), reports, other_missions)
+        # The round's problem must not change under it. Whatever would change it begins the round again.
+        ledger, cause = tracking.take_reports(ledger, reports, self._config)
+        departure = team.departure(ledger, reports, self._able(ledger, reports))
+        if cause or departure:
+            least = min(round_.time_limit, _LEAST_RESTART) if departure else _LEAST_SHARE * round_.time_limit
+            again = replace(round_, time_left=max(round_.time_left, least), optional=False, any_robot=frozenset())
+            return self._open_round(ledger, reports, departure or cause, again)
+        if search is None or search.round_id != round_.id:
+            return self._start_tasks(ledger, reports, now)
+        if round_.optional and self.inbox and self._has_had_its_turn(round_, now):
+            ledger = self._decide(ledger, reports, search, others) if search.search.best() else ledger
+            return self._between_rounds(replace(ledger, round=None), reports, others, now)
+        if not search.search.finished or not self._have_all_searched(ledger, round_):
+            return self._start_tasks(ledger, reports, now)
+        self._review.put_off(ledger, reports, now)
+        return self._carry_on(self._decide(ledger, reports, search, others), reports, others, now)
 
-    def _decide(self, ledger: Ledger, round_search: RoundSearch, other_missions: OtherMissions) -> Ledger:
+    def _has_had_its_turn(self, round_: Round, now: float) -> bool:
+        left = round_.time_left - (1 - _LEAST_SHARE) * round_.time_limit
+        self._wake = now + left
+        return left <= 0
+
+    def _have_all_searched(self, ledger: Ledger, round_: Round) -> bool:
+        """Hearing from each robot at the end also shows that none died too late to be missed."""
+        others = (v.node for v in ledger.voters if v.name in ledger.team and v.node != self._peers.node)
+        states = self._replica.replica_states
+        return round_.alone or all(node in states and states[node].searched == round_.id for node in others)
+
+    def _decide(self, ledger: Ledger, reports: Reports, search: RoundSearch, others: OtherMissions) -> Ledger:
+        round_ = ledger.round
+        assert round_ is not None
         try:
-            plan = round_search.search.plan()
+            plan = search.search.plan()
         except RuntimeError as error:
             return replace(ledger, round=None, cancelled=True, cause=str(error))
+        if not round_.any_robot and (left_out := rounds.left_out_by_avoiding(ledger, round_, plan)):
+            again = replace(round_, time_left=round_.time_limit, any_robot=left_out)
+            return self._open_round(ledger, reports, ledger.cause, again)
         if ledger.decision is not None or ledger.options.execute:
             plan = replace(plan, front=())
         front = tuple(routes_of(ledger.spec.mission, point.schedules) for point in plan.front)
-        revision = ledger.decision.revision + 1 if ledger.decision else 1
-        decision = Decision(new_id(self._rng), revision, other_missions.decided + 1, plan, front)
+        decision = Decision(
+            new_id(self._rng), ledger.revision + 1, others.decided + 1, plan, front, round_.opened, round_.alone
+        )
         return replace(ledger, round=None, decision=decision)
 
-    def _between_rounds(
-        self, ledger: Ledger, reports: Mapping[str, Report], other_missions: OtherMissions, now: float
-    ) -> Ledger:
-        ledger, cause = tracking.take_reports(ledger, reports)
-        while self.inbox:
-            change = self.inbox.pop(next(iter(self.inbox)))
-            if not change.abandon and changes.is_new(ledger, change):
-                ledger, changed = changes.apply(ledger, change, new_id(self._rng))
-                cause = changed or cause
-        if ledger.options.execute:
-            cause = cause or self._team_change(ledger, reports, other_missions) or self._review(ledger, reports, now)
-        if not cause:
-            return self._carry_on(ledger, reports, other_missions)
-        seconds = self._config.replan_time * max(1.0, len(ledger.spec.source.tasks) / _REPLAN_SIZE)
-        return self._open_round(ledger, reports, cause, seconds, seconds)
-
-    def _team_change(self, ledger: Ledger, reports: Mapping[str, Report], other_missions: OtherMissions) -> str:
-        assert ledger.decision is not None
-        able, team = self._able(ledger, reports).keys(), set(ledger.team)
-        if team - able and ledger.upcoming:
-            return f"{shown(min(team - able))} was lost"
-        if able - team and (ledger.upcoming or (other_missions.is_current and _has_unplanned_work(ledger))):
-            return f"{shown(min(able - team))} has joined"
-        return ""
-
-    def _review(self, ledger: Ledger, reports: Mapping[str, Report], now: float) -> str:
-        interval = max(self._config.lease, _REVIEW_TIME * len(ledger.spec.source.tasks))
-        if not ledger.started or not ledger.upcoming or now - self._reviewed < interval:
-            return ""
-        self._reviewed = now
-        return tracking.what_broke(
-            ledger, reports, self._config.delay_tolerance, self._config.peer_timeout * ledger.speedup
-        )
-
-    def _carry_on(self, ledger: Ledger, reports: Mapping[str, Report], other_missions: OtherMissions) -> Ledger:
-        if not ledger.options.execute or (other_missions.is_queued and not ledger.started):
+    def _between_rounds(self, ledger: Ledger, reports: Reports, others: OtherMissions, now: float) -> Ledger:
+        if ledger.cancelled:
             return ledger
-        return tracking.start_tasks(ledger if ledger.started else replace(ledger, started=True), reports)
+        if ledger.options.open and retiring.is_due(ledger):
+            ledger = retiring.retire(ledger, new_id(self._rng))
+        ledger, cause = tracking.take_reports(ledger, reports, self._config)
+        ledger, asked, few_added = self._take_changes(ledger)
+        if ledger.options.execute:
+            ledger, found = self._follow_execution(ledger, reports, others, now, bool(cause or asked))
+            cause = cause or found
+        seconds = self._config.replan_time * max(1.0, len(ledger.spec.source.tasks) / _REPLAN_SIZE)
+        if asked and few_added and not cause:
+            share = _ALONE_SHARE if ledger.standing else _FEW_SHARE
+            return self._open_round(ledger, reports, asked, _round(share * seconds, alone=ledger.standing))
+        if asked or cause:
+            return self._open_round(ledger, reports, asked or cause, _round(seconds))
+        is_rested = now - self._improved >= _REST * seconds and not self.inbox
+        if is_rested and ledger.decision and ledger.decision.quick and (ledger.upcoming or ledger.has_unplanned_work):
+            self._improved = now
+            return self._open_round(ledger, reports, ledger.cause, _round(seconds, optional=True))
+        return self._carry_on(ledger, reports, others, now)
 
-    def _open_round(
-        self, ledger: Ledger, reports: Mapping[str, Report], cause: str, time_limit: float, time_left: float
-    ) -> Ledger:
+    def _take_changes(self, ledger: Ledger) -> tuple[Ledger, str, bool]:
+        """Also gives the cause for a round, and whether that is only to add a few tasks."""
+        cause, added = "", 0.0
+        for request_id in list(self.inbox)[:_CHANGES_AT_ONCE]:
+            change = self.inbox.pop(request_id)
+            if not change.abandon and changes.is_new(ledger, change):
+                ledger, changed = changes.apply(ledger, change, new_id(self._rng), self._ended)
+                cause = changed or cause
+                if changed:
+                    added += len(change.add) if change.add and not change.robots else math.inf
+        return ledger, cause, added <= (_FEW * _CHANGES_AT_ONCE if ledger.standing else _FEW)
+
+    def _ended(self, task: str) -> Attempt | None:
+        latest = self._replica.latest
+        return next((a for a in reversed(latest.attempts if latest else ()) if a.task == task and a.final), None)
+
+    def _follow_execution(
+        self, ledger: Ledger, reports: Reports, others: OtherMissions, now: float, is_replanned: bool
+    ) -> tuple[Ledger, str]:
+        """Also gives a cause for a round, if the team or the robots' progress calls for one."""
+        if not ledger.started and not others.is_queued:
+            heir = robot_records.inherit(ledger, others.robots)
+            if heir is not ledger and not ledger.spec.listed:
+                return rounds.at_live_positions(heir, reports, new_id(self._rng)), "the mission before it has ended"
+            ledger = heir
+        able = self._able(ledger, reports)
+        cause = team.departure(ledger, reports, able) if ledger.upcoming else ""
+        arrival = team.arrival(ledger, able)
+        if arrival and (ledger.upcoming or ((others.is_current or ledger.standing) and ledger.has_unplanned_work)):
+            cause = cause or arrival
+        interval = max(self._config.lease, _REVIEW_TIME * len(ledger.spec.source.tasks))
+        is_due = not (cause or is_replanned) and self._review.is_due(interval, now)
+        if ledger.options.open and (is_due or is_replanned):
+            ledger = retiring.drop_hopeless(retiring.settle_lost(ledger, reports))
+        return ledger, self._review.cause(ledger, reports, now) if is_due else cause
+
+    def _carry_on(self, ledger: Ledger, reports: Reports, others: OtherMissions, now: float) -> Ledger:
+        if not ledger.options.execute or ledger.paused:
+            return ledger
+        if not ledger.started:
+            # Its plan must first be made again from where the missions before it have left the robots.
+            if others.is_queued or ledger.round or robot_records.inherit(ledger, others.robots) is not ledger:
+                return ledger
+            ledger = replace(ledger, started=True)
+        return self._start_tasks(ledger, reports, now)
+
+    def _start_tasks(self, ledger: Ledger, reports: Reports, now: float) -> Ledger:
+        # A change waits for the end of a round, but what it is to prevent must not happen meanwhile.
+        if not ledger.started or ledger.paused or any(map(changes.holds_back_work, self.inbox.values())):
+            return ledger
+        ledger, due = starting.start_tasks(ledger, reports)
+        self._wake = min(self._wake if self._wake > now else math.inf, now + (due - ledger.time) / ledger.speedup)
+        return ledger
+
+    def _open_round(self, ledger: Ledger, reports: Reports, cause: str, round_: Round) -> Ledger:
         able, spec = self._able(ledger, reports), ledger.spec
         known = {robot.name for robot in spec.robots}
         newcomers = [robot for name, robot in able.items() if name not in known]
         if newcomers:
             source = self._peers.with_sites(spec.source, [robot.name for robot in newcomers])
-            spec = MissionSpec(new_id(self._rng), source, (*spec.robots, *newcomers))
+            spec = replace(spec, id=new_id(self._rng), source=source, robots=(*spec.robots, *newcomers))
         ledger = replace(ledger, spec=spec, team=tuple(sorted(able)), cause=cause)
-        return replace(ledger, round=tracking.snapshot(ledger, reports, new_id(self._rng), time_limit, time_left))
+        round_ = replace(round_, id=new_id(self._rng), grace=review.grace(ledger, self._config))
+        return replace(ledger, round=rounds.begin(ledger, reports, round_, self._config.period / 2))
 
 
-def _may_join(spec: MissionSpec, robot: Robot) -> bool:
-    """A robot that travels needs a position for every task that it can do."""
-    if spec.listed:
-        return False
-    return robot.position is None or not any(t.position is None and robot.can_do(t) for t in spec.source.tasks)
-
-
-def _has_unplanned_work(ledger: Ledger) -> bool:
-    return ledger.decision is not None and any(ledger.is_open(u.task) for u in ledger.decision.plan.unassigned)
+def _round(seconds: float, *, alone: bool = False, optional: bool = False) -> Round:
+    return Round(id=0, time_limit=seconds, time_left=seconds, alone=alone, optional=optional)

@@ -4,18 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from enum import IntEnum
 from functools import cached_property
 from typing import NamedTuple
 
-from cbm_pop_planner.model.mission import Mission, Robot
-from cbm_pop_planner.model.plan import Plan, Routes
+from cbm_pop_planner.coalition.records import Attempt, RecordState, RobotRecord, Stop, TaskRecord
+from cbm_pop_planner.model.effort import RobotTravel, travel_of
+from cbm_pop_planner.model.mission import Mission, Robot, Task
+from cbm_pop_planner.model.plan import Plan, Routes, Step
 from cbm_pop_planner.model.site import Fleet
-from cbm_pop_planner.replanning.remainder import Heading, RobotState
+from cbm_pop_planner.replanning.pace import Pace, learn
+from cbm_pop_planner.replanning.situation import Heading, RobotState
 
 NODE_BITS = 40  # a term has its owner's node number in these low bits
-RECEIPTS_KEPT = 64
+RECEIPTS_KEPT = 512
 ABANDONED = "the goal was cancelled"
+_AS_DESCRIBED = RobotRecord()
 
 
 class Version(NamedTuple):
@@ -40,6 +43,10 @@ class Options:
     execute: bool = False
     max_retries: int = 1
     retry_lost: bool = False
+    open: bool = False
+    """A standing mission: it takes tasks until it is closed, and holds only those that have not ended."""
+    task_timeout: float = 0.0
+    """Seconds past its expected finish at which a task is stopped and counts as failed. 0 means never."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +76,10 @@ class Decision:
     """Orders decisions across missions."""
     plan: Plan
     front: tuple[Routes, ...] = ()
+    time: float = 0.0
+    """The mission time from which it was planned."""
+    quick: bool = False
+    """Whether the leader made it alone, so that the team may still improve on it."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -81,27 +92,19 @@ class Round:
     opened: float = 0.0
     states: Mapping[str, RobotState] = field(default_factory=dict)
     headings: Mapping[str, Heading] = field(default_factory=dict)
-
-
-class RecordState(IntEnum):
-    RUNNING = 0
-    DONE = 1
-    FAILED = 2
-    LOST = 3
-    CANCELLED = 4
-
-
-class TaskRecord(NamedTuple):
-    """The last thing that happened to a task. `executor` and `ticket` name the one start that it permits."""
-
-    state: RecordState
-    robot: str = ""
-    executor: int = 0
-    ticket: int = 0
-    failures: int = 0
-    start: float = 0.0
-    finish: float = 0.0
-    detail: str = ""
+    fixed: Mapping[str, tuple[Step, ...]] = field(default_factory=dict)
+    """By robot, its running task and those that it may begin during the round."""
+    paces: Mapping[str, Pace] = field(default_factory=dict)
+    no_drive_ahead: tuple[str, ...] = ()
+    overdue: tuple[str, ...] = ()
+    """The robots whose running tasks are."""
+    any_robot: frozenset[str] = frozenset()
+    """The tasks that may go even to a robot that is overdue or has failed them, since no other had room."""
+    grace: float = 0.0
+    alone: bool = False
+    """Whether only the leader searches."""
+    optional: bool = False
+    """Whether it only improves the plan, and so gives way to a change."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -117,7 +120,6 @@ class Ledger:
     founded: int
     spec: MissionSpec
     team: tuple[str, ...]
-    out: frozenset[str] = frozenset()
     round: Round | None = None
     cause: str = ""
     decision: Decision | None = None
@@ -128,41 +130,108 @@ class Ledger:
     changes: int = 0
     receipts: Mapping[str, str] = field(default_factory=dict)
     """The error, or nothing, that each of the latest changes met."""
+    paused: bool = False
+    closed: bool = False
+    robots: Mapping[str, RobotRecord] = field(default_factory=dict)
+    attempts: tuple[Attempt, ...] = ()
+    """The end of the mission's history, which has had `attempt_count` entries in all."""
+    attempt_count: int = 0
+    retired_done: int = 0
+    """How many of the tasks that a standing mission no longer holds were done, and how many were not."""
+    retired_not_done: int = 0
 
     def aged(self, steady: float, clock: float) -> Ledger:
         """The same version some seconds later. A round goes by the steady clock, and mission time by the ROS clock."""
         left = self.round and replace(self.round, time_left=self.round.time_left - steady)
-        return replace(self, time=self.time + clock * self.speedup * self.started, round=left)
+        aged = replace(self, time=self.time + clock * self.speedup * self.started, round=left)
+        # Nodes age a version at every step, and none of this depends on the time.
+        vars(aged).update({key: getattr(self, key) for key in ("in_hand", "running", "next_steps", "upcoming", "out")})
+        return aged
+
+    @property
+    def standing(self) -> bool:
+        return self.options.open and not self.closed
+
+    @property
+    def revision(self) -> int:
+        return self.decision.revision if self.decision else 0
+
+    @property
+    def at_rest(self) -> bool:
+        """Whether the mission is over, unless something changes."""
+        if self.cancelled or self.round is not None:
+            return self.cancelled
+        return not self.options.execute or not (self.upcoming or self.running or self.standing)
+
+    def task(self, name: str) -> Task:
+        return self.spec.mission.tasks[self.spec.mission._task_index[name]]
 
     def is_open(self, task: str) -> bool:
-        """Whether the task may still be started."""
+        """Whether the task may still be started: it never was, or its robot said that it failed, or the user has
+        declared that doing a lost task twice is harmless."""
         record = self.records.get(task)
         if record is None:
             return True
         if record.state == RecordState.FAILED:
             return record.failures <= self.options.max_retries
-        return record.state == RecordState.LOST and self.options.retry_lost
+        return record.state == RecordState.LOST and self.options.retry_lost and record.stop != Stop.CANCELLED
 
     def is_done(self, task: str) -> bool:
         return task in self.records and self.records[task].state == RecordState.DONE
 
+    def is_given_up(self, task: str) -> bool:
+        """Whether it is not done, and nothing can change that."""
+        return not (self.is_open(task) or self.is_done(task) or task in self.in_hand)
+
+    def failures(self, task: str) -> int:
+        return self.records[task].failures if task in self.records else 0
+
+    @cached_property
+    def in_hand(self) -> tuple[str, ...]:
+        """The tasks on which a robot has yet to report."""
+        unreported = (RecordState.RUNNING, RecordState.LOST)
+        return tuple(task for task, record in self.records.items() if record.state in unreported)
+
     @cached_property
     def running(self) -> Mapping[str, str]:
         """The task in each busy robot's hands."""
-        return {record.robot: task for task, record in self.records.items() if record.state == RecordState.RUNNING}
+        records = ((task, self.records[task]) for task in self.in_hand)
+        return {record.robot: task for task, record in records if record.state == RecordState.RUNNING}
+
+    @cached_property
+    def next_steps(self) -> Mapping[str, Step]:
+        """The next step in the plan, of each robot that has one."""
+        schedules = self.decision.plan.schedules if self.decision and not self.cancelled else {}
+        firsts = ((robot, next((s for s in steps if self.is_open(s.task)), None)) for robot, steps in schedules.items())
+        return {robot: step for robot, step in firsts if step is not None}
 
     @cached_property
     def upcoming(self) -> Mapping[str, str]:
-        """The next task in the plan, of each robot that has one."""
-        schedules = self.decision.plan.schedules if self.decision and not self.cancelled else {}
-        firsts = (
-            (robot, next((s.task for s in steps if self.is_open(s.task)), None)) for robot, steps in schedules.items()
-        )
-        return {robot: task for robot, task in firsts if task is not None}
+        return {robot: step.task for robot, step in self.next_steps.items()}
 
     @property
-    def at_rest(self) -> bool:
-        """Whether nothing more will happen unless something changes."""
-        if self.cancelled or self.round is not None:
-            return self.cancelled
-        return not self.options.execute or not (self.upcoming or self.running)
+    def has_unplanned_work(self) -> bool:
+        return self.decision is not None and any(self.is_open(entry.task) for entry in self.decision.plan.unassigned)
+
+    def robot(self, name: str) -> Robot:
+        return self.spec.mission.robots[self.spec.mission._robot_index[name]]
+
+    def travel(self, name: str) -> RobotTravel:
+        return travel_of(self.spec.mission, self.robot(name))
+
+    def robot_record(self, name: str) -> RobotRecord:
+        """What counts here of the robot's own state. A mission that lists its robots takes them as written."""
+        record = self.robots.get(name, _AS_DESCRIBED)
+        return record if record.mission_id == self.mission_id or not self.spec.listed else _AS_DESCRIBED
+
+    def last_task(self, name: str) -> str:
+        record = self.robot_record(name)
+        return record.last_task if record.mission_id == self.mission_id else ""
+
+    def pace(self, name: str) -> Pace:
+        return learn(self.robot_record(name).legs)
+
+    @cached_property
+    def out(self) -> frozenset[str]:
+        """The robots that are out of service."""
+        return frozenset(name for name in self.robots if self.robot_record(name).out)

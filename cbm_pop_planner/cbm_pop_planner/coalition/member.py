@@ -92,6 +92,11 @@ class Member:
         """Whether any peer's heartbeat may let this node go on. Otherwise only a leader's news is pressing."""
         return bool(self._requests) or any(_is_leading_work(context) for context in self.missions.values())
 
+    def wake_in(self, now: float) -> float | None:
+        """Seconds until the clock alone calls for a `step`, as when a task may start."""
+        waits = (context.leader.wake_in(now) for context in self.missions.values() if context.replica.leads)
+        return min((wait for wait in waits if wait is not None), default=None)
+
     def submit(self, request: Request) -> None:
         """Its Reply comes out of a later `step`. Set its `abandoned` to cancel it."""
         self._requests.append(request)
@@ -215,8 +220,7 @@ class Member:
 
     def _serve(self, mission_id: str, context: MissionContext, now: float) -> Iterator[Outgoing]:
         for request in [request for request in self._requests if request.mission_id == mission_id]:
-            founded = max((ledger.founded for ledger in self.missions.ledgers()), default=0)
-            for message in self._handler.serve(request, context.replica, founded, now):
+            for message in self._handler.serve(request, context.replica, self.missions.ledgers(), now):
                 if isinstance(message, Reply):
                     self._requests.remove(request)
                 if not (isinstance(message, Change) and self._on_change(message)):
@@ -239,7 +243,7 @@ class Member:
         round_ = replica.latest.round if replica.latest and replica.votes else None
         if context.round_search is not None and (round_ is None or round_.id != context.round_search.round_id):
             self._end_search(context)
-        if round_ is not None and context.round_search is None:
+        if round_ is not None and context.round_search is None and (replica.leads or not round_.alone):
             name, ledger = self.peers.robot.name, replica.current(now)
             context.round_search = RoundSearch(ledger, name, replica.leads, self._start_search, self._config, now)
             self.counts["rounds"] += 1
@@ -286,9 +290,7 @@ class Member:
         order = orders.next_order(self.peers.robot.name, report, replicas, now)
         if order is None:
             return
-        # The way that is left shrinks with every report, and is no news.
-        news = (report.change_key, order._replace(drive=order.work))
-        if self._orders.is_due(news, self._config.period, now):
+        if self._orders.is_due((report.change_key, order.change_key), self._config.period, now):
             yield order
 
 

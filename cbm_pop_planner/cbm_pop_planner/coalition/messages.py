@@ -9,14 +9,14 @@ from typing import NamedTuple
 
 from cbm_pop_planner.coalition.clock import Age
 from cbm_pop_planner.coalition.ledger import Ledger, Version
+from cbm_pop_planner.coalition.records import NO_EFFORT
 from cbm_pop_planner.model.effort import Effort
 from cbm_pop_planner.model.mission import Robot, Task
 from cbm_pop_planner.model.plan import Routes
 from cbm_pop_planner.model.site import Site
 from cbm_pop_planner.model.values import Position
+from cbm_pop_planner.replanning.pace import Leg
 from cbm_pop_planner.search.learning import Weights
-
-NO_EFFORT = Effort(0.0, 0.0, 0.0)
 
 
 class Role(IntEnum):
@@ -64,6 +64,19 @@ class Outcome(NamedTuple):
     ticket: int
     succeeded: bool
     detail: str
+    excused: bool = False
+    """The robot could not work at all, so the failure counts against neither it nor the task."""
+    leg: Leg | None = None
+    """The drive to the task, if that was driven whole."""
+    drive_time: float | None = None
+    """How much of the task's own goal was the drive, if the robot says."""
+
+
+class Drive(NamedTuple):
+    """A way that a robot has begun, and is not known to have finished."""
+
+    origin: Position | None
+    target: Position | None
 
 
 class Report(NamedTuple):
@@ -77,15 +90,23 @@ class Report(NamedTuple):
     mission_id: str
     task: str
     elapsed: float
+    """The mission time that its latest goal has taken."""
     time_left: float | None
     position: Position | None
     battery: float | None
     outcomes: Mapping[str, Outcome]
+    battery_after: float | None = None
+    """What the task that it is working on will leave."""
+    drive: Drive | None = None
+    fault: str = ""
+    """Why the robot says that it cannot work."""
+    stuck: bool = False
+    """Whether its task goes on although it was told to stop."""
 
     @property
     def change_key(self) -> tuple[object, ...]:
         """The part whose change others must hear of at once."""
-        return self.executor, self.ticket, self.activity, self.mission_id, self.task
+        return self.executor, self.ticket, self.activity, self.mission_id, self.task, self.fault, self.stuck
 
 
 class Heartbeat(NamedTuple):
@@ -122,6 +143,20 @@ class Order(NamedTuple):
     failures: int = 0
     drive: Effort = NO_EFFORT
     work: Effort = NO_EFFORT
+    stop: bool = False
+    """To end the task, whether or not it has begun."""
+    hold: bool = False
+    """To give the task back, unless it has begun."""
+    live_state: bool = False
+    """False if the mission lists the robot, and so takes it as written."""
+    origin: Position | None = None
+    """Where the plan takes the robot to be, for an executor that does not know; and likewise its battery."""
+    battery: float | None = None
+
+    @property
+    def change_key(self) -> tuple[object, ...]:
+        """The part whose change the executor must hear of at once. The way that is left shrinks all the time."""
+        return self.mission_id, self.task, self.home, self.start, self.stop, self.hold
 
 
 class LedgerUpdate(NamedTuple):
@@ -164,3 +199,7 @@ class Change:
     take_out: tuple[str, ...] = ()
     put_back: tuple[str, ...] = ()
     abandon: bool = False
+    cancel_running: bool = False
+    pause: bool = False
+    resume: bool = False
+    close: bool = False

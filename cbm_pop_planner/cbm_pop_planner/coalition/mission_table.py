@@ -6,6 +6,7 @@ import random
 from collections.abc import Collection
 from dataclasses import dataclass
 
+from cbm_pop_planner.coalition import robot_records
 from cbm_pop_planner.coalition.clock import ClockReading
 from cbm_pop_planner.coalition.config import Config
 from cbm_pop_planner.coalition.leader import Leader, OtherMissions
@@ -84,6 +85,7 @@ class MissionTable(dict[str, MissionContext]):
             decided=max((other.decision.decided for other in ledgers if other.decision), default=0),
             is_current=self.is_current(ledger.mission_id),
             is_queued=waits and any(self._precedes(other, ledger, now) for other in ledgers),
+            robots=robot_records.newest(ledgers) if waits else {},
         )
 
     def spare(self, awake: Collection[str], asked: Collection[str], now: float) -> list[str]:

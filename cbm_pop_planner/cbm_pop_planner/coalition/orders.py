@@ -1,64 +1,107 @@
-"""What a planner node tells its executor."""
+"""What a planner node tells its executor. Orders follow only versions that a quorum holds."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
+from dataclasses import replace
 
-from cbm_pop_planner.coalition import tracking
-from cbm_pop_planner.coalition.ledger import Ledger, RecordState
+from cbm_pop_planner.coalition import robot_records
+from cbm_pop_planner.coalition.ledger import Ledger
 from cbm_pop_planner.coalition.messages import Activity, Order, Report
+from cbm_pop_planner.coalition.records import Stop
 from cbm_pop_planner.coalition.replica import Replica
-from cbm_pop_planner.model import effort
+from cbm_pop_planner.model.mission import Task
 
 
 def next_order(name: str, report: Report, replicas: Iterable[Replica], now: float) -> Order | None:
     """From the oldest mission that has work for the robot. None leaves the executor to what it is doing."""
     missions = [(replica.agreed, replica) for replica in replicas if replica.agreed and replica.agreed.started]
     missions.sort(key=lambda pair: (name not in pair[0].running, pair[0].founded, pair[0].mission_id))
+    stand_still = Order(report.executor, report.ticket)
     for ledger, replica in missions:
+        # The others may be giving away the work of a robot that is cut off, so it does not even drive there.
         if (name not in ledger.running and name not in ledger.upcoming) or replica.is_cut_off(now):
             continue
-        if name in ledger.running:
-            return _start(name, report, ledger, replica, now)
-        if ledger.round is not None:
+        if name in ledger.running and not _has_just_finished(name, report, ledger):
+            return _about_running_task(name, report, ledger, replica, now)
+        if name not in ledger.upcoming:
             return None
-        if replica.current(now).time < tracking.robot_of(ledger, name).available_at:
-            return Order(report.executor, report.ticket)
-        return _order(name, report, ledger, ledger.upcoming[name])
+        if ledger.paused or name not in ledger.team or robot_records.trouble_of(ledger, name, report):
+            return stand_still
+        if report.drives_ahead and replica.current(now).time < ledger.robot(name).available_at:
+            return stand_still
+        return _towards_next_task(name, report, ledger) or stand_still
     latest = next((ledger for ledger, _ in missions if ledger.mission_id == report.mission_id), None)
-    return (latest and _way_home(name, report, latest)) or Order(report.executor, report.ticket)
+    return (latest and _way_home(name, report, latest)) or stand_still
 
 
-def _start(name: str, report: Report, agreed: Ledger, replica: Replica, now: float) -> Order | None:
+def _has_just_finished(name: str, report: Report, ledger: Ledger) -> bool:
+    """Driving on starts no task, so the robot need not stand still until the team has recorded its success."""
+    record, outcome = ledger.records[ledger.running[name]], report.outcomes.get(ledger.mission_id)
+    is_same_try = outcome is not None and (report.executor, outcome.ticket) == (record.executor, record.ticket)
+    has_matrix = ledger.robot(name).setup_time is not None  # its way goes on from the last task that is recorded
+    return is_same_try and outcome is not None and outcome.succeeded and report.drives_ahead and not has_matrix
+
+
+def _about_running_task(name: str, report: Report, agreed: Ledger, replica: Replica, now: float) -> Order | None:
     task = agreed.running[name]
     record = agreed.records[task]
-    if (record.executor, record.ticket) != (report.executor, report.ticket) or report.activity == Activity.WORKING:
+    # The record permits one start, by one executor. Any other would be a second.
+    if (record.executor, record.ticket) != (report.executor, report.ticket):
         return None
+    order = _order(name, report, agreed, agreed.task(task))._replace(drive=record.way)
+    if record.stop != Stop.NONE:
+        return order._replace(stop=True)
+    if agreed.paused:
+        return order._replace(hold=True)
+    # A newer version may have called the task lost, and out of touch this node cannot know that none has.
     if replica.latest is None or replica.latest.records.get(task) != record or not replica.is_in_touch(now):
         return None
-    return _order(name, report, agreed, task)._replace(start=True)
+    return None if report.activity == Activity.WORKING else order._replace(start=True)
 
 
-def _order(name: str, report: Report, ledger: Ledger, task_name: str) -> Order:
-    robot, task = tracking.robot_of(ledger, name), tracking.task_of(ledger, task_name)
+def _towards_next_task(name: str, report: Report, ledger: Ledger) -> Order | None:
+    task = ledger.task(ledger.upcoming[name])
+    way = robot_records.way_to(ledger, name, task, report)
+    return _order(name, report, ledger, task)._replace(drive=way) if math.isfinite(way.time) else None
+
+
+def _order(name: str, report: Report, ledger: Ledger, task: Task) -> Order:
+    return _without_destination(name, report, ledger)._replace(
+        task=_at_free_spots(name, ledger, task),
+        failures=ledger.failures(task.name),
+        work=ledger.travel(name).work(task),
+    )
+
+
+def _without_destination(name: str, report: Report, ledger: Ledger) -> Order:
+    robot, battery = ledger.robot(name), robot_records.battery_of(ledger, name, report)
     return Order(
         report.executor,
         report.ticket,
         ledger.mission_id,
-        task,
-        failures=ledger.records[task_name].failures if task_name in ledger.records else 0,
-        drive=tracking.way_to(ledger, robot, task, report),
-        work=effort.work(robot, task),
+        live_state=not ledger.spec.listed,
+        origin=robot_records.position_of(ledger, name, report) or robot.position,
+        battery=robot.capacity if battery is None else battery,
     )
 
 
+def _at_free_spots(name: str, ledger: Ledger, task: Task) -> Task:
+    """A position in an obstacle's margin is planned at the nearest free spot, so that is where the robot is sent."""
+    goal = ledger.travel(name).goal
+    spots = (task.position and goal(task.position), task.end_position and goal(task.end_position))
+    if spots == (task.position, task.end_position):
+        return task
+    return replace(task, position=spots[0], end_position=spots[1])
+
+
 def _way_home(name: str, report: Report, ledger: Ledger) -> Order | None:
-    worked = any(r.executor == report.executor and r.state != RecordState.RUNNING for r in ledger.records.values())
-    if not worked or name in ledger.upcoming or name in ledger.running:
+    if name in ledger.upcoming or name in ledger.running or ledger.paused or report.fault:
         return None
-    robot, last = tracking.robot_of(ledger, name), tracking.last_done(ledger, name)
-    if robot.end_position is None:
+    home = ledger.robot(name).end_position if name in ledger.spec.mission._robot_index else None
+    if home is None or not report.drives_ahead:
         return None
-    origin = report.position or (effort.exit_position(tracking.task_of(ledger, last)) if last else robot.position)
-    drive = effort.drive(robot, origin, robot.end_position)
-    return Order(report.executor, report.ticket, ledger.mission_id, home=robot.end_position, drive=drive)
+    order, travel = _without_destination(name, report, ledger), ledger.travel(name)
+    way = travel.drive(order.origin, home)
+    return order._replace(home=travel.goal(home), drive=way) if math.isfinite(way.time) else None

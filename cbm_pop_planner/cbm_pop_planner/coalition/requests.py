@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import math
 import random
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from enum import IntEnum
 
-from cbm_pop_planner.coalition import changes
+from cbm_pop_planner.coalition import changes, robot_records, rounds
 from cbm_pop_planner.coalition.config import Config
 from cbm_pop_planner.coalition.leader import new_id
 from cbm_pop_planner.coalition.ledger import ABANDONED, Ledger, MissionSpec, Options, Round, Voter
@@ -72,12 +72,12 @@ class RequestHandler:
         self._peers, self._config, self._rng = peers, config, rng
 
     def serve(
-        self, request: Request, replica: Replica, founded: int, now: float
+        self, request: Request, replica: Replica, others: Sequence[Ledger], now: float
     ) -> Iterator[LedgerUpdate | Change | Reply]:
         """Take a request one step further."""
         try:
             if replica.latest is None:
-                yield from self._found(request, replica, founded, now)
+                yield from self._found(request, replica, others, now)
             else:
                 yield from self._follow(request, replica, replica.latest, now)
         except Refusal as refusal:
@@ -85,15 +85,21 @@ class RequestHandler:
         except InputError as error:
             yield Reply(request, Code.INVALID_REQUEST, str(error))
 
-    def _found(self, request: Request, replica: Replica, founded: int, now: float) -> Iterator[LedgerUpdate]:
+    def _found(
+        self, request: Request, replica: Replica, others: Sequence[Ledger], now: float
+    ) -> Iterator[LedgerUpdate]:
         """Write a mission's first ledger, once every live node has said that it knows nothing of that id."""
         if request.abandoned:
             raise Refusal(Code.CANCELLED, ABANDONED)
+        if request.options.open and not request.options.execute:
+            raise InputError("a standing mission must be executed", ("options", "open"))
         states = {node: state for node, state in replica.replica_states.items() if node in replica.present}
         if any(state.version.serial for state in states.values()):
             return
         if request.mission is None:
-            if len(states) + 1 == len(replica.present) and self._peers.are_settled(now):
+            # Discovery never settles while a link works only one way.
+            has_waited = self._peers.are_settled(now) or now - request.arrived >= self._config.join_timeout
+            if len(states) + 1 == len(replica.present) and has_waited:
                 raise Refusal(Code.UNKNOWN_MISSION, f"no node knows a mission with the id {shown(request.mission_id)}")
             return
         # Until all have answered, one of them may lead this mission, and a higher term would unseat it.
@@ -104,7 +110,7 @@ class RequestHandler:
         if team is None:
             request.gathered = now
         elif replica.supporters() >= replica.present:
-            yield replica.write(self._first_ledger(request, request.mission, team, founded, now), now)
+            yield replica.write(self._first_ledger(request, request.mission, team, others, now), now)
 
     def _gather(self, request: Request, mission: Mission, replica: Replica, now: float) -> dict[int, Robot] | None:
         """The team's nodes and their own robots, or None while there is hope that the rest will come."""
@@ -140,7 +146,7 @@ class RequestHandler:
         return ready
 
     def _first_ledger(
-        self, request: Request, mission: Mission, team: dict[int, Robot], founded: int, now: float
+        self, request: Request, mission: Mission, team: dict[int, Robot], others: Sequence[Ledger], now: float
     ) -> Ledger:
         robots = tuple(mission.robots or sorted(team.values(), key=lambda robot: robot.name))
         if not mission.robots:
@@ -150,17 +156,19 @@ class RequestHandler:
         # The time limit is for the whole call, less any wait for the team.
         handling = _HANDLING + _HANDLING_PER_NODE * len(voters) + _HANDLING_PER_TASK * len(mission.tasks)
         left = limit - handling - (now - max(request.arrived, request.gathered))
-        return Ledger(
+        ledger = Ledger(
             mission_id=request.mission_id,
             voters=tuple(Voter(robot.name, node) for node, robot in voters.items()),
             options=request.options,
             speedup=self._config.speedup,
-            founded=founded + 1,
+            founded=max((other.founded for other in others), default=0) + 1,
             spec=spec,
             team=tuple(sorted(robot.name for robot in spec.mission.robots)),
             round=Round(id=new_id(self._rng), time_limit=limit, time_left=max(left, limit / 2)),
             cause="the mission was sent",
         )
+        reports = {robot.name: report for node, robot in team.items() if (report := self._peers.report_of(node))}
+        return rounds.with_live_states(ledger, reports, robot_records.newest(others))
 
     def _follow(self, request: Request, replica: Replica, latest: Ledger, now: float) -> Iterator[Change | Reply]:
         _check_same(request, latest)
@@ -211,7 +219,9 @@ def _check_same(request: Request, latest: Ledger) -> None:
     if mission is not None:
         if mission.places != known.places:  # the fleet files gave some
             mission = replace(mission, places={**known.places, **mission.places})
-        if mission.name != known.name or tuple(mission.tasks) != tuple(known.tasks[: len(mission.tasks)]):
+        # A standing mission no longer holds the tasks that it was sent with.
+        same_tasks = latest.options.open or tuple(mission.tasks) == tuple(known.tasks[: len(mission.tasks)])
+        if mission.name != known.name or request.options.open != latest.options.open or not same_tasks:
             raise InputError(f"{shown(request.mission_id)} is the id of another mission", ("mission_id",))
         if request.options.execute != latest.options.execute:
             raise InputError("that mission was sent with another value of execute; use a new id", ("mission_id",))

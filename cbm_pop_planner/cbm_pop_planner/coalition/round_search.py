@@ -12,7 +12,7 @@ from typing import Protocol
 from cbm_pop_planner.coalition.config import Config
 from cbm_pop_planner.coalition.ledger import Ledger
 from cbm_pop_planner.coalition.messages import SharedSolution, SharedWeights
-from cbm_pop_planner.coalition.tracking import remainder_of
+from cbm_pop_planner.coalition.rounds import remainder_of
 from cbm_pop_planner.model.plan import Plan, Routes
 from cbm_pop_planner.replanning.remainder import Remainder
 from cbm_pop_planner.search.agent import Agent
@@ -74,7 +74,7 @@ class AgentSearch:
         try:
             self._rest = rest = problem()
             if rest.needs_search and not self._stop.is_set():
-                self._space = SearchSpace(rest.mission, rest.previous)
+                self._space = rest.search_space()
                 self._agent = Agent(self._space, settings, seed, self._on_solution, self._on_weights)
                 self._agent.run(budget, self._stop)
         except Exception:
@@ -115,7 +115,7 @@ class AgentSearch:
         if best is None or self._space is None or self._agent is None:
             return rest.idle_plan()
         front = self._agent.front if rest.previous is None else ()
-        return rest.merge(self._space.plan(best.routes, [point.routes for point in front]))
+        return rest.merge(self._space.final_plan(best.routes, [point.routes for point in front]))
 
     def counts(self) -> dict[str, int]:
         keys = ("iterations", "steps", "solutions_adopted", "weights_mixed")
@@ -135,7 +135,7 @@ class RoundSearch:
         # The others end a little before the leader, so that their last finds reach it in time.
         head_start = 0.0 if leads else min(0.03 + 1e-4 * tasks, round_.time_limit / 4)
         seconds = max(round_.time_left - head_start, 0.0) if round_.time_limit else None
-        self.round_id = round_.id
+        self.round_id, self._alone = round_.id, round_.alone
         self.search = start(
             lambda: remainder_of(ledger, round_), ledger.options.seed * 1009 + names.index(name), seconds
         )
@@ -163,6 +163,8 @@ class RoundSearch:
 
     def share(self, now: float) -> Iterator[SharedSolution | SharedWeights]:
         found, learned = self.search.found, self.search.learned
+        if self._alone:
+            return
         if found is not None and self._is_due(found, now):
             self._sent, self._sent_at, self._turn = found, now, now + self._interval
             yield SharedSolution(*self._label, found)

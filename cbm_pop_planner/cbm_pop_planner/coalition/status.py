@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from enum import IntEnum
 from typing import NamedTuple
 
-from cbm_pop_planner.coalition import tracking
-from cbm_pop_planner.coalition.ledger import Ledger, RecordState
+from cbm_pop_planner.coalition import robot_records, tracking
+from cbm_pop_planner.coalition.ledger import Ledger
 from cbm_pop_planner.coalition.messages import Activity, Report
 from cbm_pop_planner.coalition.peers import Peers
+from cbm_pop_planner.coalition.records import Attempt, RecordState, Stop
 from cbm_pop_planner.coalition.replica import Replica
 from cbm_pop_planner.coalition.requests import no_quorum
+from cbm_pop_planner.model.errors import number, shown
+from cbm_pop_planner.model.mission import Task
 from cbm_pop_planner.model.values import Position
 
 
@@ -22,6 +25,7 @@ class MissionState(IntEnum):
     EXECUTING = 3
     FINISHED = 4
     CUT_OFF = 5
+    PAUSED = 6
 
 
 class TaskState(IntEnum):
@@ -48,6 +52,8 @@ class TaskStatus(NamedTuple):
     failures: int = 0
     reason: str = ""
     detail: str = ""
+    waits_for: str = ""
+    overdue: float = 0.0
 
 
 class RobotStatus(NamedTuple):
@@ -57,13 +63,17 @@ class RobotStatus(NamedTuple):
     since: float = 0.0
     position: Position | None = None
     battery: float | None = None
+    detail: str = ""
 
 
 def mission_state(replica: Replica, ledger: Ledger, now: float) -> tuple[MissionState, str]:
     """The state of an agreed version, and the detail that goes with it."""
     if not ledger.at_rest and replica.is_cut_off(now):
         return MissionState.CUT_OFF, no_quorum(replica, replica.latest or ledger)
-    if ledger.round is not None:
+    if ledger.paused and not ledger.at_rest:
+        return MissionState.PAUSED, ledger.cause
+    # A standing mission is replanned many times a second, and works on meanwhile.
+    if ledger.round is not None and not (ledger.options.open and ledger.started):
         return MissionState.PLANNING, ledger.cause
     if not ledger.options.execute and not ledger.cancelled:
         return MissionState.PLANNED, ledger.cause
@@ -74,42 +84,87 @@ def mission_state(replica: Replica, ledger: Ledger, now: float) -> tuple[Mission
 
 def task_statuses(replica: Replica, ledger: Ledger, now: float) -> list[TaskStatus]:
     """After long without a quorum, this node can only say that it does not know the open tasks to be done."""
-    statuses = _task_statuses(ledger)
+    statuses = _task_statuses(ledger, replica.current(now).time)
     if ledger.at_rest or not replica.is_stalled(now):
         return statuses
     detail = f"It is not known to be done: {no_quorum(replica, replica.latest or ledger)}."
-    return [
-        s
-        if s.state >= TaskState.DONE
-        else s._replace(state=TaskState.NOT_DONE, robot="", reason="no_quorum", detail=detail)
-        for s in statuses
-    ]
+    unknown = {"state": TaskState.NOT_DONE, "robot": "", "reason": "no_quorum", "detail": detail}
+    return [s if s.state >= TaskState.DONE else s._replace(**unknown, waits_for="", overdue=0.0) for s in statuses]  # type: ignore[arg-type]
 
 
-def _task_statuses(ledger: Ledger) -> list[TaskStatus]:
+def totals(ledger: Ledger, statuses: Iterable[TaskStatus]) -> tuple[int, int]:
+    """How many tasks are done and how many are not done, with those that a standing mission no longer lists."""
+    states = [status.state for status in statuses]
+    return ledger.retired_done + states.count(TaskState.DONE), ledger.retired_not_done + states.count(
+        TaskState.NOT_DONE
+    )
+
+
+def ended_status(attempt: Attempt) -> TaskStatus:
+    """A task as the final entry of its history has it."""
+    if attempt.outcome == "done":
+        return TaskStatus(
+            attempt.task, TaskState.DONE, attempt.robot, attempt.start or 0.0, attempt.finish, attempt.failures
+        )
+    return TaskStatus(
+        attempt.task, TaskState.NOT_DONE, failures=attempt.failures, reason=attempt.reason, detail=attempt.detail
+    )
+
+
+def _task_statuses(ledger: Ledger, time: float) -> list[TaskStatus]:
     if ledger.decision is None:
         return []
     plan = ledger.decision.plan
     planned = {step.task: (robot, step) for robot, steps in plan.schedules.items() for step in steps}
-    left_out = {entry.task: entry for entry in (*plan.unassigned, *tracking.given_up(ledger))}
+    given_up = {entry.task: entry for entry in tracking.given_up(ledger)}
+    left_out = {entry.task: entry for entry in plan.unassigned} | given_up
 
-    def status(name: str) -> TaskStatus:
-        record = ledger.records.get(name)
-        failures = record.failures if record else 0
-        if record is not None and record.state in (RecordState.RUNNING, RecordState.DONE):
-            state = TaskState.DONE if record.state == RecordState.DONE else TaskState.RUNNING
-            return TaskStatus(name, state, record.robot, record.start, record.finish, failures)
+    def status(task: Task) -> TaskStatus:
+        name, record = task.name, ledger.records.get(task.name)
+        waiting = TaskStatus(name, TaskState.WAITING, failures=ledger.failures(name))
+        if record is not None and record.state == RecordState.DONE:
+            return TaskStatus(name, TaskState.DONE, record.robot, record.start, record.finish, record.failures)
+        if record is not None and record.state == RecordState.RUNNING:
+            running = TaskStatus(name, TaskState.RUNNING, record.robot, record.start, record.finish, record.failures)
+            stopping = "" if record.stop == Stop.NONE else "Its robot has been told to stop."
+            return running._replace(detail=stopping, overdue=max(time - record.finish, 0.0) * record.overdue)
         if name in left_out:
             entry = left_out[name]
-            return TaskStatus(name, TaskState.NOT_DONE, failures=failures, reason=entry.reason, detail=entry.detail)
+            if ledger.standing and name not in given_up:
+                return waiting._replace(waits_for=f"a place in the plan. {entry.detail}")
+            return waiting._replace(state=TaskState.NOT_DONE, reason=entry.reason, detail=entry.detail)
         if ledger.cancelled:
-            return TaskStatus(name, TaskState.NOT_DONE, failures=failures, reason="cancelled", detail=ledger.cause)
+            return waiting._replace(state=TaskState.NOT_DONE, reason="cancelled", detail=ledger.cause)
         if name not in planned:
-            return TaskStatus(name, TaskState.WAITING)
+            return waiting._replace(waits_for="the next plan")
         robot, step = planned[name]
-        return TaskStatus(name, TaskState.WAITING, robot, step.start, step.finish, failures)
+        return waiting._replace(
+            robot=robot, start=step.start, finish=step.finish, waits_for=_awaited(ledger, task, robot, time)
+        )
 
-    return [status(task.name) for task in ledger.spec.source.tasks]
+    return [status(task) for task in ledger.spec.source.tasks]
+
+
+def _awaited(ledger: Ledger, task: Task, robot: str, time: float) -> str:
+    """The first thing that keeps a planned task from starting."""
+    if not ledger.options.execute:
+        return ""
+    if ledger.paused:
+        return "the mission to be resumed"
+    if not ledger.started:
+        return "the mission to start"
+    for name in task.after:
+        if not ledger.is_done(name):
+            return f"the task {shown(name)}"
+    if ledger.upcoming.get(robot) != task.name:
+        return f"its turn on {shown(robot)}"
+    if robot in ledger.running:
+        return f"{shown(robot)} to finish {shown(ledger.running[robot])}"
+    if time < ledger.robot(robot).available_at:
+        return f"{shown(robot)} to be available, at {number(ledger.robot(robot).available_at)} s"
+    if task.earliest_start is not None and time < task.earliest_start:
+        return f"its earliest start, at {number(task.earliest_start)} s"
+    return f"{shown(robot)} to get there"
 
 
 def robot_statuses(ledger: Ledger, peers: Peers, time: float) -> list[RobotStatus]:
@@ -120,16 +175,19 @@ def robot_statuses(ledger: Ledger, peers: Peers, time: float) -> list[RobotStatu
 
 def _robot_status(ledger: Ledger, name: str, reports: Mapping[str, Report | None], time: float) -> RobotStatus:
     report = reports.get(name)
-    if name not in reports or (report is None and ledger.options.execute):
-        return RobotStatus(name, RobotMode.LOST)
-    if report is not None and report.mission_id != ledger.mission_id:
-        report = None
-    whereabouts = (report.position, report.battery) if report else (None, None)
+    if name not in reports:
+        return RobotStatus(name, RobotMode.LOST, detail="its planner node is silent")
+    if report is None and ledger.options.execute:
+        return RobotStatus(name, RobotMode.LOST, detail="its executor or its execute_task server is silent")
+    trouble = robot_records.trouble_of(ledger, name, report)
+    status = RobotStatus(
+        name, RobotMode.OUT if trouble else RobotMode.IDLE, ledger.upcoming.get(name, ""), detail=trouble
+    )
+    if report is not None and (report.mission_id == ledger.mission_id or not ledger.spec.listed):
+        status = status._replace(position=report.position, battery=report.battery)
     if name in ledger.running:
         task = ledger.running[name]
-        return RobotStatus(name, RobotMode.WORKING, task, ledger.records[task].start, *whereabouts)
-    if report is not None and report.activity == Activity.DRIVING:
-        return RobotStatus(name, RobotMode.DRIVING, report.task, time - report.elapsed * ledger.speedup, *whereabouts)
-    return RobotStatus(
-        name, RobotMode.OUT if name in ledger.out else RobotMode.IDLE, ledger.upcoming.get(name, ""), 0.0, *whereabouts
-    )
+        return status._replace(state=RobotMode.WORKING, task=task, since=ledger.records[task].sent)
+    if report is not None and (report.mission_id, report.activity) == (ledger.mission_id, Activity.DRIVING):
+        return status._replace(state=RobotMode.DRIVING, task=report.task, since=time - report.elapsed)
+    return status

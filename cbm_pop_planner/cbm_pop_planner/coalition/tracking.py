@@ -1,178 +1,182 @@
-"""The leader's bookkeeping of an execution: from the executors' reports to records, starts and robot states."""
+"""Following the tasks in robots' hands: from the executors' reports to records and the mission's history."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
 
-from cbm_pop_planner.coalition.ledger import Ledger, RecordState, Round, TaskRecord
-from cbm_pop_planner.coalition.messages import NO_EFFORT, Activity, Report
-from cbm_pop_planner.model import effort
-from cbm_pop_planner.model.errors import shown
-from cbm_pop_planner.model.evaluation import evaluate
-from cbm_pop_planner.model.limits import MAX_NUMBER
-from cbm_pop_planner.model.mission import Robot, Task
-from cbm_pop_planner.model.plan import Step, Unassigned
+from cbm_pop_planner.coalition import robot_records
+from cbm_pop_planner.coalition.config import Config
+from cbm_pop_planner.coalition.ledger import Ledger
+from cbm_pop_planner.coalition.messages import Outcome, Report
+from cbm_pop_planner.coalition.records import Attempt, RecordState, Stop, TaskRecord
+from cbm_pop_planner.coalition.robot_records import Reports
+from cbm_pop_planner.model.errors import number, shown
+from cbm_pop_planner.model.plan import Unassigned
 from cbm_pop_planner.replanning import remainder
-from cbm_pop_planner.replanning.remainder import Heading, Remainder, RobotState, Situation
+from cbm_pop_planner.replanning.pace import LEGS_KEPT
+from cbm_pop_planner.replanning.situation import HOME
 
-Reports = Mapping[str, Report]
+_OVERDUE_AFTER = 2  # peer timeouts past its expected finish, at the least, before a task is called overdue
 
 
-def take_reports(ledger: Ledger, reports: Reports) -> tuple[Ledger, str]:
-    """TaskRecord how tasks in robots' hands have ended. Also gives the cause for a new round, if there is one."""
-    news, cause = {}, ""
-    for task, record in ledger.records.items():
-        if record.state not in (RecordState.RUNNING, RecordState.LOST):
+def take_reports(ledger: Ledger, reports: Reports, config: Config) -> tuple[Ledger, str]:
+    """Record what has become of the tasks in robots' hands. Also gives the cause for a new round, if there is one."""
+    cause = ""
+    for task in ledger.in_hand:
+        record, report = ledger.records[task], reports.get(ledger.records[task].robot)
+        after = _followed_up(ledger, task, record, report)
+        if after.state == RecordState.RUNNING:
+            after = _watched(ledger, after, config)
+        if after == record:
             continue
-        after = _followed_up(ledger, task, record, reports.get(record.robot))
-        if after.state == record.state:
-            continue
-        news[task] = after
-        if record.state == RecordState.LOST:
-            cause = f"{shown(record.robot)} is back with {shown(task)}"
-        elif after.state != RecordState.DONE:
-            verb = "failed on" if after.state == RecordState.FAILED else "was lost with"
-            cause = f"{shown(task)} {verb} {shown(record.robot)}"
-    return (replace(ledger, records={**ledger.records, **news}) if news else ledger), cause
+        ledger = with_records(ledger, {task: after})
+        if report is not None and after.state not in (RecordState.RUNNING, RecordState.LOST):
+            ledger = _after_attempt(ledger, task, report, config.failure_limit)
+        cause = _cause(ledger, task, record, after) or cause
+    return _with_robots_at_home(ledger, reports), cause
 
 
-def _followed_up(ledger: Ledger, task: str, record: TaskRecord, report: Report | None) -> TaskRecord:
-    if report is None or report.executor != record.executor:
-        return record._replace(state=RecordState.LOST)
-    if report.ticket <= record.ticket:
-        return record._replace(state=RecordState.RUNNING)
-    outcome = report.outcomes.get(ledger.mission_id)
-    if outcome is None or (outcome.task, outcome.ticket) != (task, record.ticket):
-        return record._replace(state=RecordState.LOST)
-    ended = record._replace(finish=max(ledger.time, record.start))
-    if outcome.succeeded:
-        return ended._replace(state=RecordState.DONE)
-    return ended._replace(state=RecordState.FAILED, failures=record.failures + 1, detail=outcome.detail)
-
-
-def start_tasks(ledger: Ledger, reports: Reports) -> Ledger:
-    """Put its next task into the hands of each robot that is ready for it, if the task's predecessors are done."""
-    news = {}
-    for name, next_task in ledger.upcoming.items():
-        report, task, robot = reports.get(name), task_of(ledger, next_task), robot_of(ledger, name)
-        if report is None or name in ledger.running or not _is_ready(ledger, report, task):
-            continue
-        if ledger.time >= (task.earliest_start or 0.0) and all(map(ledger.is_done, task.after)):
-            drive = NO_EFFORT if report.drives_ahead else way_to(ledger, robot, task, report)
-            failures = ledger.records[task.name].failures if task.name in ledger.records else 0
-            finish = ledger.time + drive.time + effort.work(robot, task).time
-            news[task.name] = TaskRecord(
-                RecordState.RUNNING, name, report.executor, report.ticket, failures, ledger.time, finish
-            )
-    return replace(ledger, records={**ledger.records, **news}) if news else ledger
-
-
-def _is_ready(ledger: Ledger, report: Report, task: Task) -> bool:
-    before = ledger.records.get(task.name)
-    outdated = before is not None and before.executor == report.executor and before.ticket >= report.ticket
-    return (report.activity, report.mission_id, report.task) == (
-        Activity.ARRIVED,
-        ledger.mission_id,
-        task.name,
-    ) and not outdated
-
-
-def task_of(ledger: Ledger, name: str) -> Task:
-    return ledger.spec.mission.tasks[ledger.spec.mission._task_index[name]]
-
-
-def robot_of(ledger: Ledger, name: str) -> Robot:
-    return ledger.spec.mission.robots[ledger.spec.mission._robot_index[name]]
-
-
-def last_done(ledger: Ledger, robot: str) -> str | None:
-    done = ((r.start, task) for task, r in ledger.records.items() if r.robot == robot and r.state == RecordState.DONE)
-    return max(done, default=(0.0, None))[1]
-
-
-def way_to(ledger: Ledger, robot: Robot, task: Task, report: Report) -> effort.Effort:
-    """From the robot's last task, or from where it says that it is."""
-    mission, last = ledger.spec.mission, last_done(ledger, robot.name)
-    way = effort.setup(
-        mission, robot, None if last is None else mission._task_index[last], mission._task_index[task.name]
-    )
-    if report.position is None or report.mission_id != ledger.mission_id:
-        return way._replace(time=min(way.time, MAX_NUMBER))
-    straight = effort.drive(robot, report.position, task.position)
-    return straight if robot.setup_time is None else straight._replace(time=min(way.time, MAX_NUMBER))
-
-
-def snapshot(ledger: Ledger, reports: Reports, round_id: int, time_limit: float, time_left: float) -> Round:
-    """A round that begins from the robots as they report themselves."""
-    states, headings = {}, {}
-    for name, report in reports.items():
-        if report.mission_id != ledger.mission_id or name not in ledger.spec.mission._robot_index:
-            continue
-        states[name] = _state(ledger, name, report)
-        on_its_way = report.drives_ahead and report.activity in (Activity.DRIVING, Activity.ARRIVED)
-        if on_its_way and name not in ledger.running and report.task in ledger.spec.mission._task_index:
-            driven = report.elapsed * ledger.speedup if report.activity == Activity.DRIVING else MAX_NUMBER
-            headings[name] = Heading(report.task, driven)
-    return Round(
-        id=round_id, time_limit=time_limit, time_left=time_left, opened=ledger.time, states=states, headings=headings
-    )
-
-
-def _state(ledger: Ledger, name: str, report: Report) -> RobotState:
-    working = report.activity == Activity.WORKING and report.time_left is not None
-    free_at = min(ledger.time + (report.time_left or 0.0), MAX_NUMBER) if working else None
-    if name not in ledger.running:
-        return RobotState(position=report.position, battery=report.battery, free_at=free_at)
-    record, battery = ledger.records[ledger.running[name]], report.battery
-    if free_at is None:
-        free_at = min(max(record.finish, ledger.time), MAX_NUMBER)
-    if battery is not None:
-        work = effort.work(robot_of(ledger, name), task_of(ledger, ledger.running[name]))
-        share_left = min(1.0, (free_at - ledger.time) / work.time) if work.time else 0.0
-        battery = max(battery - work.energy * share_left, 0.0)
-    return RobotState(battery=battery, free_at=free_at)
-
-
-def remainder_of(ledger: Ledger, round_: Round) -> Remainder:
-    """What a round has to plan. Every node derives the same from the same ledger."""
-    fixed: dict[str, list[Step]] = {}
-    for task, record in sorted(ledger.records.items(), key=lambda item: item[1].start):
-        if record.state in (RecordState.RUNNING, RecordState.DONE):
-            finish = record.finish
-            if record.state == RecordState.RUNNING:
-                finish = round_.states.get(record.robot, RobotState()).free_at or max(finish, round_.opened)
-            fixed.setdefault(record.robot, []).append(Step(task, record.start, finish))
-    situation = Situation(
-        now=round_.opened,
-        team=ledger.team,
-        fixed=fixed,
-        given_up=list(given_up(ledger)),
-        states=round_.states,
-        headings=round_.headings,
-    )
-    return Remainder(ledger.spec.mission, ledger.decision.plan if ledger.decision else None, situation)
+def with_records(ledger: Ledger, news: dict[str, TaskRecord]) -> Ledger:
+    """The ledger with new records, and with an entry in its history for each try or task that they end."""
+    if not news:
+        return ledger
+    after = replace(ledger, records={**ledger.records, **news})
+    ended = [task for task, record in news.items() if record.state != RecordState.RUNNING]
+    if not ended or not ledger.options.execute:
+        return after
+    attempts = tuple(_attempt(after, task) for task in ended)
+    return replace(after, attempts=ledger.attempts + attempts, attempt_count=ledger.attempt_count + len(attempts))
 
 
 def given_up(ledger: Ledger) -> Iterator[Unassigned]:
+    """The tasks that will not be started again, and are not done."""
     for task, record in ledger.records.items():
-        if record.state == RecordState.CANCELLED and not record.robot:
-            yield remainder.cancelled(task)
-        elif record.state == RecordState.FAILED and not ledger.is_open(task):
-            yield remainder.failed(task, record.failures, record.detail)
-        elif record.state in (RecordState.LOST, RecordState.CANCELLED) and not ledger.is_open(task):
-            why = "retry_lost is off" if record.state == RecordState.LOST else "its retry was cancelled"
-            detail = f"{shown(record.robot)} was lost with it at hand and may have done it; {why}."
-            yield Unassigned(task=task, reason="robot_lost", detail=detail)
+        if record.state not in (RecordState.RUNNING, RecordState.DONE) and not ledger.is_open(task):
+            yield why_not_done(task, record)
 
 
-def what_broke(ledger: Ledger, reports: Reports, tolerance: float, least_delay: float) -> str:
-    """Why the rest of the plan no longer holds from where the robots are, or nothing."""
-    assert ledger.decision is not None
-    rest = remainder_of(ledger, snapshot(ledger, reports, 0, 0.0, 0.0))
-    forecast, planned = evaluate(rest.mission, rest.previous or ()), ledger.decision.plan.makespan
-    if forecast.faults:
-        return f"the plan no longer holds: {forecast.faults[0]}"
-    if forecast.makespan - planned > max(tolerance * planned, least_delay):
-        return f"the plan is {forecast.makespan - planned:.0f} s late"
-    return ""
+def why_not_done(task: str, record: TaskRecord) -> Unassigned:
+    if record.state == RecordState.FAILED:
+        return remainder.failed(task, record.failures, record.detail)
+    if record.state == RecordState.DROPPED:
+        return Unassigned(task=task, reason=record.reason, detail=record.detail)
+    if record.state == RecordState.CANCELLED:
+        return remainder.cancelled(task)
+    if record.stop == Stop.CANCELLED:
+        return Unassigned(task=task, reason="cancelled", detail=f"It was cancelled, but {record.detail}.")
+    return Unassigned(task=task, reason="robot_lost", detail=f"{record.detail}; retry_lost is off.")
+
+
+def _followed_up(ledger: Ledger, task: str, record: TaskRecord, report: Report | None) -> TaskRecord:
+    """A task is called failed, and so may be tried again, only on the word of the executor that had it.
+
+    Without that word it is lost: the robot may be doing it still, or have done it.
+    """
+    if report is None or report.executor != record.executor:
+        return _lost(ledger, record, "was lost with it at hand and may have done it")
+    if report.ticket <= record.ticket:
+        if report.stuck:
+            return _lost(ledger, record, "did not stop when told to, and may yet do it")
+        return record._replace(state=RecordState.RUNNING, detail="")
+    outcome = report.outcomes.get(ledger.mission_id)
+    if outcome is None or (outcome.task, outcome.ticket) != (task, record.ticket):
+        return _lost(ledger, record, "was lost with it at hand and may have done it")
+    return _ended(ledger, record, outcome)
+
+
+def _lost(ledger: Ledger, record: TaskRecord, what: str) -> TaskRecord:
+    if record.state == RecordState.LOST:
+        return record
+    return record._replace(state=RecordState.LOST, revision=ledger.revision, detail=f"{shown(record.robot)} {what}")
+
+
+def _ended(ledger: Ledger, record: TaskRecord, outcome: Outcome) -> TaskRecord:
+    finish = max(ledger.time, record.sent)
+    start = min(record.start if outcome.drive_time is None else record.sent + outcome.drive_time, finish)
+    ended = record._replace(start=start, finish=finish, revision=ledger.revision, overdue=False, detail="")
+    if outcome.succeeded:
+        return ended._replace(state=RecordState.DONE)
+    if record.stop == Stop.CANCELLED:
+        return ended._replace(state=RecordState.CANCELLED)
+    timed_out = f"it ran {number(ledger.options.task_timeout)} s past its planned time, and was stopped"
+    return ended._replace(
+        state=RecordState.FAILED,
+        failures=record.failures + (not outcome.excused),
+        failed_on=record.failed_on if outcome.excused else tuple(sorted({*record.failed_on, record.robot})),
+        detail=timed_out if record.stop == Stop.TIMED_OUT else outcome.detail,
+    )
+
+
+def _watched(ledger: Ledger, record: TaskRecord, config: Config) -> TaskRecord:
+    """A running task is overdue once it has taken twice its time."""
+    late, timeout = ledger.time - record.finish, ledger.options.task_timeout
+    if timeout and late > timeout and record.stop == Stop.NONE:
+        record = record._replace(stop=Stop.TIMED_OUT)
+    if late > max(record.finish - record.sent, _OVERDUE_AFTER * config.peer_timeout * ledger.speedup):
+        record = record._replace(overdue=True)
+    return record
+
+
+def _after_attempt(ledger: Ledger, task: str, report: Report, failure_limit: int) -> Ledger:
+    """What the try says of its robot: where that is now, how fast it drives, and whether it is sick."""
+    record, outcome = ledger.records[task], report.outcomes[ledger.mission_id]
+    name = record.robot
+    known = ledger.robot_record(name)
+    news = {"position": robot_records.position_of(ledger, name, report), "battery": report.battery}
+    if record.state == RecordState.DONE:
+        legs = (*known.legs, outcome.leg)[-LEGS_KEPT:] if outcome.leg else known.legs
+        return robot_records.updated(ledger, name, **news, legs=legs, failed=(), last_task=task)
+    # A task that has failed on another robot too is more likely at fault than this robot is.
+    to_blame = record.state == RecordState.FAILED and record.failed_on == (name,) and not outcome.excused
+    failed = (*known.failed, task)[-failure_limit:] if to_blame and failure_limit and task not in known.failed else None
+    out = known.out
+    if failed and len(failed) >= failure_limit and not out:
+        out = f"it failed {len(failed)} different tasks in a row: {', '.join(map(shown, failed))}"
+    return robot_records.updated(ledger, name, **news, failed=failed or known.failed, out=out)
+
+
+def _with_robots_at_home(ledger: Ledger, reports: Reports) -> Ledger:
+    """The next mission begins from there, even if the executor restarts before it."""
+    for name, report in reports.items():
+        if robot_records.has_arrived(ledger, report, HOME) and name not in ledger.running:
+            home = ledger.robot(name).end_position
+            if home is not None and ledger.robot_record(name).position != home:
+                ledger = robot_records.updated(ledger, name, position=home, battery=report.battery)
+    return ledger
+
+
+def _cause(ledger: Ledger, task: str, before: TaskRecord, after: TaskRecord) -> str:
+    name, robot = shown(task), shown(after.robot)
+    if before.state == RecordState.LOST:
+        return f"{robot} is back with {name}"
+    if after.state == RecordState.RUNNING:
+        return f"{name} is overdue on {robot}" if after.overdue != before.overdue and ledger.upcoming else ""
+    if after.state == RecordState.DONE:
+        return f"{robot} has finished {name}, which was overdue" if before.overdue and ledger.upcoming else ""
+    verbs = {
+        RecordState.FAILED: "failed on",
+        RecordState.LOST: "was lost with",
+        RecordState.CANCELLED: "was stopped on",
+    }
+    return f"{name} {verbs[after.state]} {robot}"
+
+
+def _attempt(ledger: Ledger, task: str) -> Attempt:
+    record, final = ledger.records[task], not ledger.is_open(task)
+    reason, detail = "", record.detail
+    if final and record.state != RecordState.DONE:
+        entry = why_not_done(task, record)
+        reason, detail = entry.reason, entry.detail
+    outcome = record.reason if record.state == RecordState.DROPPED else record.state.name.lower()
+    entry_without_try = Attempt(
+        task, "", outcome, final, None, ledger.time, None, None, record.failures, reason, detail
+    )
+    if not record.robot:
+        return entry_without_try
+    return entry_without_try._replace(
+        robot=record.robot,
+        start=min(record.start, ledger.time),
+        planned_start=record.planned_start,
+        planned_finish=record.planned_finish,
+    )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
@@ -38,15 +38,25 @@ def routes_of(mission: Mission, schedules: Schedules) -> Routes:
     )
 
 
-def evaluate(mission: Mission, routes: Routes) -> Evaluation:
-    """Time routes, one for each robot, that hold each task at most once."""
+def evaluate(
+    mission: Mission,
+    routes: Routes,
+    *,
+    no_drive_ahead: Collection[str] = (),
+    released: Mapping[str, float] | None = None,
+) -> Evaluation:
+    """Time routes, one for each robot, that hold each task at most once.
+
+    The robots in `no_drive_ahead` set off for a task only once its predecessors have finished. `released` gives, by
+    task, the finish of a predecessor that is not in the mission.
+    """
     tours = [_Tour(mission, robot, route) for robot, route in zip(mission.robots, routes) if route]
     planned = {task for route in routes for task in route}
     faults = [fault for tour in tours for fault in _assignment_faults(mission, tour, planned)]
     if faults:
         return Evaluation(tuple(faults), {})
     try:
-        steps = _time_tasks(mission, tours)
+        steps = _time_tasks(mission, tours, no_drive_ahead, released or {})
     except CycleError as error:
         spelled = " waits for ".join(shown(mission.tasks[task].name) for task in error.args[1][::-1])
         return Evaluation((f"the schedules deadlock: {spelled}",), {})
@@ -114,7 +124,9 @@ def _assignment_faults(mission: Mission, tour: _Tour, planned: set[int]) -> Iter
         yield f"{robot} cannot get from {shown(mission.tasks[tour.route[-1]].name)} to its end_position"
 
 
-def _time_tasks(mission: Mission, tours: list[_Tour]) -> dict[int, Step]:
+def _time_tasks(
+    mission: Mission, tours: list[_Tour], no_drive_ahead: Collection[str], released: Mapping[str, float]
+) -> dict[int, Step]:
     """Times are summed from the mission's beginning: at Unix times, each sum would round by 2e-7 s."""
     visits = {visit.task: (tour.robot, visit) for tour in tours for visit in tour.visits}
     graph = TopologicalSorter({task: mission._predecessors[task] for task in visits})
@@ -127,8 +139,9 @@ def _time_tasks(mission: Mission, tours: list[_Tour]) -> dict[int, Step]:
     for index in graph.static_order():
         task, (robot, visit) = mission.tasks[index], visits[index]
         free = robot.available_at - zero if visit.previous is None else finishes[visit.previous]
-        ready = (finishes[other] for other in mission._predecessors[index])
-        start = max(free + visit.way.time, (task.earliest_start or 0.0) - zero, *ready)
+        ready = max((released.get(task.name, 0.0) - zero, *(finishes[other] for other in mission._predecessors[index])))
+        set_off = max(free, ready) if robot.name in no_drive_ahead else free
+        start = max(set_off + visit.way.time, (task.earliest_start or 0.0) - zero, ready)
         finishes[index] = start + visit.work.time
         steps[index] = Step(task.name, zero + start, zero + finishes[index])
     return steps

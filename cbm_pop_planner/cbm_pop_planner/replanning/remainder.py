@@ -3,54 +3,24 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
-from cbm_pop_planner.model import effort, values
+from cbm_pop_planner.model import effort, objective
 from cbm_pop_planner.model.errors import shown
-from cbm_pop_planner.model.evaluation import routes_of
+from cbm_pop_planner.model.evaluation import Evaluation, evaluate, routes_of
 from cbm_pop_planner.model.limits import MAX_NUMBER
 from cbm_pop_planner.model.mission import Mission, Robot, Task
-from cbm_pop_planner.model.plan import Alternative, Plan, Schedules, Step, Unassigned
-from cbm_pop_planner.model.reasons import plan_from_routes
+from cbm_pop_planner.model.plan import Alternative, Plan, Routes, Step, Unassigned
+from cbm_pop_planner.model.reasons import explain_unassigned
 from cbm_pop_planner.model.values import Matrix, Position
-
-
-@dataclass(frozen=True, kw_only=True)
-class RobotState:
-    """A robot as it will be once its running task, if it has one, is over. None means as the plan expects."""
-
-    position: Position | None = None
-    battery: float | None = None
-    """The energy left, in the unit of its capacity."""
-    free_at: float | None = None
-
-    def __post_init__(self) -> None:
-        for key, check in (("position", values.position), ("battery", values.amount), ("free_at", values.amount)):
-            if getattr(self, key) is not None:
-                object.__setattr__(self, key, check(getattr(self, key), (key,)))
-
-
-class Heading(NamedTuple):
-    """A robot has spent `seconds` on its way to a task that has not started."""
-
-    task: str
-    seconds: float
-
-
-@dataclass(frozen=True, kw_only=True)
-class Situation:
-    now: float
-    team: Collection[str]
-    """The robots that can be given work."""
-    fixed: Schedules = field(default_factory=dict)
-    """The tasks that are done or running, in each robot's order."""
-    given_up: Sequence[Unassigned] = ()
-    states: Mapping[str, RobotState] = field(default_factory=dict)
-    headings: Mapping[str, Heading] = field(default_factory=dict)
+from cbm_pop_planner.replanning.deadlines import with_grace
+from cbm_pop_planner.replanning.pace import AS_STATED
+from cbm_pop_planner.replanning.situation import HOME, RobotState, Situation, rest_of_a_fixed_way
+from cbm_pop_planner.search.space import SearchSpace
 
 
 class Remainder:
@@ -65,24 +35,53 @@ class Remainder:
             for index, task in enumerate(whole.tasks)
             if task.name not in self._finishes and task.name not in self._given_up
         ]
+        self._released: dict[str, float] = {}
         team = [self._robot(robot) for robot in whole.robots if robot.name in situation.team]
         if plan is None and team == list(whole.robots) and len(self._open) == len(whole.tasks):
             self.mission = whole
         else:
-            tasks = [self._task(whole.tasks[index]) for index in self._open]
-            self.mission = Mission(name=whole.name, objective=self._objective(), tasks=tasks).with_robots(team)
+            tasks = [self._for_team(self._after_fixed(whole.tasks[index]), team) for index in self._open]
+            self.mission = replace(whole, robots=(), tasks=tasks).with_robots(team)
         self.previous = None if plan is None else routes_of(self.mission, plan.schedules)
+        if self.previous is not None and situation.grace:
+            self.mission = with_grace(self.mission, self.previous, self.evaluate, situation.grace)
 
     @property
     def needs_search(self) -> bool:
         return bool(self.mission.robots and self.mission.tasks)
 
+    def search_space(self) -> SearchSpace:
+        return SearchSpace(
+            self.mission,
+            self.previous,
+            beginning=max(objective.beginning(self._whole), self._situation.now),
+            under_way=self._ways_home.keys(),
+            no_drive_ahead=[name for name in self._situation.no_drive_ahead if name in self._situation.team],
+            released=self._released,
+        )
+
+    def evaluate(self, routes: Routes) -> Evaluation:
+        """Time routes of `mission` as its robots will drive them."""
+        return evaluate(self.mission, routes, no_drive_ahead=self._situation.no_drive_ahead, released=self._released)
+
     def idle_plan(self) -> Plan:
         """The plan of the whole mission in which no open task is done."""
-        return self.merge(plan_from_routes(self.mission, ((),) * len(self.mission.robots)))
+        return self.plan_of(((),) * len(self.mission.robots))
+
+    def plan_of(self, routes: Routes) -> Plan:
+        """The plan of the whole mission, from feasible routes of `mission`."""
+        timed = self.evaluate(routes)
+        makespan, cost = timed.makespan, timed.cost
+        for robot, route in zip(self.mission.robots, routes):
+            if not route and robot.name in self._ways_home:
+                home = self._ways_home[robot.name]
+                makespan, cost = max(makespan, robot.available_at + home.time), cost + home.cost
+        best = Alternative(makespan=makespan, cost=cost, schedules=timed.schedules)
+        unassigned = explain_unassigned(self.mission, routes)
+        return self.merge(Plan(mission=self.mission.name, **vars(best), unassigned=unassigned, front=(best,)))
 
     def merge(self, rest: Plan) -> Plan:
-        """The plan of the whole mission, from a plan of what is left."""
+        """The plan of the whole mission, from a plan of the search space."""
         if self.mission is self._whole:
             return rest
         best = self._joined(rest)
@@ -102,51 +101,79 @@ class Remainder:
             task = self._whole.tasks[index]
             missing = next((name for name in task.after if name in given_up), None)
             if missing is not None and task.name not in given_up and task.name not in self._finishes:
-                detail = f"It waits for {shown(missing)}, which will not be done."
-                given_up[task.name] = Unassigned(task=task.name, reason="predecessor_unassigned", detail=detail)
+                given_up[task.name] = without_predecessor(task.name, missing)
         return given_up
 
-    def _objective(self) -> values.Objective:
-        """Makespan still counts from the mission's start but cost only from now, so cost weighs as its share does."""
-        weight = self._whole._makespan_weight
-        if not self._finishes or weight in (0, 1):
-            return self._whole.objective
-        share = len(self._open) / (len(self._open) + len(self._finishes))
-        return weight / (weight + (1 - weight) * share)
-
-    def _task(self, task: Task) -> Task:
+    def _after_fixed(self, task: Task) -> Task:
+        """A predecessor that is fixed leaves only the time of its finish."""
         finishes = [self._finishes[name] for name in task.after if name in self._finishes]
         if not finishes:
             return task
+        self._released[task.name] = released = min(max(finishes), MAX_NUMBER)
         after = tuple(name for name in task.after if name not in self._finishes)
-        return replace(task, after=after, earliest_start=min(max(task.earliest_start or 0.0, *finishes), MAX_NUMBER))
+        return replace(task, after=after, earliest_start=max(task.earliest_start or 0.0, released))
 
-    def _robot(self, robot: Robot) -> Robot:
-        state = self._situation.states.get(robot.name, RobotState())
-        route = self._fixed_route(robot)
-        left_at = effort.exit_position(self._whole.tasks[route[-1]]) if route else robot.position
-        position = robot.position and (state.position or self._along_the_way(robot, left_at))
-        battery = state.battery
+    def _for_team(self, task: Task, team: Sequence[Robot]) -> Task:
+        """Durations by robot are how a task says who may do it."""
+        avoided = self._situation.avoid.get(task.name)
+        others = [robot.name for robot in team if robot.name not in avoided and robot.can_do(task)] if avoided else []
+        if not others:
+            return task
+        duration = task.duration
+        return replace(
+            task, duration={n: duration if isinstance(duration, float | int) else duration[n] for n in others}
+        )
+
+    def _robot(self, stated: Robot) -> Robot:
+        robot = self._situation.paces.get(stated.name, AS_STATED).applied_to(stated)
+        state, route = self._situation.states.get(robot.name, RobotState()), self._fixed_route(robot)
+        position = robot.position and (state.position or self._along_the_way(robot))
+        battery, free_at = state.battery, max(self._situation.now, state.free_at or 0.0)
+        if robot.setup_time is None and (rest := self._rest_of_a_fixed_way(robot)):
+            position, free_at = self._target(robot), free_at + rest.time
+            battery = battery and max(battery - rest.energy, 0.0)
         if battery is None and robot.capacity is not None:
-            used = self._spent(robot).energy + effort.drive(robot, left_at, position).energy
-            battery = max(robot.capacity - used, 0.0)
+            used = self._spent(robot).energy + self._driven(robot, position).energy
+            battery = max(robot.capacity - used - self._situation.wasted.get(robot.name, 0.0), 0.0)
         busy = (step.finish for step in self._situation.fixed.get(robot.name, ()))
         return replace(
             robot,
             position=position,
             capacity=battery,
-            available_at=min(max(robot.available_at, self._situation.now, state.free_at or 0.0, *busy), MAX_NUMBER),
+            available_at=min(max(robot.available_at, free_at, *busy), MAX_NUMBER),
             setup_time=self._setup_time(robot, route),
             setup_cost=self._matrix(robot.setup_cost, route),
         )
 
-    def _along_the_way(self, robot: Robot, origin: Position | None) -> Position | None:
+    def _left_at(self, robot: Robot) -> Position | None:
+        """Where the robot's last fixed task leaves it."""
+        fixed = self._situation.fixed.get(robot.name)
+        return effort.exit_position(self._task(fixed[-1].task)) if fixed else robot.position
+
+    def _target(self, robot: Robot) -> Position | None:
         heading = self._situation.headings.get(robot.name)
-        target = self._whole.tasks[self._whole._task_index[heading.task]].position if heading else None
-        if heading is None or origin is None or target is None or origin == target:
+        if heading is None:
+            return None
+        return robot.end_position if heading.task == HOME else self._task(heading.task).position
+
+    def _along_the_way(self, robot: Robot) -> Position | None:
+        origin, target = self._left_at(robot), self._target(robot)
+        if origin is None or target is None:
             return origin
-        share = min(1.0, heading.seconds * robot.speed / max(effort.distance(origin, target), 1e-12))
-        return tuple(a + (b - a) * share for a, b in zip((*origin, 0.0)[:3], (*target, 0.0)[:3]))
+        seconds = self._situation.headings[robot.name].seconds
+        return effort.travel_of(self._whole, robot).position_after(origin, target, seconds)
+
+    def _rest_of_a_fixed_way(self, robot: Robot) -> effort.Effort | None:
+        target = robot.position and self._target(robot)
+        if target is None:
+            return None
+        travel = effort.travel_of(self._whole, robot)
+        return rest_of_a_fixed_way(travel, self._left_at(robot), target, self._situation.headings[robot.name].seconds)
+
+    def _driven(self, robot: Robot, position: Position | None) -> effort.Effort:
+        """From the last fixed task to where the robot is."""
+        way = effort.travel_of(self._whole, robot).drive(self._left_at(robot), position)
+        return way if math.isfinite(way.time) else effort.Effort(0.0, 0.0, 0.0)
 
     def _matrix(self, matrix: Matrix | None, route: Sequence[int]) -> Matrix | None:
         """The open tasks' rows and columns. The robot's start is now the last task that it did."""
@@ -156,10 +183,13 @@ class Remainder:
 
     def _setup_time(self, robot: Robot, route: Sequence[int]) -> Matrix | None:
         matrix, heading = self._matrix(robot.setup_time, route), self._situation.headings.get(robot.name)
-        if matrix is not None and heading is not None and self._whole._task_index[heading.task] in self._open:
+        if matrix is not None and heading is not None and self._whole._task_index.get(heading.task) in self._open:
             column = self._open.index(self._whole._task_index[heading.task])
             matrix[0, column] = max(matrix[0, column] - heading.seconds, 0.0)
         return matrix
+
+    def _task(self, name: str) -> Task:
+        return self._whole.tasks[self._whole._task_index[name]]
 
     def _fixed_route(self, robot: Robot) -> list[int]:
         return [self._whole._task_index[step.task] for step in self._situation.fixed.get(robot.name, ())]
@@ -167,9 +197,21 @@ class Remainder:
     def _spent(self, robot: Robot) -> effort.Effort:
         """What the robot's fixed tasks take, by the mission's figures."""
         route, parts = self._fixed_route(robot), [effort.Effort(0.0, 0.0, 0.0)]
+        travel = effort.travel_of(self._whole, robot)
         for previous, task in zip((None, *route), route):
-            parts += [effort.setup(self._whole, robot, previous, task), effort.work(robot, self._whole.tasks[task])]
+            parts += [effort.setup(self._whole, robot, previous, task), travel.work(self._whole.tasks[task])]
         return effort.Effort(*(sum(filter(math.isfinite, column)) for column in zip(*parts)))
+
+    @cached_property
+    def _ways_home(self) -> dict[str, effort.Effort]:
+        """Of the robots that are out on the job. They finish and drive home even if they are given nothing more."""
+        situation, ways = self._situation, {}
+        for robot in self.mission.robots:
+            if situation.fixed.get(robot.name) or robot.name in situation.headings:
+                home = effort.travel_of(self.mission, robot).drive(robot.position, robot.end_position)
+                if math.isfinite(home.time) and (home.time or robot.available_at > situation.now):
+                    ways[robot.name] = home
+        return ways
 
     def _joined(self, rest: Plan | Alternative) -> Alternative:
         makespan, cost, schedules = rest.makespan, rest.cost, dict[str, Sequence[Step]]()
@@ -177,10 +219,19 @@ class Remainder:
             fixed, coming = self._situation.fixed.get(robot.name, ()), rest.schedules.get(robot.name, ())
             schedules[robot.name] = (*fixed, *coming)
             cost += self._spent(robot).cost
-            if fixed and not coming:
-                home = effort.way_home(robot, self._whole.tasks[self._whole._task_index[fixed[-1].task]])
-                makespan, cost = max(makespan, fixed[-1].finish + home.time), cost + home.cost
+            if coming or robot.name in self._ways_home:
+                cost += self._cost_en_route(robot, bool(coming))
+            elif fixed:
+                home = effort.travel_of(self._whole, robot).way_home(self._task(fixed[-1].task))
+                if math.isfinite(home.time):
+                    makespan, cost = max(makespan, fixed[-1].finish + home.time), cost + home.cost
         return Alternative(makespan=makespan, cost=cost, schedules=schedules)
+
+    def _cost_en_route(self, robot: Robot, has_tasks: bool) -> float:
+        """Of the part of its present way that the robot has behind it. A matrix charges a way into a task whole."""
+        if robot.name not in self._situation.headings or (has_tasks and robot.setup_cost is not None):
+            return 0.0
+        return self._driven(robot, self.mission.robots[self.mission._robot_index[robot.name]].position).cost
 
 
 def cancelled(task: str) -> Unassigned:
@@ -191,3 +242,8 @@ def failed(task: str, failures: int, why: str = "") -> Unassigned:
     count = "once" if failures == 1 else f"{failures} times"
     detail = f"It failed {count}, and has no retry left." + (f" The last report: {why}" if why else "")
     return Unassigned(task=task, reason="failed", detail=detail)
+
+
+def without_predecessor(task: str, predecessor: str) -> Unassigned:
+    detail = f"It waits for {shown(predecessor)}, which will not be done."
+    return Unassigned(task=task, reason="predecessor_unassigned", detail=detail)

@@ -6,17 +6,20 @@ import threading
 import time
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from typing import TypeVar
 
-from cbm_pop_planner.model import values
-from cbm_pop_planner.model.errors import InputError, did_you_mean, shown
+from cbm_pop_planner.model import effort, values
+from cbm_pop_planner.model.errors import InputError, Place, did_you_mean, shown
 from cbm_pop_planner.model.mission import Mission
 from cbm_pop_planner.model.plan import Plan, Schedules, Step, Unassigned
 from cbm_pop_planner.replanning import remainder
-from cbm_pop_planner.replanning.remainder import Remainder, RobotState, Situation
+from cbm_pop_planner.replanning.remainder import Remainder
+from cbm_pop_planner.replanning.situation import HOME, Heading, RobotState, Situation
 from cbm_pop_planner.search.settings import SearchSettings, check_count
-from cbm_pop_planner.search.space import SearchSpace
 from cbm_pop_planner.search.team import search_together
 from cbm_pop_planner.solving import check_options
+
+_Item = TypeVar("_Item")
 
 
 def replan(
@@ -42,26 +45,31 @@ def replan(
 
     `mission` may have tasks and robots that `plan` has not. `done` and `running` tasks stay where they are: name them,
     or give a Step with their real times. `failures` counts by task; more than `max_retries` gives a task up, as
-    `cancel` does, and as `plan` already may have. Robots in `out` get no new work. The rest is as for `solve`.
+    `cancel` does, and as `plan` already may have. Robots in `out` get no new work. A robot that is not described in
+    `robots` is where `plan` has it, which may be on the way to its next task. The rest is as for `solve`.
     """
     began = time.monotonic()
     now = values.amount(now, ("now",))
     check_options(time_limit, seed, agents, iterations)
     check_count(max_retries, "max_retries", least=0)
-    states = {name: (robots or {})[name] for name in _known(robots or {}, mission._robot_index, "robots")}
+    _check_type(mission, Mission, ("mission",))
+    _check_type(plan, Plan, ("plan",))
+    states, failures = _states(mission, robots), _failures(mission, failures)
     fixed = _fixed(mission, plan, now, _steps(mission, done, "done"), _steps(mission, running, "running"), states)
     situation = Situation(
         now=now,
         team=mission._robot_index.keys() - _known(out, mission._robot_index, "out"),
         fixed=fixed,
-        given_up=_given_up(mission, plan, fixed, failures or {}, max_retries, cancel),
+        given_up=_given_up(mission, plan, fixed, failures, max_retries, cancel),
         states=states,
+        headings=_headings(mission, plan, now, fixed, states),
+        wasted=_wasted(mission, plan, failures),
     )
     rest = Remainder(mission, plan, situation)
     if not rest.needs_search:
         return rest.idle_plan()
     found = search_together(
-        SearchSpace(rest.mission, rest.previous),
+        rest.search_space(),
         time_limit=time_limit,
         seed=seed,
         agents=agents,
@@ -73,8 +81,35 @@ def replan(
     return rest.merge(found)
 
 
+def _check_type(value: object, kind: type, place: Place) -> None:
+    if not isinstance(value, kind):
+        raise InputError(f"must be a {kind.__name__}, not {shown(value)}", place)
+
+
+def _states(mission: Mission, robots: Mapping[str, RobotState] | None) -> Mapping[str, RobotState]:
+    robots = {} if robots is None else robots
+    _check_type(robots, Mapping, ("robots",))
+    for name in _known(robots, mission._robot_index, "robots"):
+        _check_type(robots[name], RobotState, ("robots", name))
+    return robots
+
+
+def _failures(mission: Mission, failures: Mapping[str, int] | None) -> Mapping[str, int]:
+    failures = {} if failures is None else failures
+    _check_type(failures, Mapping, ("failures",))
+    for name in _known(failures, mission._task_index, "failures"):
+        check_count(failures[name], "failures", least=0)
+    return failures
+
+
+def _listed(items: Iterable[_Item], key: str) -> list[_Item]:
+    if not isinstance(items, Iterable):
+        raise InputError(f"must be a list, not {shown(items)}", (key,))
+    return list(items)
+
+
 def _known(names: Iterable[str], index: Mapping[str, int], key: str) -> tuple[str, ...]:
-    listed = values.names(names if isinstance(names, str) else list(names), (key,))
+    listed = values.names(names if isinstance(names, str) else _listed(names, key), (key,))
     for name in listed:
         if name not in index:
             raise InputError(f"the mission has no {shown(name)}{did_you_mean(name, index)}", (key,))
@@ -83,9 +118,9 @@ def _known(names: Iterable[str], index: Mapping[str, int], key: str) -> tuple[st
 
 def _steps(mission: Mission, items: Iterable[str | Step], key: str) -> dict[str, Step | None]:
     steps: dict[str, Step | None] = {}
-    for item in [items] if isinstance(items, str) else items:
+    for item in [items] if isinstance(items, str) else _listed(items, key):
         if not isinstance(item, Step):
-            steps[item] = None
+            steps[values.name(item, (key,))] = None
         elif values.amount(item.start, (key, item.task)) > values.amount(item.finish, (key, item.task)):
             raise InputError(f"{shown(item.task)} finishes before it starts", (key,))
         else:
@@ -127,6 +162,35 @@ def _fixed(
     return fixed
 
 
+def _headings(
+    mission: Mission, plan: Plan, now: float, fixed: Schedules, states: Mapping[str, RobotState]
+) -> dict[str, Heading]:
+    """The robots that are on their way by the plan. One whose next task should have started is not on schedule."""
+    headings = {}
+    for robot in mission.robots:
+        behind, state = fixed[robot.name], states.get(robot.name, RobotState())
+        set_off = max(behind[-1].finish if behind else robot.available_at, state.free_at or 0.0)
+        started = {step.task for step in behind}
+        ahead = next((step for step in plan.schedules.get(robot.name, ()) if step.task not in started), None)
+        if now <= set_off or state.position is not None:
+            continue
+        if ahead is None and behind and robot.end_position is not None:
+            headings[robot.name] = Heading(HOME, now - set_off)
+        elif ahead is not None and now <= ahead.start and ahead.task in mission._task_index:
+            headings[robot.name] = Heading(ahead.task, now - set_off)
+    return headings
+
+
+def _wasted(mission: Mission, plan: Plan, failures: Mapping[str, int]) -> dict[str, float]:
+    """A failed attempt takes the task's energy from the robot that has the task in the plan."""
+    wasted = {}
+    for robot in mission.robots if failures else ():
+        tasks = (step.task for step in plan.schedules.get(robot.name, ()) if failures.get(step.task))
+        work = effort.travel_of(mission, robot).work
+        wasted[robot.name] = sum(failures[t] * work(mission.tasks[mission._task_index[t]]).energy for t in tasks)
+    return wasted
+
+
 def _given_up(
     mission: Mission, plan: Plan, fixed: Schedules, failures: Mapping[str, int], max_retries: int, cancel: Iterable[str]
 ) -> list[Unassigned]:
@@ -136,8 +200,7 @@ def _given_up(
         for entry in plan.unassigned
         if entry.reason in ("cancelled", "failed", "robot_lost") and entry.task in mission._task_index
     ]
-    for name in _known(failures, mission._task_index, "failures"):
-        check_count(failures[name], "failures", least=0)
+    for name in failures:
         if failures[name] > max_retries and name not in started:
             given_up.append(remainder.failed(name, failures[name]))
     for name in _known(cancel, mission._task_index, "cancel"):

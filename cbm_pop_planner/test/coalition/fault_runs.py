@@ -1,59 +1,47 @@
 """Random missions under random faults, checked against the guarantees in docs/execution.md.
 
-Run it with a number of runs: python cbm_pop_planner/test/coalition/fault_runs.py 10000
+Run it with a number of runs: python cbm_pop_planner/test/coalition/fault_runs.py 10000 --first-seed 0
 """
 
 import argparse
 import os
 import random
 import sys
-from collections import Counter, defaultdict
+from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
+from unittest import mock
 
-from simulated_world import CONFIG, TICK, World
+import endings
+from guarantees import Broken, Watch, require
+from random_missions import FEATURES, Generator
+from simulated_world import TICK, World
 
-from cbm_pop_planner import Mission, Robot, Task, check_plan
-from cbm_pop_planner.coalition import status
-from cbm_pop_planner.coalition.ledger import Options, RecordState
+from cbm_pop_planner.coalition import retiring
+from cbm_pop_planner.coalition.ledger import Options
 from cbm_pop_planner.coalition.messages import Change
 from cbm_pop_planner.coalition.requests import Code
 
 SENT = 1.5  # s: the first mission
 CALM = 8.0  # s: no fault begins later
-
-
-class Broken(Exception):
-    """A guarantee did not hold."""
-
-
-def require(condition, rule):
-    if not condition:
-        raise Broken(rule)
-
-
-def random_task(rng, name, earlier):
-    return Task(
-        name,
-        position=(rng.random(), rng.random()),
-        duration=rng.uniform(0.1, 0.8),
-        requires=["rare"] * (rng.random() < 0.1),
-        after=[other for other in earlier if rng.random() < 0.25],
-    )
+KINDS = {"faults": 0.8, "punctual": 0.14, "one broken robot": 0.06}
 
 
 class Client:
     """Asks as PlannerClient does: another node if its own dies or is cut off, and then, to execute, by id alone."""
 
     def __init__(self, run, mission_id, **what):
-        self.world, self.mission_id, self.what = run.world, mission_id, what
+        self.world, self.watch, self.mission_id, self.what = run.world, run.watch, mission_id, what
+        self.change = what.get("change")
+        self.tasks = {task.name for task in (self.change.add if self.change else what["mission"].tasks)}
         self.reply = self._asked = self._request = None
         self._tries = 0
 
     def poll(self):
-        members = self.world.members()
-        reply = self.reply or self.world.reply_to(self._request)
+        members, reply = self.world.members(), self.world.reply_to(self._request)
         if reply and (reply.code != Code.NO_QUORUM or self._tries >= 3):
             self.reply = reply
+            if reply.ledger and self.change and not self.change.cancel_running:
+                self.watch.cancelled.update(name for name in self.change.cancel if name not in reply.ledger.in_hand)
         elif members and (reply or self._asked not in members.values()):
             name = self.world.rng.choice(list(members))
             what = {} if self._tries and self.what.get("options", Options()).execute else self.what
@@ -62,219 +50,191 @@ class Client:
 
 
 class Run:
-    def __init__(self, seed):
+    """`kind` and `features` narrow the choice, for a test that looks for one fault."""
+
+    def __init__(self, seed, kind=None, features=()):
         self.rng = rng = random.Random(seed)
-        count = rng.choice([2, 3, 3, 3, 4, 5])
-        self.robots = [Robot(f"r{k}", position=(0, k), speed=8, skills=["rare"] * (k == 1)) for k in range(count)]
-        self.world = World(
-            self.robots,
-            seed,
-            loss=rng.choice([0, 0.1, 0.3]),
-            delay=rng.choice([0.1, 0.1, 0.3]),
-            duplication=rng.choice([0, 0.2]),
-            stragglers=rng.choice([0, 0.03]),
-            failure_rate=rng.choice([0, 0.2]),
-        )
-        self.world.on_start, self.world.on_write = self.check_start, self.note_write
-        self.options, self.tasks, self.clients = {}, defaultdict(dict), []
-        self.written, self.agreed, self.newest = {}, {}, {}
-        self.lost, self.may_diverge = set(), set()
-        self.split, self.writers = None, defaultdict(set)
-        self.seen = Counter()
-        self.last_event = SENT
-        self.plan_events()
+        self.kind = kind or rng.choices(list(KINDS), list(KINDS.values()))[0]
+        possible = ("homes", "carrying", "places") if self.kind == "one broken robot" else FEATURES
+        self.generator = Generator(rng, {*features, *(feature for feature in possible if rng.random() < 0.25)})
+        self.world = World(self.generator.robots, seed, site=self.generator.site, **self._network())
+        self.watch = Watch(self.world)
+        self.seen = self.watch.seen
+        self.seen.update([f"runs: {self.kind}", *(f"runs with {feature}" for feature in self.generator.features)])
+        self.clients, self.last_event = [], SENT
+        self.standing = rng.random() < 0.3
+        for host in self.world.hosts.values():
+            host.body.reports, host.body.has_matrix = rng.random() < 0.5, self.generator.has_matrix(host.robot)
+        self._plan_work()
+        if self.kind == "faults":
+            self._plan_commands()
+            self._plan_sickness()
+            self._plan_crashes()
+            self._plan_cuts()
+        elif self.kind == "one broken robot":
+            self.world.hosts["r0"].body.is_broken = True
 
     def at(self, time, action, *arguments):
         self.last_event = max(self.last_event, time)
         self.world.at(time, action, *arguments)
 
-    def plan_events(self):
-        rng, names = self.rng, list(self.world.hosts)
+    def _network(self):
+        rng = self.rng
+        if self.kind != "faults":
+            return {"punctual": self.kind == "punctual"}
+        return {
+            "loss": rng.choice([0, 0.1, 0.3]),
+            "delay": rng.choice([0.1, 0.1, 0.3]),
+            "duplication": rng.choice([0, 0.2]),
+            "stragglers": rng.choice([0, 0.03]),
+            "failure_rate": rng.choice([0, 0.2]),
+        }
+
+    def _plan_work(self):
+        rng = self.rng
         self.at(SENT, self.send_mission, "first")
-        if rng.random() < 0.2:
-            self.at(SENT + rng.choice([0, 0.2, 2]), self.send_mission, "second")
-        for k in range(rng.choice([0, 0, 1, 2])):
-            self.at(rng.uniform(SENT + 1, CALM), self.send_change, f"change{k}")
-        for name in rng.sample(names, rng.choice([0, 1, 1, 2])):
+        if rng.random() < 0.2 and (self.kind == "faults" or self.standing):
+            self.at(SENT + (rng.choice([0, 0.2, 2]) if self.kind == "faults" else 2), self.send_mission, "second")
+        for k in range(rng.randint(3, 8) if self.standing else rng.choice([0, 0, 1])):
+            self.at(rng.uniform(SENT + 1, CALM), self.add_task, f"added{k}")
+        if self.standing:
+            self.at(CALM + 1, self.command, {"close": True})
+
+    def _plan_commands(self):
+        rng = self.rng
+        for _ in range(rng.choice([0, 0, 1, 2])):
+            time, robot = rng.uniform(SENT + 1, CALM), (rng.choice(list(self.world.hosts)),)
+            kind = rng.choice(["cancel", "cancel", "take out", "pause"])
+            if kind == "cancel":
+                self.at(time, self.cancel_task)
+                continue
+            self.at(time, self.command, {"pause": True} if kind == "pause" else {"take_out": robot})
+            if rng.random() < 0.8:
+                self.at(
+                    time + rng.uniform(0.5, 3),
+                    self.command,
+                    {"resume": True} if kind == "pause" else {"put_back": robot},
+                )
+
+    def _plan_sickness(self):
+        rng, body = self.rng, self.rng.choice(list(self.world.hosts.values())).body
+        sickness = rng.choice(["broken", "hangs", "fault", None, None, None, None])
+        body.is_broken, body.refuses_cancel = sickness == "broken", rng.random() < 0.5
+        body.hang_rate = 0.5 * (sickness == "hangs")
+        if sickness == "fault":
+            time = rng.uniform(SENT, CALM)
+            self.at(time, body.set_fault, "its wheels are blocked")
+            self.at(time + rng.uniform(0.2, 4), body.set_fault, "")
+
+    def _plan_crashes(self):
+        rng, world = self.rng, self.world
+        for name in rng.sample(list(world.hosts), rng.choice([0, 1, 1, 2])):
             time, (planner, executor) = rng.uniform(SENT, CALM), rng.choice([(1, 1), (1, 1), (1, 0), (0, 1)])
-            self.at(time, self.world.crash, name, planner, executor)
+            self.at(time, world.crash, name, planner, executor)
             self.seen["crashes"] += 1
             if rng.random() < 0.7:
-                time += rng.uniform(0.1, 4)
+                time += rng.choice([0.1, rng.uniform(0.1, 4)])
                 self.seen["restarts"] += 1
-                for start in [self.world.start_planner] * planner + [self.world.start_executor] * executor:
+                for start in [world.start_planner] * planner + [world.start_executor] * executor:
                     self.at(time, start, name)
-        time = rng.uniform(SENT, CALM - 2)
+
+    def _plan_cuts(self):
+        rng, time = self.rng, self.rng.uniform(SENT, CALM - 2)
         while time < CALM and rng.random() < 0.6:
-            self.at(time, self.cut, rng.sample(names, rng.randrange(1, len(names))), rng.random() < 0.25)
+            self.at(time, self.cut, rng.choice(["splits", "splits", "one-way cuts", "partial cuts", "lone links"]))
+            if rng.random() < 0.3:
+                self.seen["cuts that last"] += 1
+                return
             time += rng.uniform(1, 6)
             self.at(time, self.heal)
             time += rng.uniform(0, 1)
 
-    def cut(self, side, partly):
-        """A split, or with `partly` only some of its links, and in only some directions."""
-        self.world.split(side)
-        self.seen["splits"] += 1
-        if partly:
-            self.world.cuts = {link for link in sorted(self.world.cuts) if self.rng.random() < 0.5}
-        else:
-            self.split = (self.world.now, set(side))
+    def cut(self, kind):
+        rng, world, names = self.rng, self.world, list(self.world.hosts)
+        side = rng.sample(names, rng.randrange(1, len(names)))
+        links = [(a, b) for a in names for b in names if a != b]
+        self.seen[kind] += 1
+        if kind == "splits":
+            world.split(side)
+            self.watch.note_split(side)
+        elif kind == "one-way cuts":
+            world.cuts = {(a, b) for a, b in links if a in side and b not in side}
+        elif kind == "partial cuts":
+            world.cuts = {link for link in links if rng.random() < 0.25}
+        else:  # the leader keeps one link, which may leave the others a quorum only with that follower
+            ledger = self.watch.newest.get("first")
+            leader = ledger.voters[0].name if ledger else names[0]
+            kept = {leader, rng.choice([name for name in names if name != leader])}
+            world.cuts = {link for link in links if leader in link and set(link) != kept}
 
     def heal(self):
         self.world.heal()
-        self.split, self.writers = None, defaultdict(set)
+        self.watch.note_split(None)
 
     def send_mission(self, mission_id):
-        rng, tasks = self.rng, self.tasks[mission_id]
-        for k in range(rng.randint(3, 7)):
-            tasks[f"{mission_id}{k}"] = random_task(rng, f"{mission_id}{k}", tasks)
-        mission = Mission(name=mission_id, robots=self.robots * (rng.random() < 0.5), tasks=list(tasks.values()))
-        self.options[mission_id] = options = Options(
+        rng, tasks, is_faulty = self.rng, self.watch.tasks[mission_id], self.kind == "faults"
+        standing = self.standing and mission_id == "first"
+        for k in range(rng.randint(0, 3) if standing else rng.randint(3, 7)):
+            tasks[f"{mission_id}{k}"] = self.generator.task(f"{mission_id}{k}", tasks)
+        self.watch.options[mission_id] = options = Options(
             time_limit=rng.choice([0, 0.4, 1.5]),
-            execute=rng.random() < 0.8,
-            max_retries=rng.choice([0, 1, 2]),
+            execute=standing or not is_faulty or rng.random() < 0.8,
+            max_retries=rng.choice([0, 1, 2]) if is_faulty else 1,
             retry_lost=rng.random() < 0.4,
+            open=standing,
+            task_timeout=rng.choice([0, 3.0]) * is_faulty,
         )
+        mission = self.generator.mission(mission_id, list(tasks.values()))
         self.clients.append(Client(self, mission_id, mission=mission, options=options))
 
-    def send_change(self, request_id):
-        rng, tasks = self.rng, self.tasks["first"]
-        robot, task = (rng.choice(self.robots).name,), random_task(rng, request_id, list(tasks)[:3])
-        what = rng.choice([{"add": (task,)}, {"cancel": (rng.choice(list(tasks)),)}, {"take_out": robot}])
-        if "add" in what:
-            tasks[request_id] = task
-        self.clients.append(Client(self, "first", change=Change(mission_id="first", request_id=request_id, **what)))
+    def add_task(self, name):
+        tasks = self.watch.tasks["first"]
+        tasks[name] = self.generator.task(name, list(tasks)[:4], self.world.now - SENT)
+        self.command({"add": (tasks[name],)})
 
-    def note_write(self, writer, ledger):
-        key = (ledger.mission_id, ledger.version)
-        if key in self.written:
-            return
-        self.written[key] = (writer, self.world.now)
-        self.lost |= {(task, r.executor) for task, r in ledger.records.items() if r.state == RecordState.LOST}
-        # The two exceptions for a mission that is not executed: a team of two, and a resend to those who never had it.
-        refounded = ledger.version.serial == 1 and sum(k[0] == ledger.mission_id for k in self.written) > 1
-        if not ledger.options.execute and (refounded or (len(ledger.voters) <= 2 and ledger.decision is None)):
-            self.may_diverge.add(ledger.mission_id)
+    def cancel_task(self):
+        rng, names = self.rng, list(self.watch.tasks["first"])
+        which = {"cancel": (rng.choice(names),)} if names and rng.random() < 0.8 else {"cancel_all": True}
+        self.command({**which, "cancel_running": rng.random() < 0.6})
 
-    def check_start(self, start):
-        options, starts = self.options[start.mission_id], self.world.starts
-        require(options.execute, "a mission that was only to be planned was executed")
-        for name in self.tasks[start.mission_id][start.task].after:
-            require(
-                any(s.task == name and s.succeeded for s in starts), "a task started before its predecessor was done"
-            )
-        earlier = [s for s in starts if s.task == start.task]
-        unexcused = [s for s in earlier if not (options.retry_lost and (s.task, s.executor) in self.lost)]
-        require(all(s.succeeded is False for s in unexcused), "a task was started twice")
-        require(len(unexcused) <= options.max_retries, "a task was retried too often")
-        self.seen["retries"] += bool(earlier)
-        if self.split and start.time > self.split[0] + CONFIG.lease + 3 * TICK and start.mission_id in self.newest:
-            side = [name for name in self.world.hosts if (name in self.split[1]) == (start.robot in self.split[1])]
-            voters = [voter.name in side for voter in self.newest[start.mission_id].voters]
-            require(2 * sum(voters) + voters[0] > len(voters), "a robot that was cut off started a task")
-
-    def check_agreement(self):
-        for member in self.world.members().values():
-            for mission_id, context in member.missions.items():
-                ledger = context.replica.agreed
-                if ledger is None or mission_id in self.may_diverge:
-                    continue
-                if (mission_id, ledger.version.serial) not in self.agreed:
-                    self.agreed[mission_id, ledger.version.serial] = ledger.version
-                    self.check_successor(ledger)
-                require(self.agreed[mission_id, ledger.version.serial] == ledger.version, "two histories were agreed")
-
-    def check_successor(self, ledger):
-        writer, time = self.written[ledger.mission_id, ledger.version]
-        if self.split and time > self.split[0]:
-            self.writers[ledger.mission_id].add(writer in self.split[1])
-            require(len(self.writers[ledger.mission_id]) == 1, "both sides of a split changed the mission")
-        before = self.newest.setdefault(ledger.mission_id, ledger)
-        if ledger.version > before.version:
-            self.newest[ledger.mission_id] = ledger
-            done = {task: record for task, record in before.records.items() if record.state == RecordState.DONE}
-            require(done.items() <= ledger.records.items(), "a finished task was changed")
-            self.seen["new leaders"] += ledger.version.term != before.version.term
-
-    def replicas(self, mission_id):
-        held = (member.missions.get(mission_id) for member in self.world.members().values())
-        return [context.replica for context in held if context and context.replica.latest]
-
-    def has_quorum(self, mission_id):
-        """Whether enough of the voters of the newest version are still running for the mission to go on."""
-        newest = max(self.replicas(mission_id), key=lambda r: (r.version, r.latest is r.agreed), default=None)
-        return newest is not None and newest.has_quorum({m.peers.node for m in self.world.members().values()})
+    def command(self, what):
+        change = Change(mission_id="first", request_id=f"change{len(self.clients)}", **what)
+        self.clients.append(Client(self, "first", change=change))
 
     def is_over(self):
-        members = self.world.members().values()
-        if self.world.now < self.last_event + TICK or (members and not all(c.reply for c in self.clients)):
+        if self.world.now < self.last_event + TICK or (self.world.members() and not all(c.reply for c in self.clients)):
             return False
-        going = [mission_id for mission_id in self.options if self.has_quorum(mission_id)]
-        for mission_id in self.options:
-            replicas = self.replicas(mission_id)
-            is_dormant = all(r.latest.at_rest for r in replicas) and all(
-                member.current is None or member.current.mission_id != mission_id for member in members
-            )
-            if len({replica.version for replica in replicas}) > 1 and not is_dormant:
-                return False
-            if mission_id in going and not all(r.latest is r.agreed and r.latest.at_rest for r in replicas):
-                return False
-            if mission_id not in going and not all(r.latest.at_rest or r.is_cut_off(self.world.now) for r in replicas):
-                return False
-        plans = {member.current and member.current.decision.id for member in members}
-        return len(plans) <= 1 or len(going) < len(self.options)
-
-    def check_ending(self, mission_id, replica):
-        ledger, later = replica.agreed, self.world.now + CONFIG.stall_time
-        if ledger is None or not ledger.options.execute or (replica.latest.at_rest and not ledger.at_rest):
-            return
-        for task in status.task_statuses(replica, ledger, later):
-            starts = [start for start in self.world.starts if start.task == task.name]
-            self.seen[f"tasks {task.reason or 'done'}"] += 1
-            if task.state == status.TaskState.DONE:
-                require(any(s.succeeded and s.robot == task.robot for s in starts), "a task is falsely reported done")
-                continue
-            require(task.state == status.TaskState.NOT_DONE and task.reason and task.detail, "a task never ended")
-            failures = sum(start.succeeded is False for start in starts)
-            require(task.reason != "failed" or failures > ledger.options.max_retries, "a task was given up too soon")
-            unexplained = [s for s in starts if s.succeeded and (s.task, s.executor) not in self.lost]
-            require(
-                task.reason in ("no_quorum", "robot_lost") or not unexplained,
-                "a task that was done is reported not done",
-            )
-
-    def check_reply(self, client):
-        ledger = client.reply and client.reply.ledger
-        self.seen[f"replies {client.reply.code.name}" if client.reply else "replies with every node dead"] += 1
-        if ledger:
-            plan, change = ledger.decision.plan, client.what.get("change")
-            names = [step.task for steps in plan.schedules.values() for step in steps] + [
-                u.task for u in plan.unassigned
-            ]
-            wanted = change.add if change else client.what["mission"].tasks
-            require(plan.mission == client.mission_id and {t.name for t in wanted} <= set(names), "a wrong answer")
-            require(sorted(names) == sorted(ledger.spec.source._task_index), "a plan lost or doubled a task")
-            require(ledger.options.execute or not check_plan(ledger.spec.mission, plan), "a plan is not valid")
+        return endings.has_come_to_rest(self.world, self.watch.options)
 
     def play(self):
         while not self.is_over():
             require(self.world.now < self.last_event + 90, "the nodes never came to rest on one plan")
             self.world.tick()
-            self.check_agreement()
+            self.watch.check_agreement()
             for client in self.clients:
-                client.poll()
-        for client in self.clients:
-            self.check_reply(client)
-        for mission_id in self.options:
-            for replica in sorted(self.replicas(mission_id), key=lambda r: r.version)[-1:]:
-                self.check_ending(mission_id, replica)
+                if client.reply is None:
+                    client.poll()
+        self.check_ending()
         return self.seen
 
+    def check_ending(self):
+        for client in self.clients:
+            self.seen[f"replies {client.reply.code.name}" if client.reply else "replies with every node dead"] += 1
+            endings.check_reply(client, bool(self.world.starts))
+        for mission_id in self.watch.options:
+            answered = (c for c in self.clients if c.mission_id == mission_id and c.reply and c.reply.ledger)
+            endings.check_tasks(self.watch, mission_id, {task for client in answered for task in client.tasks})
+        if self.kind == "punctual":
+            endings.check_punctual(self.watch, self.clients)
+        elif self.kind == "one broken robot":
+            endings.check_one_broken_robot(self.watch, "r0")
 
-def play(seed):
+
+def play(seed, **narrowed):
     """What the run met with. Raises Broken."""
     try:
-        return Run(seed).play()
+        with mock.patch.object(retiring, "BATCH", 1):  # or missions this small would retire nothing
+            return Run(seed, **narrowed).play()
     except Broken as broken:
         raise Broken(f"seed {seed}: {broken}") from None
 
@@ -284,7 +244,9 @@ def tally(seed):
         return play(seed)
     except Broken as broken:
         print(broken, flush=True)
-        return Counter(broken=1)
+    except Exception as error:
+        print(f"seed {seed}: {error!r}", flush=True)
+    return Counter(broken=1)
 
 
 def main():

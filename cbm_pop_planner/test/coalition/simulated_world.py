@@ -4,88 +4,63 @@ import heapq
 import itertools
 import random
 from dataclasses import dataclass, field
+from functools import partial
+
+from quick_search import QuickSearch
+from simulated_robots import Body
 
 from cbm_pop_planner.coalition.config import Config
-from cbm_pop_planner.coalition.executor import Executor, Goal, Halt, Reading
+from cbm_pop_planner.coalition.executor import Executor, Goal, Halt
 from cbm_pop_planner.coalition.member import Member
 from cbm_pop_planner.coalition.messages import LedgerUpdate, Order
 from cbm_pop_planner.coalition.requests import Reply, Request
-from cbm_pop_planner.model.evaluation import evaluate
-from cbm_pop_planner.model.reasons import plan_from_routes
+from cbm_pop_planner.model.site import Site
 
 CONFIG = Config(peer_timeout=2.0, join_timeout=3.0, replan_time=0.25)
 TICK = CONFIG.period / 2
-
-
-class QuickSearch:
-    """Stands in for the agent, which the protocol treats as a black box: random feasible routes, at the deadline."""
-
-    found = learned = None
-
-    def __init__(self, world, problem, seed, seconds):
-        self._world, self._problem, self._rng = world, problem, random.Random(seed + world.rng.getrandbits(16))
-        self._end = world.now + (0.3 if seconds is None else seconds)
-
-    @property
-    def finished(self):
-        return self._world.now >= self._end
-
-    def plan(self):
-        rest = self._problem()
-        mission, placed = rest.mission, set()
-        routes = [() for _ in mission.robots]
-        for task in mission._precedence_order:
-            able = [k for k, robot in enumerate(mission.robots) if robot.can_do(mission.tasks[task])]
-            if able and placed.issuperset(mission._predecessors[task]):
-                robot = self._rng.choice(able)
-                routes[robot] += (task,)
-                if mission.tasks[task].deadline is not None and evaluate(mission, routes).faults:
-                    routes[robot] = routes[robot][:-1]
-                else:
-                    placed.add(task)
-        return rest.merge(plan_from_routes(mission, tuple(routes)))
-
-    def counts(self):
-        return {}
-
-    def stop(self):
-        pass
-
-
-@dataclass
-class Start:
-    """A task that a robot really began. `succeeded` stays None if it never ended."""
-
-    mission_id: str
-    task: str
-    robot: str
-    executor: int
-    time: float
-    succeeded: bool | None = None
+LATENCY = 0.001  # s, of every message in a punctual world
 
 
 @dataclass
 class Host:
     robot: object
     drives_ahead: bool
+    body: Body
     member: Member | None = None
     executor: Executor | None = None
-    goal: object = None
     replies: list = field(default_factory=list)
+
+    @property
+    def is_ready(self):
+        """As in the executor node: a new executor is silent until the goal of the one before it has ended."""
+        return self.executor is not None and (self.body.goal is None or self.body.goal.executor is self.executor)
 
 
 class World:
-    """`on_start` and `on_write` are called for every task that begins and every version of a ledger."""
+    """`on_goal`, `on_start` and `on_write` are called for every goal, task that begins, and version of a ledger.
 
-    def __init__(self, robots, seed=0, *, loss=0.0, delay=0.0, duplication=0.0, stragglers=0.0, failure_rate=0.0):
+    Time goes in ticks, and robots take from half to twice their time. In a `punctual` world they take just their
+    time, and nodes act at once, as real ones do.
+    """
+
+    def __init__(self, robots, seed=0, *, site=None, punctual=False, drives_ahead=None, **faults):
         self.rng = random.Random(seed)
         self.now = 0.0
-        self.loss, self.delay, self.duplication, self.stragglers = loss, delay, duplication, stragglers
-        self.failure_rate = failure_rate
-        self.hosts = {robot.name: Host(robot, self.rng.random() < 0.5) for robot in robots}
+        self.site, self.punctual, self.keeps_routes = site or Site(), punctual, punctual
+        self.reaction = LATENCY if punctual else TICK
+        self.loss, self.delay, self.duplication, self.stragglers, self.failure_rate = (
+            faults.pop(key, 0.0) for key in ("loss", "delay", "duplication", "stragglers", "failure_rate")
+        )
+        assert not faults
+        self.hosts = {
+            robot.name: Host(
+                robot, self.rng.random() < 0.5 if drives_ahead is None else drives_ahead, Body(self, robot)
+            )
+            for robot in robots
+        }
         self.cuts = set()
         self.starts = []
-        self.on_start = self.on_write = lambda *_: None
+        self.on_goal = self.on_start = self.on_write = lambda *_: None
         self._events, self._order = [], itertools.count()
         for name in self.hosts:
             self.start_planner(name)
@@ -94,26 +69,39 @@ class World:
     def at(self, time, action, *arguments):
         heapq.heappush(self._events, (time, next(self._order), action, arguments))
 
+    def slowness(self):
+        return 1.0 if self.punctual else self.rng.uniform(0.5, 2)
+
     def start_planner(self, name):
         host, rng = self.hosts[name], random.Random(self.rng.getrandbits(64))
-        host.member = Member(host.robot, f"/{name}", CONFIG, lambda *job: QuickSearch(self, *job), rng, self.now)
+        host.member = Member(host.robot, f"/{name}", CONFIG, partial(QuickSearch, self), rng, self.now, site=self.site)
 
     def start_executor(self, name):
         host = self.hosts[name]
-        host.executor, host.goal = Executor(self.rng.getrandbits(63), CONFIG, drives_ahead=host.drives_ahead), None
+        host.executor = Executor(
+            self.rng.getrandbits(63), CONFIG, drives_ahead=host.drives_ahead, clock=lambda: self.now
+        )
+        if host.body.goal and not host.body.goal.start:
+            host.body.cancel()
 
     def crash(self, name, planner=True, executor=True):
+        """With both, the whole robot is off. Otherwise its server goes on with its goal."""
         host = self.hosts[name]
         if planner:
             host.member = None
         if executor:
-            host.executor = host.goal = None
+            host.executor = None
+        if planner and executor:
+            host.body.switch_off()
 
     def split(self, side):
         self.cuts = {(a, b) for a in self.hosts for b in self.hosts if (a in side) != (b in side)}
 
     def heal(self):
         self.cuts = set()
+
+    def are_linked(self, a, b):
+        return (a, b) not in self.cuts and (b, a) not in self.cuts
 
     def members(self):
         return {name: host.member for name, host in self.hosts.items() if host.member}
@@ -143,18 +131,25 @@ class World:
         self.run_until(lambda: False, seconds)
 
     def tick(self):
-        self.now += TICK
+        self.now = self._next_moment() if self.punctual else self.now + TICK
         while self._events and self._events[0][0] <= self.now:
             _, _, action, arguments = heapq.heappop(self._events)
             action(*arguments)
         for name, host in self.hosts.items():
-            for message in host.executor.step(self.now) if host.executor else ():
+            if host.executor:
+                host.executor.on_fault(host.body.fault)
+            for message in host.executor.step(self.now) if host.is_ready else ():
                 if isinstance(message, Halt):
                     self._command(host, message)
                 else:
                     self._send(name, name, message)
             for message in host.member.step(self.now) if host.member else ():
                 self._route(name, host, message)
+
+    def _next_moment(self):
+        waits = [member.wake_in(self.now) for member in self.members().values()]
+        wait = min(TICK, self._events[0][0] - self.now if self._events else TICK, *filter(None, waits))
+        return self.now + max(wait, LATENCY)
 
     def _route(self, name, host, message):
         if isinstance(message, Reply):
@@ -171,6 +166,9 @@ class World:
     def _send(self, sender, receiver, message):
         """Messages within a robot are lost and repeated too, but are never slow."""
         random_number, local = self.rng.random, sender == receiver
+        if self.punctual:
+            self.at(self.now, self._deliver, sender, receiver, message)
+            return
         for _ in range(1 + (random_number() < self.duplication)):
             if random_number() >= self.loss * (0.2 if local else 1):
                 longest = 2 * TICK if local else 6.0 if random_number() < self.stragglers else self.delay
@@ -179,26 +177,12 @@ class World:
     def _deliver(self, sender, receiver, message):
         host = self.hosts[receiver]
         if isinstance(message, Order):
-            self._command(host, host.executor and host.executor.on_order(message, self.now))
+            self._command(host, host.is_ready and host.executor.on_order(message, self.now))
         elif host.member and (sender, receiver) not in self.cuts:
             host.member.receive(message, self.now)
 
     def _command(self, host, command):
         if isinstance(command, Halt):
-            self.at(self.now + TICK, self._end_goal, host, host.goal, None, False)
+            host.body.cancel()
         elif isinstance(command, Goal):
-            order, start, host.goal = command.order, None, object()
-            if not command.drive_only:
-                start = Start(order.mission_id, order.task.name, host.robot.name, order.executor, self.now)
-                self.on_start(start)
-                self.starts.append(start)
-            planned = order.drive.time + (0 if command.drive_only else order.work.time)
-            succeeds = self.rng.random() >= self.failure_rate
-            self.at(self.now + planned * self.rng.uniform(0.5, 2), self._end_goal, host, host.goal, start, succeeds)
-
-    def _end_goal(self, host, goal, start, succeeded):
-        if host.goal is goal and goal is not None:
-            host.goal = None
-            if start:
-                start.succeeded = succeeded
-            host.executor.on_result(succeeded, "", Reading())
+            host.body.begin(command, host.executor)

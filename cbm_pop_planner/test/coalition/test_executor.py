@@ -3,7 +3,8 @@ from simulated_world import CONFIG, World
 from cbm_pop_planner import Mission, Robot, Task
 from cbm_pop_planner.coalition.executor import Executor, Goal, Halt, Reading
 from cbm_pop_planner.coalition.ledger import Options
-from cbm_pop_planner.coalition.messages import NO_EFFORT, Activity, Order
+from cbm_pop_planner.coalition.messages import Activity, Order
+from cbm_pop_planner.coalition.records import NO_EFFORT
 from cbm_pop_planner.model.effort import Effort
 
 NEXT = Order(7, 0, "m", Task("t", position=(3, 0), end_position=(9, 0)), drive=Effort(3, 0, 1), work=Effort(6, 0, 2))
@@ -22,9 +23,9 @@ def test_without_driving_ahead_there_is_one_goal_for_a_task():
 
 def test_it_drives_ahead_and_fills_in_what_the_robot_does_not_report():
     executor = Executor(7, CONFIG, drives_ahead=True)
-    assert executor.on_order(NEXT, 0) == Goal(NEXT, drive_only=True)
+    assert executor.on_order(NEXT, 0) == Goal(NEXT._replace(work=NO_EFFORT), drive_only=True)
     executor.on_result(True, "", Reading(battery=10))
-    assert executor.on_order(START, 3) == Goal(START._replace(drive=NO_EFFORT), drive_only=False)
+    assert executor.on_order(START._replace(drive=NO_EFFORT), 3).drive_only is False
     executor.on_result(True, "", Reading())
     (report,) = executor.step(9)
     assert (report.position, report.battery, report.ticket) == ((9, 0), 8, 1)

@@ -1,20 +1,35 @@
 import re
 from collections import Counter
+from dataclasses import replace
 
 import fault_runs
 import pytest
+from random_missions import FEATURES
+from simulated_world import Host
 
-from cbm_pop_planner.coalition import orders, quorum, tracking
+from cbm_pop_planner.coalition import commitments, orders, quorum, retiring, rounds, starting, tracking
+from cbm_pop_planner.coalition.election import Election
 from cbm_pop_planner.coalition.executor import Executor
-from cbm_pop_planner.coalition.ledger import Ledger, RecordState
+from cbm_pop_planner.coalition.ledger import Ledger
 from cbm_pop_planner.coalition.peers import Peers
+from cbm_pop_planner.coalition.records import RecordState
 from cbm_pop_planner.coalition.replica import Replica
 
 
 def test_no_guarantee_breaks_under_random_faults():
     seen = sum(map(fault_runs.play, range(300)), Counter())
-    for event in ("crashes", "restarts", "splits", "new leaders", "retries", "tasks robot_lost", "tasks no_quorum"):
+    faults = ("crashes", "restarts", "splits", "one-way cuts", "partial cuts", "lone links", "cuts that last")
+    outcomes = (
+        "new leaders",
+        "retries",
+        "starts during a round",
+        "tasks robot_lost",
+        "tasks no_quorum",
+        "tasks retired",
+    )
+    for event in (*faults, *outcomes, *(f"runs with {feature}" for feature in FEATURES)):
         assert seen[event] >= 10, event
+    assert all(seen[f"logs of '{text}'"] for text in ("in a row", "is overdue", "timed out", "is paused"))
     assert seen["tasks done"] > 3 * seen["tasks no_quorum"]
 
 
@@ -69,7 +84,7 @@ def robots_go_on_alone(patch):
         replicas = list(replicas)
         for ledger in (replica.agreed for replica in replicas if replica.agreed and replica.is_cut_off(now)):
             if ledger.started and name in ledger.upcoming:
-                return orders._order(name, report, ledger, ledger.upcoming[name])._replace(start=True)
+                return orders._order(name, report, ledger, ledger.task(ledger.upcoming[name]))._replace(start=True)
         return next_order(name, report, replicas, now)
 
     patch.setattr(orders, "next_order", own_order)
@@ -79,26 +94,75 @@ def lost_ledgers_are_not_repeated(patch):
     patch.setattr(Replica, "resend_to_lagging", lambda *_: [])
 
 
+def a_leader_without_a_quorum_leads_on(patch):
+    patch.setattr(Election, "_check_quorum", lambda *_: None)
+
+
+def a_restarted_executor_does_not_wait(patch):
+    patch.setattr(Host, "is_ready", property(lambda host: host.executor is not None))
+
+
+def goals_wait_for_the_window(patch):
+    earliest_goal = starting.earliest_goal
+    patch.setattr(starting, "earliest_goal", lambda ledger, name, task, way: earliest_goal(ledger, name, task, 0.0))
+
+
+def plans_count_on_driving_ahead(patch):
+    snapshot = rounds.snapshot
+    patch.setattr(rounds, "snapshot", lambda *it: replace(snapshot(*it), no_drive_ahead=()))
+
+
+def a_failed_try_uses_no_battery(patch):
+    on_result = Executor.on_result
+
+    def refund(self, succeeded, detail, reading):
+        battery = self._battery
+        on_result(self, succeeded, detail, reading)
+        self._battery = self._battery if succeeded else battery
+
+    patch.setattr(Executor, "on_result", refund)
+
+
+def a_retry_may_go_to_the_same_robot(patch):
+    patch.setattr(rounds, "_avoided", lambda *_: {})
+    patch.setattr(commitments, "_has_just_ended", lambda *_: False)
+
+
+def retired_tasks_are_forgotten(patch):
+    retire = retiring.retire
+    patch.setattr(retiring, "retire", lambda *it: replace(retire(*it), attempts=()))
+
+
+FAULTS, PUNCTUAL = {"kind": "faults"}, {"kind": "punctual"}
+
+
 @pytest.mark.parametrize(
-    ("sabotage", "rule"),
+    ("sabotage", "rule", "runs"),
     [
-        (any_side_is_a_quorum, "two histories|both sides"),
-        (either_half_is_a_quorum, "both sides"),
-        (a_running_predecessor_will_do, "before its predecessor"),
-        (lost_tasks_are_always_retried, "started twice"),
-        (a_new_leader_does_not_catch_up, "two histories"),
-        (a_restarted_node_keeps_its_vote, "is reported not done|two histories|started twice"),
-        (executors_ignore_tickets, "started twice"),
-        (robots_go_on_alone, "cut off started"),
-        (lost_robots_keep_their_tasks, "never came to rest"),
-        (lost_ledgers_are_not_repeated, "never came to rest"),
+        (any_side_is_a_quorum, "two histories|both sides", FAULTS),
+        (either_half_is_a_quorum, "both sides|two histories", FAULTS),
+        (a_running_predecessor_will_do, "before its predecessor", FAULTS),
+        (lost_tasks_are_always_retried, "started twice", FAULTS),
+        (a_new_leader_does_not_catch_up, "two histories", FAULTS),
+        (a_restarted_node_keeps_its_vote, "is reported not done|two histories|started twice", FAULTS),
+        (executors_ignore_tickets, "started twice", FAULTS),
+        (robots_go_on_alone, "cut off started", FAULTS),
+        (lost_robots_keep_their_tasks, "never came to rest", FAULTS),
+        (lost_ledgers_are_not_repeated, "never came to rest", FAULTS),
+        (a_leader_without_a_quorum_leads_on, "never came to rest", FAULTS),
+        (a_restarted_executor_does_not_wait, "second goal", FAULTS),
+        (goals_wait_for_the_window, "was dropped|later than its plan", {**PUNCTUAL, "features": ["windows"]}),
+        (plans_count_on_driving_ahead, "later than its plan", PUNCTUAL),
+        (a_failed_try_uses_no_battery, "more than its battery", {**FAULTS, "features": ["batteries"]}),
+        (a_retry_may_go_to_the_same_robot, "a broken robot cost a task", {"kind": "one broken robot"}),
+        (retired_tasks_are_forgotten, "without a trace", FAULTS),
     ],
 )
-def test_the_checks_catch_a_protocol_that_is_broken_on_purpose(sabotage, rule, monkeypatch):
+def test_the_checks_catch_a_protocol_that_is_broken_on_purpose(sabotage, rule, runs, monkeypatch):
     sabotage(monkeypatch)
-    for seed in range(300):
+    for seed in range(600):
         try:
-            fault_runs.play(seed)
+            fault_runs.play(seed, **runs)
         except fault_runs.Broken as broken:
             if re.search(rule, str(broken)):
                 return

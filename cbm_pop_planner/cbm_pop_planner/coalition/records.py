@@ -1,0 +1,93 @@
+"""What a ledger keeps of each task and each robot, and the entries of a mission's history."""
+
+from __future__ import annotations
+
+from enum import IntEnum
+from typing import NamedTuple
+
+from cbm_pop_planner.model.effort import Effort
+from cbm_pop_planner.model.values import Position
+from cbm_pop_planner.replanning.pace import Leg
+
+NO_EFFORT = Effort(0.0, 0.0, 0.0)
+
+
+class RecordState(IntEnum):
+    RUNNING = 0
+    DONE = 1
+    FAILED = 2
+    LOST = 3
+    """Nobody knows how it ended. Its robot may yet come back and say."""
+    CANCELLED = 4
+    DROPPED = 5
+    """Given up for the record's `reason`."""
+
+
+class Stop(IntEnum):
+    """Why a robot is told to stop its task."""
+
+    NONE = 0
+    CANCELLED = 1
+    TIMED_OUT = 2
+
+
+class TaskRecord(NamedTuple):
+    """The last thing that happened to a task. `executor` and `ticket` name the one start that it permits."""
+
+    state: RecordState
+    robot: str = ""
+    executor: int = 0
+    ticket: int = 0
+    failures: int = 0
+    start: float = 0.0
+    """Of the work, after any drive that is part of its goal. While it runs, this and `finish` are expected."""
+    finish: float = 0.0
+    detail: str = ""
+    reason: str = ""
+    sent: float = 0.0
+    """When it was put into the robot's hands."""
+    way: Effort = NO_EFFORT
+    """The drive that is part of its goal, by the robot's stated figures."""
+    planned_start: float | None = None
+    planned_finish: float | None = None
+    overdue: bool = False
+    stop: Stop = Stop.NONE
+    failed_on: tuple[str, ...] = ()
+    revision: int = 0
+    """Of the plan that was in force when the try ended."""
+
+
+class RobotRecord(NamedTuple):
+    """A robot's own state, as the mission that used it last has left it. None means as the robot is described."""
+
+    mission_id: str = ""
+    founded: int = 0
+    position: Position | None = None
+    battery: float | None = None
+    out: str = ""
+    """Why it is out of service."""
+    failed: tuple[str, ...] = ()
+    """The different tasks that it has failed since its last success."""
+    legs: tuple[Leg, ...] = ()
+    last_task: str = ""
+    """The last that it has done in that mission."""
+
+
+class Attempt(NamedTuple):
+    """An entry of a mission's history: a try at a task that has ended, or a task that was given up without one."""
+
+    task: str
+    robot: str = ""
+    outcome: str = ""
+    """done, failed, lost or cancelled; or the reason for which a task was dropped."""
+    final: bool = False
+    """Whether the task will not be started again. A lost robot may still report it, so the last such entry counts."""
+    start: float | None = None
+    finish: float = 0.0
+    planned_start: float | None = None
+    """By the plan that was in force when it started."""
+    planned_finish: float | None = None
+    failures: int = 0
+    reason: str = ""
+    """Why a final entry's task is not done, as in a plan."""
+    detail: str = ""

@@ -1,0 +1,98 @@
+"""Putting tasks into robots' hands. A robot begins a task only once a quorum holds the record that is written here."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from cbm_pop_planner.coalition import robot_records, tracking
+from cbm_pop_planner.coalition.ledger import Ledger
+from cbm_pop_planner.coalition.messages import Activity, Report
+from cbm_pop_planner.coalition.records import RecordState, TaskRecord
+from cbm_pop_planner.coalition.robot_records import Reports
+from cbm_pop_planner.model import effort
+from cbm_pop_planner.model.limits import MAX_NUMBER
+from cbm_pop_planner.model.mission import Task
+
+
+class _Candidate(NamedTuple):
+    """A robot whose next task waits for nothing but the clock."""
+
+    robot: str
+    task: Task
+    way: effort.Effort
+    due: float
+
+
+def start_tasks(ledger: Ledger, reports: Reports) -> tuple[Ledger, float]:
+    """Also gives the mission time at which the clock lets the next task start, or infinity."""
+    next_due = math.inf
+    for candidate in list(_candidates(ledger, reports)):
+        if ledger.time >= candidate.due:
+            ledger = _start(ledger, candidate, reports[candidate.robot])
+        else:
+            next_due = min(next_due, candidate.due)
+    return ledger, next_due
+
+
+def earliest_goal(ledger: Ledger, name: str, task: Task, way: float) -> float:
+    """When a goal with that much stated driving in it may be sent, so that the work begins no earlier than it may."""
+    lead = min(way, ledger.pace(name).leg_time(way))
+    return max(ledger.robot(name).available_at, (task.earliest_start or 0.0) - lead)
+
+
+def _candidates(ledger: Ledger, reports: Reports) -> Iterator[_Candidate]:
+    for name, task_name in ledger.upcoming.items():
+        report, task = reports.get(name), ledger.task(task_name)
+        if report is None or name in ledger.running or robot_records.trouble_of(ledger, name, report):
+            continue
+        # A round may give any other task to another robot, which would then start it a second time.
+        if ledger.round is not None and all(step.task != task_name for step in ledger.round.fixed.get(name, ())):
+            continue
+        # Only a report ends a predecessor: the plan's times and a running record say nothing of what is done.
+        if _is_ready(ledger, report, task_name) and all(map(ledger.is_done, task.after)):
+            way = robot_records.way_to(ledger, name, task, report)
+            if math.isfinite(way.time):
+                yield _Candidate(name, task, way, earliest_goal(ledger, name, task, way.time))
+
+
+def _is_ready(ledger: Ledger, report: Report, task: str) -> bool:
+    before = ledger.records.get(task)
+    # A report from before the last try ended names a ticket that is used up, and the task would be lost with it.
+    if before is not None and before.executor == report.executor and before.ticket >= report.ticket:
+        return False
+    # An executor serves one mission at a time, or two leaders could each spend its one ticket.
+    if report.mission_id != ledger.mission_id:
+        return False
+    if report.drives_ahead:
+        return (report.activity, report.task) == (Activity.ARRIVED, task)
+    return report.activity in (Activity.IDLE, Activity.ARRIVED)
+
+
+def _start(ledger: Ledger, candidate: _Candidate, report: Report) -> Ledger:
+    name, task, way, _ = candidate
+    work, planned = robot_records.real_work(ledger, name, task), ledger.next_steps[name]
+    before = ledger.records.get(task.name, TaskRecord(RecordState.RUNNING))
+    start = min(max(ledger.time + ledger.pace(name).leg_time(way.time), task.earliest_start or 0.0), MAX_NUMBER)
+    record = TaskRecord(
+        RecordState.RUNNING,
+        name,
+        report.executor,
+        report.ticket,
+        before.failures,
+        start,
+        min(start + work.time, MAX_NUMBER),
+        sent=ledger.time,
+        way=way,
+        planned_start=planned.start,
+        planned_finish=planned.finish,
+        failed_on=before.failed_on,
+    )
+    # The robot is charged now, so that a try which is lost with its executor has used the battery too.
+    battery = robot_records.battery_of(ledger, name, report)
+    left = None if battery is None else max(battery - way.energy - work.energy, 0.0)
+    position = effort.exit_position(task) or robot_records.position_of(ledger, name, report)
+    return tracking.with_records(
+        robot_records.updated(ledger, name, position=position, battery=left), {task.name: record}
+    )

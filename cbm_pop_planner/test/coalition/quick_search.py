@@ -1,0 +1,51 @@
+"""Stands in for the agent, which the protocol treats as a black box."""
+
+import random
+
+
+class QuickSearch:
+    """Random feasible routes, at the deadline. With `keeps_routes` it only appends to a plan that still holds."""
+
+    found = learned = None
+
+    def __init__(self, world, problem, seed, seconds):
+        self._world, self._problem, self._rng = world, problem, random.Random(seed + world.rng.getrandbits(16))
+        self._end = world.now + (0.3 if seconds is None else seconds)
+        world.at(self._end, lambda: None)
+
+    @property
+    def finished(self):
+        return self._world.now >= self._end
+
+    def best(self):
+        """Whether it has a plan yet, when it is asked early."""
+        return self._rng.random() < 0.7
+
+    def plan(self):
+        rest = self._problem()
+        mission, routes = rest.mission, [()] * len(rest.mission.robots)
+        if self._world.keeps_routes and rest.previous and not rest.evaluate(rest.previous).faults:
+            routes = list(rest.previous)
+        placed, can_break = {task for route in routes for task in route}, _has_limits(mission)
+        for task in mission._precedence_order:
+            if task in placed or not placed.issuperset(mission._predecessors[task]):
+                continue
+            able = [k for k, robot in enumerate(mission.robots) if robot.can_do(mission.tasks[task])]
+            for robot in self._rng.sample(able, len(able)):
+                routes[robot] += (task,)
+                if not (can_break and rest.evaluate(routes).faults):
+                    placed.add(task)
+                    break
+                routes[robot] = routes[robot][:-1]
+        return rest.plan_of(tuple(routes))
+
+    def counts(self):
+        return {}
+
+    def stop(self):
+        pass
+
+
+def _has_limits(mission):
+    limits = ((r.capacity, r.deadline, r.map, r.setup_time) for r in mission.robots)
+    return any(t.deadline is not None for t in mission.tasks) or any(x is not None for each in limits for x in each)

@@ -1,0 +1,87 @@
+"""Random teams and tasks for the fault runs. Each run uses a few of the keys, so that they meet in every mix."""
+
+from dataclasses import replace
+
+from cbm_pop_planner import GraphMap, GridMap, Mission, Robot, TableMap, Task
+from cbm_pop_planner.model.positions import Pose
+from cbm_pop_planner.model.site import Site
+
+FEATURES = ("windows", "batteries", "matrices", "homes", "carrying", "shifts", "per robot", "places", "maps")
+_SPOTS = [(0.1, 0.1), (0.7, 0.1), (1.3, 0.1), (1.3, 0.7), (0.7, 0.7), (0.1, 0.7), (0.7, 0.4)]
+PLACES = {f"p{k}": Pose(spot, place=f"p{k}", yaw=k / 2) for k, spot in enumerate(_SPOTS)}
+_WALL = [[int(row == 1 and 2 <= column <= 4) for column in range(7)] for row in range(4)]
+MAPS = {
+    "grid": GridMap(_WALL, 0.2),
+    "ring": GraphMap(_SPOTS[:6], [(k, (k + 1) % 6) for k in range(6)]),
+    "table": TableMap(
+        list(PLACES),
+        [[None if (a, b) == (2, 5) else 0.2 + (3 * a + 5 * b) % 7 / 5 for b in range(7)] for a in range(7)],
+    ),
+}
+
+
+class Generator:
+    def __init__(self, rng, features):
+        self.rng, self.features = rng, features
+        self._named = bool({"places", "maps"} & features)
+        self.site = Site(places=PLACES, maps=MAPS if "maps" in features else {}) if self._named else Site()
+        self.listed = "matrices" in features or rng.random() < 0.5
+        self.robots = [self._robot(k) for k in range(rng.choice([2, 3, 3, 3, 4, 5]))]
+
+    def mission(self, name, tasks):
+        if not self.listed:
+            return Mission(name=name, tasks=tasks)
+        robots = [self._with_matrix(robot, len(tasks)) if self.has_matrix(robot) else robot for robot in self.robots]
+        return Mission(name=name, robots=robots, tasks=tasks, places=self.site.places, maps=self.site.maps)
+
+    def has_matrix(self, robot):
+        return "matrices" in self.features and robot.name in ("r0", "r2")
+
+    def task(self, name, earlier, time=0.0):
+        """Its window lies after that mission time."""
+        rng, duration = self.rng, self.rng.uniform(0.1, 0.8)
+        opens = time + rng.uniform(0, 3) if self._uses("windows") else None
+        able = rng.sample(self.robots, 2)
+        return Task(
+            name,
+            position=self._position(),
+            end_position=self._position() if self._uses("carrying") else None,
+            duration={robot.name: duration + k / 4 for k, robot in enumerate(able)}
+            if self._uses("per robot")
+            else duration,
+            energy=rng.uniform(0, 3) * ("batteries" in self.features),
+            requires=["rare"] * (rng.random() < 0.1),
+            after=[other for other in earlier if rng.random() < 0.25],
+            earliest_start=opens,
+            deadline=(opens or time) + rng.uniform(1, 6) if self._uses("windows") else None,
+            parameters={"sku": name} if self._uses("places") else {},
+        )
+
+    def _uses(self, feature):
+        return feature in self.features and self.rng.random() < 0.5
+
+    def _position(self):
+        return self.rng.choice(list(PLACES)) if self._named else (self.rng.random(), self.rng.random())
+
+    def _robot(self, number):
+        rng = self.rng
+        position = PLACES[self._position()] if self._named else (0, number / 2)
+        return Robot(
+            f"r{number}",
+            position=position,
+            end_position=position if self._uses("homes") else None,
+            speed=rng.choice([3, 8]),
+            skills=["rare"] * (number == 1),
+            capacity=rng.uniform(3, 9) if "batteries" in self.features else None,
+            energy_per_meter=0.3 * self._uses("batteries"),
+            available_at=rng.uniform(0, 2) * self._uses("shifts"),
+            deadline=rng.uniform(5, 15) if self._uses("shifts") else None,
+            map=rng.choice([*MAPS, None]) if "maps" in self.features else None,
+            time_per_leg=0.1 * self._uses("maps"),
+        )
+
+    def _with_matrix(self, robot, count):
+        entry = lambda: None if self.rng.random() < 0.1 else self.rng.uniform(0, 0.6)  # noqa: E731
+        return (
+            replace(robot, setup_time=[[entry() for _ in range(count)] for _ in range(count + 1)]) if count else robot
+        )
