@@ -120,19 +120,3 @@ def _along(path: Path, share: float) -> Position:
 
 def _share(value: PerRobot, robot: Robot) -> float:
     return value if isinstance(value, int | float) else value.get(robot.name, 0.0)
-
-
-def distance(a: Position | None, b: Position | None) -> float:
-    return 0.0 if a is None or b is None else straight_line(a, b)
-
-
-def drive(robot: Robot, origin: Position | None, target: Position | None) -> Effort:
-    return RobotTravel(robot).drive(origin, target)
-
-
-def work(robot: Robot, task: Task) -> Effort:
-    return RobotTravel(robot).work(task)
-
-
-def way_home(robot: Robot, last: Task) -> Effort:
-    return RobotTravel(robot).way_home(last)
