@@ -1,31 +1,25 @@
-"""The shortest ways round the furniture. The planner's travel times and the animation both come from here."""
+"""The lanes round the furniture, as a map. The planner, the replay and the animation all get their ways from it."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from functools import lru_cache
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse.csgraph import shortest_path
 
+from cbm_pop_planner import GraphMap
 from greenhouse_sim.layout import CLEARANCE, Box, Point
 
 Array = NDArray[np.float64]
-Path = tuple[Point, ...]
 
 _GRAZE = 1e-6  # a line may run along an obstacle's edge
 
 
-def length(path: Path) -> float:
-    return sum(math.dist(a, b) for a, b in pairwise(path))
-
-
-def along(path: Path, meters: float) -> tuple[Point, float]:
+def along(path: Sequence[Sequence[float]], meters: float) -> tuple[Point, float]:
     """The position and the heading after so many metres of a path, or at the end that this is beyond."""
-    position, heading = path[0], math.pi / 2
+    position, heading = (path[0][0], path[0][1]), math.pi / 2
     for (x, y), end in pairwise(path):
         leg = math.dist((x, y), end)
         if leg > 0:
@@ -37,46 +31,28 @@ def along(path: Path, meters: float) -> tuple[Point, float]:
     return position, heading
 
 
-class Aisles:
-    """A visibility graph: a shortest path is straight, except where it turns round the corner of an obstacle."""
+def aisle_map(furniture: Iterable[Box], stops: Sequence[Point], dead_ends: Sequence[Point] = ()) -> GraphMap:
+    """A shortest way is straight, except round a corner. So lanes join the stops and corners that see each other.
 
-    def __init__(self, furniture: Sequence[Box]) -> None:
-        boxes = [box.grown(CLEARANCE, CLEARANCE) for box in furniture]
-        self._obstacles = [box.grown(-_GRAZE, -_GRAZE) for box in boxes]
-        self._corners = [(x, y) for box in boxes for x in (box.left, box.right) for y in (box.bottom, box.top)]
-        self._between, self._previous = shortest_path(
-            self._in_sight(self._corners, self._corners), directed=False, return_predecessors=True
-        )
-        self.path = lru_cache(maxsize=4096)(self._path)
+    Lanes only lead into `dead_ends`, which keeps the graph small where there are many.
+    """
+    boxes = [box.grown(CLEARANCE, CLEARANCE) for box in furniture]
+    corners = [(x, y) for box in boxes for x in (box.left, box.right) for y in (box.bottom, box.top)]
+    junctions = list(dict.fromkeys([*stops, *corners]))
+    nodes = list(dict.fromkeys([*junctions, *dead_ends]))
+    clear = _in_sight([box.grown(-_GRAZE, -_GRAZE) for box in boxes], junctions, nodes)
+    np.fill_diagonal(clear, False)
+    return GraphMap(nodes, np.argwhere(clear))
 
-    def lengths(self, origins: Sequence[Point], targets: Sequence[Point]) -> Array:
-        """The metres from each origin to each target; infinite where there is no way."""
-        first_legs, last_legs = self._in_sight(origins, self._corners), self._in_sight(self._corners, targets)
-        best = self._in_sight(origins, targets)
-        for corner, last_leg in enumerate(last_legs):
-            to_corner = (first_legs + self._between[:, corner]).min(axis=1, keepdims=True)
-            np.minimum(best, to_corner + last_leg, out=best)
-        return best
 
-    def _path(self, origin: Point, target: Point) -> Path:
-        """The turning points of the shortest way, ends included. There must be one."""
-        if self._in_sight([origin], [target]).item() < math.inf:
-            return origin, target
-        totals = self._in_sight(self._corners, [origin]) + self._between + self._in_sight([target], self._corners)
-        first, last = divmod(int(totals.argmin()), len(self._corners))
-        turns = [last]
-        while turns[-1] != first:
-            turns.append(self._previous[first, turns[-1]])
-        return origin, *(self._corners[turn] for turn in reversed(turns)), target
-
-    def _in_sight(self, origins: Sequence[Point], targets: Sequence[Point]) -> Array:
-        """Straight-line distances; infinite where the line enters an obstacle."""
-        starts = np.array(origins, dtype=float).reshape(-1, 1, 2)
-        steps = np.array(targets, dtype=float).reshape(1, -1, 2) - starts
-        distances: Array = np.linalg.norm(steps, axis=2)
-        steps[steps == 0] = 1e-30
-        for box in self._obstacles:
-            near, far = ((box.left, box.bottom) - starts) / steps, ((box.right, box.top) - starts) / steps
-            enters, leaves = np.minimum(near, far).max(axis=2), np.maximum(near, far).min(axis=2)
-            distances[np.maximum(enters, 0) < np.minimum(leaves, 1)] = math.inf
-        return distances
+def _in_sight(obstacles: Sequence[Box], origins: Sequence[Point], targets: Sequence[Point]) -> NDArray[np.bool_]:
+    """For each origin and target, whether the straight line enters no obstacle."""
+    starts = np.array(origins, dtype=float).reshape(-1, 1, 2)
+    steps = np.array(targets, dtype=float).reshape(1, -1, 2) - starts
+    steps[steps == 0] = 1e-30
+    clear = np.ones(steps.shape[:2], dtype=bool)
+    for box in obstacles:
+        near, far = ((box.left, box.bottom) - starts) / steps, ((box.right, box.top) - starts) / steps
+        enters, leaves = np.minimum(near, far).max(axis=2), np.maximum(near, far).min(axis=2)
+        clear &= np.maximum(enters, 0) >= np.minimum(leaves, 1)
+    return clear

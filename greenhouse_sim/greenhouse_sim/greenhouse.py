@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
 
-from cbm_pop_planner import InputError, Robot
+from cbm_pop_planner import GraphMap, InputError, Robot
 from greenhouse_sim import limits
-from greenhouse_sim.aisles import Aisles
+from greenhouse_sim.aisles import aisle_map
 from greenhouse_sim.layout import CLEARANCE, Address, Box, Buffer, Holder, Point, Table, Workspace, spelled
 
 CARRY, TEND = "carry", "tend"
@@ -86,8 +86,11 @@ class Greenhouse:
         return {at: home for number, table in enumerate(self.tables, 1) for at, home in table._holders(number).items()}
 
     @cached_property
-    def _aisles(self) -> Aisles:
-        return Aisles(list(self._furniture.values()))
+    def _aisles(self) -> GraphMap:
+        """It has a node wherever a UGV may stop on this day."""
+        homes = (self._homes[plant] for group in self.groups for plant in group.plants)  # a row shares its dock
+        docks = [holder.dock for holder in (*homes, *self.buffer._holders, *self.workspace._holders)]
+        return aisle_map(self._furniture.values(), [*map(start_of, self._ugvs), *docks])
 
     def _blockers(self, plant: Address) -> list[Address]:
         """The plants between this one and the aisle, from the aisle inwards."""
@@ -127,11 +130,12 @@ class Greenhouse:
         by_piece = [table._holders(number).values() for number, table in enumerate(self.tables, 1)]
         pieces = list(zip(self._places(), [*by_piece, self.buffer._holders, self.workspace._holders]))
         docks = {holder.dock: (place, holder.name) for place, holders in reversed(pieces) for holder in holders}
-        for (place, name), meters in zip(docks.values(), self._aisles.lengths([slot], list(docks))[0]):
+        aisles = aisle_map(self._furniture.values(), [slot], [*docks, *map(start_of, self._ugvs)])
+        for (place, name), meters in zip(docks.values(), aisles.distances([slot], list(docks))[0]):
             if meters == math.inf:
                 raise InputError(f"no UGV can reach {name}; an aisle must be {2 * CLEARANCE + 0.1:g} m wide", place)
         for index, robot in enumerate(self.robots):
-            if robot.position is not None and self._aisles.lengths([slot], [start_of(robot)]).item() == math.inf:
+            if robot.position is not None and aisles.distance(slot, start_of(robot)) == math.inf:
                 cause = f"{robot.name!r} is shut in, or less than {CLEARANCE:g} m from a table"
                 raise InputError(cause, ("robots", index, "position"))
 

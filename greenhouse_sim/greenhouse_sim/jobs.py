@@ -118,7 +118,7 @@ def _assign_buffer_places(greenhouse: Greenhouse) -> dict[Address, Holder]:
 
 
 def _meters(greenhouse: Greenhouse, origins: Sequence[Holder], targets: Sequence[Holder]) -> Array:
-    return greenhouse._aisles.lengths([origin.dock for origin in origins], [target.dock for target in targets])
+    return greenhouse._aisles.distances([origin.dock for origin in origins], [target.dock for target in targets])
 
 
 def _nearest(holders: Sequence[Holder], meters: Array) -> list[Holder]:

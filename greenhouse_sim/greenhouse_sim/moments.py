@@ -6,7 +6,6 @@ from collections.abc import Mapping, Set
 from typing import NamedTuple
 
 from cbm_pop_planner import Plan, Robot
-from greenhouse_sim.aisles import length
 from greenhouse_sim.greenhouse import Greenhouse, start_of
 from greenhouse_sim.jobs import Job, Move
 from greenhouse_sim.layout import Point
@@ -53,7 +52,7 @@ def _activity(greenhouse: Greenhouse, jobs: Mapping[str, Job], plan: Plan, robot
         elif step.start <= time:
             return Activity(place, step.task, worked=(time - step.start) / (step.finish - step.start))
         elif isinstance(job, Move) and place:
-            depart = step.start - length(greenhouse._aisles.path(place, job.source.dock)) / robot.speed
+            depart = step.start - greenhouse._aisles.distance(place, job.source.dock) / robot.speed
             return Activity(place, step.task, driven=time - depart if time >= depart else None)
         else:
             return Activity(place, step.task)

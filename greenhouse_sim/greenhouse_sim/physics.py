@@ -7,7 +7,6 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
 from cbm_pop_planner import Plan, Robot, Step
-from greenhouse_sim.aisles import length
 from greenhouse_sim.batches import Batch
 from greenhouse_sim.greenhouse import CARRY, Greenhouse, start_of
 from greenhouse_sim.jobs import ArmJob, Job, Move, jobs_of
@@ -56,8 +55,8 @@ def _pace_faults(greenhouse: Greenhouse, jobs: dict[str, Job], robot: Robot, ste
         job = jobs[step.task]
         if isinstance(job, Move):
             assert place
-            travel = length(greenhouse._aisles.path(place, job.source.dock)) / robot.speed
-            carry = length(greenhouse._aisles.path(job.source.dock, job.target.dock)) / robot.speed
+            travel = greenhouse._aisles.distance(place, job.source.dock) / robot.speed
+            carry = greenhouse._aisles.distance(job.source.dock, job.target.dock) / robot.speed
             work, place = carry + 2 * greenhouse.handling_time, job.target.dock
         else:
             travel, work = 0.0, job.duration

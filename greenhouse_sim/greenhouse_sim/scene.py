@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from cbm_pop_planner import Robot
-from greenhouse_sim.aisles import along, length
+from greenhouse_sim.aisles import along
 from greenhouse_sim.greenhouse import Greenhouse, start_of
 from greenhouse_sim.jobs import ArmJob, Move, jobs_of
 from greenhouse_sim.layout import Address, Box, Holder, Point
@@ -140,10 +140,10 @@ class Stage:
 
     def _carry(self, scene: Scene, ugv: Robot, move: Move, share: float) -> tuple[Point, float]:
         """The UGV lifts the plant onto its deck, drives, and sets it down."""
-        path, handling = self.greenhouse._aisles.path(move.source.dock, move.target.dock), self.greenhouse.handling_time
-        total = 2 * handling + length(path) / ugv.speed
+        aisles, handling = self.greenhouse._aisles, self.greenhouse.handling_time
+        total = 2 * handling + aisles.distance(move.source.dock, move.target.dock) / ugv.speed
         elapsed = share * total
-        position, heading = along(path, (elapsed - handling) * ugv.speed)
+        position, heading = along(aisles.path(move.source.dock, move.target.dock), (elapsed - handling) * ugv.speed)
         spot = (*position, DECK_HEIGHT)
         if elapsed < handling:
             spot = _lifted(_on(move.source), spot, elapsed / handling)

@@ -1,6 +1,5 @@
 """Plans for the tests that owe nothing to the search."""
 
-import math
 import random
 from dataclasses import replace
 
@@ -19,19 +18,20 @@ def any_plan(mission, seed=0):
     """A random order that keeps the precedences, on random robots, with every task as early as it can be."""
     dice = random.Random(seed)
     schedules, last, finishes = {robot.name: [] for robot in mission.robots}, {}, {}
-    waiting = list(enumerate(mission.tasks))
+    waiting = list(mission.tasks)
     while waiting:
-        index, task = entry = dice.choice([e for e in waiting if all(name in finishes for name in e[1].after)])
-        waiting.remove(entry)
+        task = dice.choice([task for task in waiting if all(name in finishes for name in task.after)])
+        waiting.remove(task)
         robot = dice.choice([robot for robot in mission.robots if robot.can_do(task)])
         steps = schedules[robot.name]
         arrival, work = steps[-1].finish if steps else 0.0, task.duration
         if robot.position:
-            arrival += robot.setup_time[last.get(robot.name, -1) + 1, index]
-            work = task.duration[robot.name] + math.dist(task.position, task.end_position) / robot.speed
+            aisles = mission.maps[robot.map]
+            arrival += aisles.distance(last.get(robot.name, robot.position), task.position) / robot.speed
+            work += aisles.distance(task.position, task.end_position) / robot.speed
         start = max([arrival, *(finishes[name] for name in task.after)])
         steps.append(Step(task.name, start, start + work))
-        last[robot.name], finishes[task.name] = index, start + work
+        last[robot.name], finishes[task.name] = task.end_position, start + work
     return Plan(mission=mission.name, makespan=max(finishes.values(), default=0), cost=0, schedules=schedules)
 
 

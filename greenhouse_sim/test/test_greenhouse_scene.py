@@ -6,7 +6,7 @@ from greenhouse_plans import NURSERY, PAPER, any_plan, step_of, with_groups
 from PIL import Image
 
 from greenhouse_sim import build_mission, film_plan, task_colors
-from greenhouse_sim.aisles import Aisles, length
+from greenhouse_sim.aisles import aisle_map
 from greenhouse_sim.layout import CLEARANCE, Box
 from greenhouse_sim.moments import moment_of_plan
 from greenhouse_sim.scene import Stage
@@ -17,9 +17,10 @@ def scene_at(stage, plan, time):
 
 
 def test_the_way_round_a_table_is_the_shortest():
-    aisles = Aisles([Box(-1 + CLEARANCE, -4 + CLEARANCE, 1 - CLEARANCE, 4 - CLEARANCE)])
-    assert length(aisles.path((-4, 0), (4, 0))) == pytest.approx(5 + 2 + 5)
-    assert aisles.lengths([(-4, 0)], [(4, 0), (-4, 3), (0, 0)]).tolist() == [[pytest.approx(12), 3, math.inf]]
+    table, targets = Box(-1 + CLEARANCE, -4 + CLEARANCE, 1 - CLEARANCE, 4 - CLEARANCE), [(4, 0), (-4, 3), (0, 0)]
+    aisles = aisle_map([table], [(-4, 0)], targets)
+    assert [x for x, _ in aisles.path((-4, 0), (4, 0))] == [-4, -1, 1, 4]
+    assert aisles.distances([(-4, 0)], targets).tolist() == [[pytest.approx(12), 3, math.inf]]
 
 
 @pytest.mark.parametrize("greenhouse", [PAPER, NURSERY], ids=["paper", "nursery"])
