@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 from greenhouse_plans import NURSERY, PAPER, any_plan, with_groups
 
-from cbm_pop_planner import InputError
+from cbm_pop_planner import InputError, Mission
 from greenhouse_sim import Buffer, Group, build_mission, random_day, replay
 from greenhouse_sim.days import day_named
 
@@ -109,3 +109,11 @@ def test_the_largest_day_is_within_the_planners_limits():
         groups=[Group(name="all", plants=plants)],
     )
     assert len(build_mission(day).tasks) == 5 * 120 + 40
+
+
+def test_a_mission_made_of_a_days_robots_and_tasks_keeps_to_the_aisles():
+    """Programs did this when each robot held its ways as matrices."""
+    day = build_mission(PAPER)
+    smaller = Mission(robots=[replace(robot, speed=0.1) for robot in day.robots[1:]], tasks=day.tasks)
+    assert smaller.maps == day.maps
+    assert replay(PAPER, any_plan(smaller)) == []

@@ -113,6 +113,9 @@ class Mission:
         object.__setattr__(self, "places", values.Places(self.places))
 
     def _locate(self) -> None:
+        maps = dict(self.maps)
+        object.__setattr__(self, "robots", site.with_maps(self.robots, maps))
+        object.__setattr__(self, "maps", maps)
         places = values.Places(self.places)
         object.__setattr__(self, "tasks", site.located(self.tasks, places))
         object.__setattr__(self, "robots", site.located(self.robots, places))

@@ -99,6 +99,26 @@ def check_same_places(tasks: Sequence[Task], places: Mapping[str, Position]) -> 
                 raise InputError(f"{cause}; give the name alone, or use another name", ("tasks", index, name))
 
 
+class _MapName(str):
+    """A robot's `map` once it is in a mission. Like a named position, it brings what it names into another mission."""
+
+    map: Map
+
+
+def with_maps(robots: Sequence[Robot], maps: dict[str, Map]) -> tuple[Robot, ...]:
+    """The robots, each knowing its map as `maps` has it. A map that only a robot knows is added to it."""
+    for robot in robots:
+        if isinstance(robot.map, _MapName):
+            maps.setdefault(str(robot.map), robot.map.map)
+    found = list(robots)
+    for index, robot in enumerate(robots):
+        if robot.map is not None and robot.map in maps and getattr(robot.map, "map", None) != maps[robot.map]:
+            name = _MapName(robot.map)
+            name.map = maps[robot.map]
+            found[index] = replace(robot, map=name)
+    return tuple(found)
+
+
 def check_located(members: Sequence[Member], places: Mapping[str, Position], key: str) -> None:
     for name in names_of_kind(type(members[0]), Kind.POSITION) if members else ():
         for index, member in enumerate(members):
