@@ -34,6 +34,13 @@ class CatchUp:
         if len(self._kept) > _VERSIONS_KEPT:
             del self._kept[next(iter(self._kept))]
 
+    def forget_lags(self) -> None:
+        self._lags = {}
+
+    def is_hopeless(self, version: Version, now: float) -> bool:
+        """Whether nothing that was sent has reached the peers at this version, as when large messages get lost."""
+        return version in self._lags and now - self._lags[version].since > self._config.stall_time
+
     def due(self, latest: Ledger, held: Mapping[int, Version], has_turn: bool, now: float) -> list[Ledger | None]:
         """The versions from which to send the difference to `latest`. None stands for sending it whole."""
         behind = sorted({version for version in held.values() if version < latest.version})

@@ -20,8 +20,8 @@ Neighbours = Mapping[int, ReplicaState]
 
 
 class Election:
-    def __init__(self, node: int, config: Config, term: int = 0) -> None:
-        self.term = term
+    def __init__(self, node: int, config: Config) -> None:
+        self.term = 0
         self.role = Role.LEADERLESS
         """Never LEADER after a restart, even in the node's own term: the others may have moved on."""
         self.has_leader = False

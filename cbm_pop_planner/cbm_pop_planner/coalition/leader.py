@@ -11,7 +11,6 @@ from cbm_pop_planner.coalition.config import Config
 from cbm_pop_planner.coalition.ledger import ABANDONED, Decision, Ledger, Round, Voter
 from cbm_pop_planner.coalition.messages import Change
 from cbm_pop_planner.coalition.peers import Peers
-from cbm_pop_planner.coalition.records import Attempt
 from cbm_pop_planner.coalition.replica import Replica
 from cbm_pop_planner.coalition.robot_records import Reports, RobotRecords
 from cbm_pop_planner.coalition.round_search import RoundSearch
@@ -177,15 +176,11 @@ class Leader:
         for request_id in list(self.inbox)[:_CHANGES_AT_ONCE]:
             change = self.inbox.pop(request_id)
             if not change.abandon and changes.is_new(ledger, change):
-                ledger, changed = changes.apply(ledger, change, new_id(self._rng), self._ended)
+                ledger, changed = changes.apply(ledger, change, new_id(self._rng), self._replica.history.ended)
                 cause = changed or cause
                 if changed:
                     added += len(change.add) if change.add and not change.robots else math.inf
         return ledger, cause, added <= (_FEW * _CHANGES_AT_ONCE if ledger.standing else _FEW)
-
-    def _ended(self, task: str) -> Attempt | None:
-        latest = self._replica.latest
-        return next((a for a in reversed(latest.attempts if latest else ()) if a.task == task and a.final), None)
 
     def _follow_execution(
         self, ledger: Ledger, reports: Reports, others: OtherMissions, now: float, is_replanned: bool

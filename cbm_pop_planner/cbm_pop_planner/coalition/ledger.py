@@ -29,7 +29,7 @@ class Version(NamedTuple):
 
 
 class Voter(NamedTuple):
-    """One life of a robot's planner node. A restart forgets its promises, so it comes back as another voter."""
+    """A robot's planner node. One that restarts with no journal has forgotten its votes, and is another voter."""
 
     name: str
     node: int

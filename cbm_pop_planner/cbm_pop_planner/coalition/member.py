@@ -4,16 +4,19 @@ from __future__ import annotations
 
 import math
 import random
+import sqlite3
 from collections import Counter
 from collections.abc import Iterator
 
 from cbm_pop_planner.coalition import orders
 from cbm_pop_planner.coalition.clock import ClockReading
 from cbm_pop_planner.coalition.config import Config
-from cbm_pop_planner.coalition.ledger import NODE_BITS, Ledger
+from cbm_pop_planner.coalition.journal import Journal
+from cbm_pop_planner.coalition.ledger import Ledger
 from cbm_pop_planner.coalition.messages import (
     Change,
     Heartbeat,
+    HistoryPage,
     LedgerUpdate,
     Order,
     ReplicaState,
@@ -31,10 +34,11 @@ from cbm_pop_planner.model.mission import Robot
 from cbm_pop_planner.model.site import Site
 
 MOST_REQUESTS = 256
+_SEQUENCE_BITS = 40
 _MOST_ROUNDS = 4  # at once; further missions wait at the node that was asked
 
-Incoming = Heartbeat | LedgerUpdate | SharedSolution | SharedWeights | Change | Report | SiteCopy
-Outgoing = Heartbeat | LedgerUpdate | SharedSolution | SharedWeights | Change | Order | Reply | SiteCopy
+Incoming = Heartbeat | LedgerUpdate | SharedSolution | SharedWeights | Change | Report | SiteCopy | HistoryPage
+Outgoing = Heartbeat | LedgerUpdate | SharedSolution | SharedWeights | Change | Order | Reply | SiteCopy | HistoryPage
 
 
 class _Repeater:
@@ -64,19 +68,25 @@ class Member:
         now: float,
         *,
         site: Site | None = None,
+        journal: Journal | None = None,
     ) -> None:
-        self.peers = Peers(rng.randrange(1, 1 << NODE_BITS), robot, config, now, site or Site())
+        self.journal = journal or Journal.temporary(robot.name, rng)
+        self.journal_error = ""
+        """Why the journal cannot be written. Until it can, this node is silent."""
+        self.peers = Peers(self.journal.node, robot, config, now, site or Site())
         self._clock = ClockReading(now)
-        self.missions = MissionTable(self.peers, config, self._clock, rng)
+        self.missions = MissionTable(self.peers, config, self._clock, self.journal, rng)
+        self.missions.restore(now)
         self.counts: Counter[str] = Counter()
         self._config, self._start_search = config, start_search
         self._handler = RequestHandler(self.peers, config, rng)
         self._requests: list[Request] = []
+        sequence = self.journal.starts << _SEQUENCE_BITS  # above every heartbeat from before a restart
         self._beat = Heartbeat(
-            self.peers.node, robot.name, address, 0, frozenset(), None, None, {}, self.peers.sites.digest
+            self.peers.node, robot.name, address, sequence, frozenset(), None, None, {}, self.peers.sites.digest
         )
         self._beats, self._orders = _Repeater(), _Repeater()
-        self._now = now
+        self._now = self._failed = now
 
     @property
     def current(self) -> Ledger | None:
@@ -90,7 +100,11 @@ class Member:
 
     def awaits_peers(self) -> bool:
         """Whether any peer's heartbeat may let this node go on. Otherwise only a leader's news is pressing."""
-        return bool(self._requests) or any(_is_leading_work(context) for context in self.missions.values())
+        return bool(self._requests) or any(c.replica.leads and _has_work(c) for c in self.missions.values())
+
+    def is_idle(self) -> bool:
+        """Whether nothing is being asked, planned or done, so that one `step` a period will do."""
+        return not self._requests and not any(map(_has_work, self.missions.values()))
 
     def wake_in(self, now: float) -> float | None:
         """Seconds until the clock alone calls for a `step`, as when a task may start."""
@@ -113,7 +127,11 @@ class Member:
                     context.replica.on_update(message, now)
                 return True
             case Change():
-                return self._on_change(message)
+                return self._on_change(message, now)
+            case HistoryPage():
+                if message.mission_id in self.missions:
+                    self.journal.history(message.mission_id).fill(message.end, message.attempts)
+                return False
             case SiteCopy():
                 self.peers.sites[message.site.digest] = message.site
                 return True
@@ -125,14 +143,19 @@ class Member:
         self._now = now
         self._clock.simulated = clock
         self.peers.update(now)
-        out: list[Outgoing] = list(self._admit_requests(now))
-        out += self.peers.sites.offer(self.peers.node, self.peers.recent_beats, now)
-        awake = self.missions.awake(self._asked())
-        for mission_id in awake:
-            out += self._advance(mission_id, self.missions[mission_id], now)
-        self.missions.find_current()
-        if len(self.missions) > MISSIONS_KEPT:
-            self._forget_old(awake, now)
+        if self.journal_error and now - self._failed < self._config.lease:
+            return self._refuse_all([])
+        out: list[Outgoing] = []
+        try:
+            if self.journal_error:
+                self.missions.save(now)
+            awake = self._act(out, now)
+            # Nothing leaves before it is on disk: a vote that a restart forgot could be cast a second time.
+            self.missions.save(now)
+        except sqlite3.Error as error:
+            self.journal_error, self._failed = f"the journal cannot be written: {error}", now
+            return self._refuse_all(out)
+        self.journal_error = ""
         return [*out, *self._heartbeat(awake, now), *self._order(now)]
 
     def search_counts(self) -> Counter[str]:
@@ -145,6 +168,25 @@ class Member:
     def close(self) -> None:
         for context in self.missions.values():
             self._end_search(context)
+        self.journal.close()
+
+    def _act(self, out: list[Outgoing], now: float) -> dict[str, bool]:
+        """Adds to `out`, and gives the missions that are awake."""
+        out += self._admit_requests(now)
+        out += self.peers.sites.offer(self.peers.node, self.peers.recent_beats, now)
+        awake = self.missions.awake(self._asked())
+        for mission_id in awake:
+            out += self._advance(mission_id, self.missions[mission_id], now)
+        self.missions.find_current()
+        if len(self.missions) > MISSIONS_KEPT:
+            self._forget_old(awake, now)
+        return awake
+
+    def _refuse_all(self, withheld: list[Outgoing]) -> list[Outgoing]:
+        requests = [*(reply.request for reply in withheld if isinstance(reply, Reply)), *self._requests]
+        self._requests = []
+        message = f"{shown(self.peers.robot.name)} stays out, as {self.journal_error}; ask another robot"
+        return [Reply(request, Code.NO_QUORUM, f"{message}. The request may still take effect") for request in requests]
 
     def _on_heartbeat(self, beat: Heartbeat, now: float) -> bool:
         if beat.node == self.peers.node or not self.peers.on_heartbeat(beat, now):
@@ -155,12 +197,12 @@ class Member:
                 context.replica.on_replica_state(beat.node, state, now)
         return True
 
-    def _on_change(self, change: Change) -> bool:
+    def _on_change(self, change: Change, now: float) -> bool:
         """A change that is dropped here comes again, since the node that was asked repeats it."""
         context = self.missions.get(change.mission_id)
         if context is None or not context.replica.leads:
             return False
-        if len(context.leader.inbox) < MOST_REQUESTS:
+        if len(context.leader.inbox) < MOST_REQUESTS and not context.history_sharing.must_wait(change, now):
             context.leader.inbox.setdefault(change.request_id, change)
         return True
 
@@ -217,13 +259,15 @@ class Member:
             yield from context.round_search.share(now)
         yield from self._lead(context, now)
         yield from replica.resend_to_lagging(now)
+        if replica.agreed is not None:
+            yield from context.history_sharing.offer(replica.neighbours, now)
 
     def _serve(self, mission_id: str, context: MissionContext, now: float) -> Iterator[Outgoing]:
         for request in [request for request in self._requests if request.mission_id == mission_id]:
             for message in self._handler.serve(request, context.replica, self.missions.ledgers(), now):
                 if isinstance(message, Reply):
                     self._requests.remove(request)
-                if not (isinstance(message, Change) and self._on_change(message)):
+                if not (isinstance(message, Change) and self._on_change(message, now)):
                     yield message
 
     def _lead(self, context: MissionContext, now: float) -> Iterator[LedgerUpdate]:
@@ -286,7 +330,7 @@ class Member:
         report = self.peers.report
         if report is None:
             return
-        replicas = [context.replica for context in self.missions.values()]
+        replicas = [context.replica for context in self.missions.values() if context.replica.may_give_orders(now)]
         order = orders.next_order(self.peers.robot.name, report, replicas, now)
         if order is None:
             return
@@ -294,10 +338,12 @@ class Member:
             yield order
 
 
-def _is_leading_work(context: MissionContext) -> bool:
+def _has_work(context: MissionContext) -> bool:
     latest = context.replica.latest
-    if latest is None or not context.replica.leads:
+    if latest is None:
         return False
-    is_executing = latest.options.execute and bool(latest.running or latest.upcoming)
-    is_agreeing = latest is not context.replica.agreed or latest.version.term != context.replica.term
+    is_executing = latest.options.execute and bool(latest.running or (latest.upcoming and not latest.paused))
+    is_agreeing = latest is not context.replica.agreed or (
+        context.replica.leads and latest.version.term != context.replica.term
+    )
     return is_executing or is_agreeing or latest.round is not None

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from cbm_pop_planner.coalition.clock import Age
 from cbm_pop_planner.coalition.ledger import Ledger, Version
-from cbm_pop_planner.coalition.records import NO_EFFORT
+from cbm_pop_planner.coalition.records import NO_EFFORT, Attempt
 from cbm_pop_planner.model.effort import Effort
 from cbm_pop_planner.model.mission import Robot, Task
 from cbm_pop_planner.model.plan import Routes
@@ -44,6 +44,10 @@ class ReplicaState(NamedTuple):
     """The open round, once this node's search in it is over."""
     founding: bool = False
     """Whether it means to write the first version."""
+    stale: bool = False
+    """Whether its journal is too old to act on."""
+    history_gap: int = 0
+    """The number below which it lacks an attempt, or 0."""
 
     @property
     def change_key(self) -> tuple[object, ...]:
@@ -165,6 +169,14 @@ class LedgerUpdate(NamedTuple):
     ledger: Ledger
     base: Ledger | None = None
     age: Age = Age()
+
+
+class HistoryPage(NamedTuple):
+    """The attempts just below the number `end`, for a node that lacks them."""
+
+    mission_id: str
+    end: int
+    attempts: tuple[Attempt, ...]
 
 
 class SiteCopy(NamedTuple):

@@ -9,15 +9,17 @@ from dataclasses import dataclass
 from cbm_pop_planner.coalition import robot_records
 from cbm_pop_planner.coalition.clock import ClockReading
 from cbm_pop_planner.coalition.config import Config
+from cbm_pop_planner.coalition.history_sharing import HistorySharing
+from cbm_pop_planner.coalition.journal import IDS_KEPT, Journal
 from cbm_pop_planner.coalition.leader import Leader, OtherMissions
 from cbm_pop_planner.coalition.ledger import Ledger
 from cbm_pop_planner.coalition.peers import Peers
+from cbm_pop_planner.coalition.recovery import Recovery
 from cbm_pop_planner.coalition.replica import Replica
 from cbm_pop_planner.coalition.round_search import RoundSearch
 
 MISSIONS_KEPT = 16  # of those that are over; as many executed ones as others, so that what-ifs displace no history
 _EMPTY_KEPT = 512  # ids that were asked about, and have no ledger
-_IDS_KEPT = 4096
 
 
 @dataclass
@@ -26,23 +28,39 @@ class MissionContext:
 
     replica: Replica
     leader: Leader
+    history_sharing: HistorySharing
     round_search: RoundSearch | None = None
 
 
 class MissionTable(dict[str, MissionContext]):
-    def __init__(self, peers: Peers, config: Config, clock: ClockReading, rng: random.Random) -> None:
+    def __init__(self, peers: Peers, config: Config, clock: ClockReading, journal: Journal, rng: random.Random) -> None:
         super().__init__()
         self.current: Ledger | None = None
         """The settled ledger with the plan that was agreed last."""
-        self.forgotten: dict[str, None] = {}
+        self.forgotten = dict.fromkeys(journal.forgotten)
+        self._journal = journal
         self._peers, self._config, self._clock, self._rng = peers, config, clock, rng
 
     def join(self, mission_id: str, now: float) -> MissionContext | None:
         """None for a mission that this node has forgotten: having lost its votes, it must not vote again."""
         if mission_id not in self and mission_id not in self.forgotten:
-            replica = Replica(self._peers, self._config, self._clock, now)
-            self[mission_id] = MissionContext(replica, Leader(replica, self._peers, self._config, self._rng))
+            peers, config, journal = self._peers, self._config, self._journal
+            history, recovery = journal.history(mission_id), Recovery(journal.max_age, journal.durable)
+            replica = Replica(peers, config, self._clock, history, recovery, now)
+            sharing = HistorySharing(mission_id, history, peers.node, config)
+            self[mission_id] = MissionContext(replica, Leader(replica, peers, config, self._rng), sharing)
         return self.get(mission_id)
+
+    def restore(self, now: float) -> None:
+        for mission_id, stored in self._journal.stored().items():
+            if context := self.join(mission_id, now):
+                context.replica.restore(stored, now)
+        self.find_current()
+
+    def save(self, now: float) -> None:
+        """Raises sqlite3.Error. A dormant mission can change too: any heartbeat or ledger may be about it."""
+        durable = self.items() if self._journal.durable else ()
+        self._journal.save({mission_id: context.replica.stored(now) for mission_id, context in durable})
 
     def ledgers(self) -> list[Ledger]:
         return [context.replica.latest for context in self.values() if context.replica.latest]
@@ -103,8 +121,9 @@ class MissionTable(dict[str, MissionContext]):
 
     def forget(self, mission_id: str) -> None:
         del self[mission_id]
+        self._journal.forget(mission_id)
         self.forgotten[mission_id] = None
-        if len(self.forgotten) > _IDS_KEPT:
+        if len(self.forgotten) > IDS_KEPT:
             del self.forgotten[next(iter(self.forgotten))]
 
     def _precedes(self, other: Ledger, ledger: Ledger, now: float) -> bool:

@@ -15,7 +15,7 @@ from cbm_pop_planner.coalition.ledger import ABANDONED, Ledger, MissionSpec, Opt
 from cbm_pop_planner.coalition.messages import Change, LedgerUpdate
 from cbm_pop_planner.coalition.peers import Peers
 from cbm_pop_planner.coalition.replica import Replica
-from cbm_pop_planner.model.errors import InputError, shown
+from cbm_pop_planner.model.errors import InputError, did_you_mean, shown
 from cbm_pop_planner.model.mission import Mission, Robot
 
 # Seconds outside the search: for the request's way to this node, the agreement on the plan, and the reply's way back.
@@ -47,6 +47,8 @@ class Request:
     mission: Mission | None = None
     options: Options = Options()  # noqa: RUF009 (it is frozen)
     change: Change | None = None
+    gone: tuple[str, ...] = ()
+    """Robots whose silent nodes will never vote again, so that the rest may go on without them."""
     abandoned: bool = False
     gathered: float = -math.inf
     """When it last had to wait for its team."""
@@ -102,14 +104,15 @@ class RequestHandler:
             if len(states) + 1 == len(replica.present) and has_waited:
                 raise Refusal(Code.UNKNOWN_MISSION, f"no node knows a mission with the id {shown(request.mission_id)}")
             return
+        team = self._gather(request, request.mission, replica, now)
+        if team is None:
+            request.gathered = now
+            return
         # Until all have answered, one of them may lead this mission, and a higher term would unseat it.
         has_rival = replica.leader in states and states[replica.leader].founding
         if len(states) + 1 == len(replica.present) and not replica.leads and not has_rival:
             replica.election.campaign(now)
-        team = self._gather(request, request.mission, replica, now)
-        if team is None:
-            request.gathered = now
-        elif replica.supporters() >= replica.present:
+        if replica.supporters() >= replica.present:
             yield replica.write(self._first_ledger(request, request.mission, team, others, now), now)
 
     def _gather(self, request: Request, mission: Mission, replica: Replica, now: float) -> dict[int, Robot] | None:
@@ -172,6 +175,8 @@ class RequestHandler:
 
     def _follow(self, request: Request, replica: Replica, latest: Ledger, now: float) -> Iterator[Change | Reply]:
         _check_same(request, latest)
+        if request.gone and not self._is_rid_of(request, replica, latest, now):
+            return
         agreed, settled, change = replica.agreed, replica.settled, request.change
         if agreed is not None and agreed.cancelled:
             raise Refusal(Code.CANCELLED if agreed.cause == ABANDONED else Code.INTERNAL, agreed.cause)
@@ -188,6 +193,28 @@ class RequestHandler:
             change = Change(mission_id=request.mission_id, request_id="", abandon=True)
         if change is not None and change.request_id not in latest.receipts:
             yield from self._forward(request, change, latest, now)
+
+    def _is_rid_of(self, request: Request, replica: Replica, latest: Ledger, now: float) -> bool:
+        """Whether the mission has a leader, and voters without the robots that are gone. If need be, force that."""
+        known = {voter.name for voter in (*latest.voters, *latest.former)} | {r.name for r in latest.spec.robots}
+        for name in set(request.gone) - known:
+            raise InputError(f"the mission has no robot named {shown(name)}{did_you_mean(name, known)}", ("robots",))
+        voting = [voter for voter in latest.voters if voter.name in request.gone]
+        waited = now - request.arrived > 2 * self._config.peer_timeout
+        if replica.election.has_leader and latest is replica.agreed and latest.version.term == replica.term:
+            # A node that is still a voter after a timeout is one that the leader hears.
+            if voting and waited and request.forwarded == -math.inf:
+                raise InputError(f"{listing({voter.name for voter in voting})} still runs; stop it first", ("robots",))
+            return not voting or request.forwarded > -math.inf
+        if replica.election.has_leader or not replica.is_cut_off(now):
+            return False
+        silent = {voter.name for voter in replica.survivors(request.gone) if voter.node not in replica.present}
+        if silent and waited:
+            raise Refusal(Code.NO_QUORUM, f"{listing(silent)} must be started, or be named as gone too")
+        if not silent:
+            request.forwarded = now
+            replica.go_on_without(request.gone, now)
+        return False
 
     def _forward(self, request: Request, change: Change, latest: Ledger, now: float) -> Iterator[Change]:
         if request.change is None or request.forwarded == -math.inf:

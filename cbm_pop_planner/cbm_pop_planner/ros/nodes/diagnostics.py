@@ -32,7 +32,11 @@ _COUNTS = (
 
 
 class Diagnostics:
-    def __init__(self, node: Node, member: Member, config: Config, transport: Transport) -> None:
+    def __init__(self, node: Node, member: Member, config: Config, transport: Transport, damage: str) -> None:
+        """`damage` says what became of a journal that could not be read."""
+        self._damage = damage
+        if damage:
+            node.get_logger().error(damage)
         self._node, self._member, self._config, self._transport = node, member, config, transport
         self._publisher = node.create_publisher(DiagnosticArray, "/diagnostics", 10)
         self._sent = -math.inf
@@ -69,7 +73,7 @@ class Diagnostics:
             "security": _security(),
         }
         team = self._status("peers", level, trouble or f"{len(peers.live)} in touch", figures)
-        message = DiagnosticArray(status=[team, self._search()])
+        message = DiagnosticArray(status=[team, self._search(), self._journal()])
         message.header.stamp = self._node.get_clock().now().to_msg()
         self._publisher.publish(message)
 
@@ -89,6 +93,8 @@ class Diagnostics:
 
     def _worst(self, silent: set[str], versions: str, now: float) -> tuple[bytes, str]:
         peers = self._member.peers
+        if self._member.journal_error:
+            return DiagnosticStatus.ERROR, f"staying out, as {self._member.journal_error}"
         # After a restart the old node lingers for a timeout, so only a longer overlap is a duplicate.
         newcomers = {p.beat.name for p in peers.live.values() if now - p.met <= self._config.peer_timeout}
         if twice := peers.duplicates() - newcomers:
@@ -102,6 +108,14 @@ class Diagnostics:
             return DiagnosticStatus.WARN, f"lost touch with {listing(silent)}"
         _, disagreements = peers.site_of()
         return (DiagnosticStatus.WARN, "; ".join(disagreements[:3])) if disagreements else (DiagnosticStatus.OK, "")
+
+    def _journal(self) -> DiagnosticStatus:
+        member = self._member
+        if member.journal_error:
+            return self._status("journal", DiagnosticStatus.ERROR, member.journal_error, {})
+        if self._damage:
+            return self._status("journal", DiagnosticStatus.WARN, self._damage, {})
+        return self._status("journal", DiagnosticStatus.OK, "on disk" if member.journal.durable else "no state_dir", {})
 
     def _search(self) -> DiagnosticStatus:
         counts, current = self._member.search_counts(), self._member.current

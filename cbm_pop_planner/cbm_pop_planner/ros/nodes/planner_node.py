@@ -7,24 +7,32 @@ import random
 import time
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from rclpy.node import Node
 
 from cbm_pop_msgs import msg
+from cbm_pop_planner.coalition.journal import MAX_AGE, Journal
 from cbm_pop_planner.coalition.member import Incoming, Member, Outgoing
 from cbm_pop_planner.coalition.messages import Order, SharedSolution, SharedWeights
 from cbm_pop_planner.coalition.requests import Reply
 from cbm_pop_planner.coalition.round_search import AgentSearch
+from cbm_pop_planner.coalition.state_dir import open_journal
+from cbm_pop_planner.model import values
+from cbm_pop_planner.model.errors import InputError
 from cbm_pop_planner.ros.nodes import parameters
 from cbm_pop_planner.ros.nodes.clocks import MissionClock, steady_timer
 from cbm_pop_planner.ros.nodes.diagnostics import Diagnostics
 from cbm_pop_planner.ros.nodes.publishing import Announcer
-from cbm_pop_planner.ros.nodes.running import run_node
+from cbm_pop_planner.ros.nodes.running import parameter, run_node
 from cbm_pop_planner.ros.nodes.services import Services
 from cbm_pop_planner.ros.nodes.transport import Transport, create_publisher, create_subscription
 from cbm_pop_planner.ros.wire import protocol
-from cbm_pop_planner.ros.wire.names import REPEATED
+from cbm_pop_planner.ros.wire.names import REPEATED, robot_namespace
+
+_LEAST_WAIT = 0.002  # s; a paused simulator may leave a start due "at once" for ever
+_LEAST_MAX_AGE = 5.0  # s; below it, an ordinary change of leader would pause the mission
 
 Reader = Callable[[Any], Incoming]
 
@@ -37,22 +45,43 @@ class PlannerNode(Node):
         config = parameters.read_config(self)
         self._alarm = self.create_guard_condition(self._step)
         search = partial(AgentSearch, settings=parameters.read_settings(self), wake=self._alarm.trigger)
+        journal, damage = self._open_journal(robot.name, coalition)
         self._member = Member(
-            robot, self.get_namespace(), config, search, random.SystemRandom(), time.monotonic(), site=fleet.site
+            robot,
+            self.get_namespace(),
+            config,
+            search,
+            random.SystemRandom(),
+            time.monotonic(),
+            site=fleet.site,
+            journal=journal,
         )
         self._connect(coalition)
         self._requests = Services(self, self._member, self._step)
         self._announcer = Announcer(self, self._member, coalition, config)
         self._transport = Transport(self, self._member, coalition, config.period, self._step)
-        self._diagnostics = Diagnostics(self, self._member, config, self._transport)
+        self._diagnostics = Diagnostics(self, self._member, config, self._transport, damage)
         self._mission_clock = MissionClock(self)
-        steady_timer(self, config.period / 2, self._tick)
+        self._period, self._is_idle = config.period, False
+        self._ticks = steady_timer(self, config.period / 2, self._tick)
+        self._wake_up = steady_timer(self, config.period, self._step)
         self.get_logger().info(f"planning for {robot.name!r} in {coalition}")
 
     def destroy_node(self) -> None:
         self._member.close()
         self._transport.close()
         super().destroy_node()
+
+    def _open_journal(self, robot: str, coalition: str) -> tuple[Journal | None, str]:
+        folder = parameter(self, "state_dir", "", "The folder for what this node must not forget; none by default")
+        meaning = "Seconds for which a team may be down before its mission comes back paused"
+        max_age = values.amount(parameter(self, "max_journal_age", MAX_AGE, meaning), ("max_journal_age",))
+        if max_age < _LEAST_MAX_AGE:
+            raise InputError(f"must be at least {_LEAST_MAX_AGE:g} s", ("max_journal_age",))
+        if not folder:
+            return None, ""
+        name = f"{coalition.strip('/').replace('/', '.')}.{robot_namespace(robot)[1:]}.sqlite3"
+        return open_journal(Path(folder).expanduser() / name, robot, random.SystemRandom(), max_age)
 
     def _connect(self, coalition: str) -> None:
         def listen(topic: str, kind: Any, read: Reader, counter: str) -> None:
@@ -82,7 +111,8 @@ class PlannerNode(Node):
         self._step()
         now = time.monotonic()
         self._requests.give_feedback(now)
-        self._announcer.publish_for_team(now)
+        if not self._member.journal_error:
+            self._announcer.publish_for_team(now)
         self._diagnostics.publish(now)
 
     def _step(self) -> None:
@@ -90,7 +120,22 @@ class PlannerNode(Node):
         simulated = self._mission_clock.now() if self._mission_clock.is_simulated else None
         for message in self._member.step(time.monotonic(), simulated):
             self._send(message)
-        self._announcer.publish_schedule()
+        if self._member.journal_error:
+            self._transport.fall_silent()
+        else:
+            self._announcer.publish_schedule()
+        self._set_timers()
+
+    def _set_timers(self) -> None:
+        if self._member.is_idle() != self._is_idle:
+            self._is_idle = not self._is_idle
+            self._ticks.timer_period_ns = round(self._period * (1e9 if self._is_idle else 0.5e9))
+        wait = self._member.wake_in(time.monotonic())
+        if wait is None or wait >= self._period:
+            self._wake_up.cancel()
+        else:
+            self._wake_up.timer_period_ns = round(max(wait, _LEAST_WAIT) * 1e9)
+            self._wake_up.reset()
 
     def _send(self, message: Outgoing) -> None:
         match message:

@@ -88,6 +88,10 @@ class Transport:
         is_small = isinstance(message, LedgerUpdate) and len(data) <= _DATAGRAM
         (self._ledgers if is_small else self._missions).publish(data)
 
+    def fall_silent(self) -> None:
+        """Until the next heartbeat is sent, none is repeated either."""
+        self._last = None
+
     def deliver(self) -> None:
         """Hand the member all that has come, so that one step answers it all."""
         updates = []
