@@ -68,10 +68,10 @@ def _leaves_a_robot_idle(world, name, replica):
     return any(robot not in ledger.team and robot not in ledger.out for robot in fit)
 
 
-def final_statuses(world, replica):
+def final_statuses(replica, now):
     ledger = replica.agreed
     ended = {attempt.task: status.ended_status(attempt) for attempt in ledger.attempts if attempt.final}
-    return ended | {task.name: task for task in status.task_statuses(replica, ledger, world.now + CONFIG.stall_time)}
+    return ended | {task.name: task for task in status.task_statuses(replica, ledger, now)}
 
 
 def check_tasks(watch, mission_id, acknowledged):
@@ -80,7 +80,7 @@ def check_tasks(watch, mission_id, acknowledged):
     ledger = replica and replica.agreed
     if ledger is None or not ledger.options.execute or ledger is not replica.latest or ledger.decision is None:
         return
-    statuses = final_statuses(world, replica)
+    statuses = final_statuses(replica, world.now + CONFIG.stall_time)
     is_newest = ledger.version >= watch.newest[mission_id].version
     require(not is_newest or acknowledged <= statuses.keys(), "a task that was acknowledged is gone")
     for task in statuses.values():

@@ -13,6 +13,7 @@ from unittest import mock
 
 import endings
 from guarantees import Broken, Watch, require
+from quick_search import RealSearch
 from random_missions import FEATURES, Generator
 from simulated_world import TICK, World
 
@@ -66,6 +67,10 @@ class Run:
         for host in self.world.hosts.values():
             host.body.reports, host.body.has_matrix = rng.random() < 0.5, self.generator.has_matrix(host.robot)
         self._plan_work()
+        # The agent may move tasks when one is added, and then the first plan no longer says when they are due.
+        if rng.random() < (0.05 if self.kind != "punctual" else self.last_event == SENT):
+            self.world.search = RealSearch
+            self.seen["runs with the real search"] += 1
         if self.kind == "faults":
             self._plan_commands()
             self._plan_sickness()

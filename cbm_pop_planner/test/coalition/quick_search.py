@@ -1,6 +1,8 @@
-"""Stands in for the agent, which the protocol treats as a black box."""
+"""Searches on the simulated clock. The protocol treats the agent as a black box."""
 
 import random
+
+from cbm_pop_planner.search.team import search_together
 
 
 class QuickSearch:
@@ -44,6 +46,17 @@ class QuickSearch:
 
     def stop(self):
         pass
+
+
+class RealSearch(QuickSearch):
+    """The agent itself, for a few iterations. It is slower, and shows that the search plans what robots can keep to."""
+
+    def plan(self):
+        rest = self._problem()
+        if not rest.needs_search:
+            return rest.idle_plan()
+        options = {"time_limit": None, "settings": None, "stop": None, "began": 0.0}
+        return rest.merge(search_together(rest.search_space(), seed=0, agents=1, iterations=4, **options))
 
 
 def _has_limits(mission):

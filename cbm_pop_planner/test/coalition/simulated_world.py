@@ -4,7 +4,6 @@ import heapq
 import itertools
 import random
 from dataclasses import dataclass, field
-from functools import partial
 
 from quick_search import QuickSearch
 from simulated_robots import Body
@@ -47,6 +46,7 @@ class World:
         self.rng = random.Random(seed)
         self.now = 0.0
         self.site, self.punctual, self.keeps_routes = site or Site(), punctual, punctual
+        self.search = QuickSearch
         self.reaction = LATENCY if punctual else TICK
         self.loss, self.delay, self.duplication, self.stragglers, self.failure_rate = (
             faults.pop(key, 0.0) for key in ("loss", "delay", "duplication", "stragglers", "failure_rate")
@@ -74,7 +74,7 @@ class World:
 
     def start_planner(self, name):
         host, rng = self.hosts[name], random.Random(self.rng.getrandbits(64))
-        host.member = Member(host.robot, f"/{name}", CONFIG, partial(QuickSearch, self), rng, self.now, site=self.site)
+        host.member = Member(host.robot, f"/{name}", CONFIG, self._start_search, rng, self.now, site=self.site)
 
     def start_executor(self, name):
         host = self.hosts[name]
@@ -145,6 +145,9 @@ class World:
                     self._send(name, name, message)
             for message in host.member.step(self.now) if host.member else ():
                 self._route(name, host, message)
+
+    def _start_search(self, *job):
+        return self.search(self, *job)
 
     def _next_moment(self):
         waits = [member.wake_in(self.now) for member in self.members().values()]

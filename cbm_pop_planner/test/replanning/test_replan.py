@@ -4,7 +4,19 @@ from functools import partial
 import pytest
 
 import cbm_pop_planner
-from cbm_pop_planner import InputError, Mission, Robot, RobotState, Step, Task, add_tasks, check_plan, generate_mission
+from cbm_pop_planner import (
+    GraphMap,
+    InputError,
+    Mission,
+    Robot,
+    RobotState,
+    Step,
+    TableMap,
+    Task,
+    add_tasks,
+    check_plan,
+    generate_mission,
+)
 
 solve = partial(cbm_pop_planner.solve, iterations=60, agents=1)
 replan = partial(cbm_pop_planner.replan, iterations=60, agents=1)
@@ -101,6 +113,46 @@ def test_one_more_task_moves_few_others():
     assert len(owners(plan).items() - owners(again).items()) <= 6
 
 
+def test_new_work_is_shared_an_hour_in_as_it_is_at_the_start():
+    first = Mission(robots=[Robot(name, position=(0, 0)) for name in "ab"], tasks=[Task("first", position=(0, 0))])
+    grown = add_tasks(first, [Task(f"t{k}", position=(10 + k // 2, k % 2), duration=600) for k in range(4)])
+    soon, late = (replan(grown, solve(first), now=now, done=["first"]).makespan - now for now in (1, 3600))
+    assert late == pytest.approx(soon) == pytest.approx(1211, abs=0.1)
+
+
+@pytest.mark.parametrize("way", ["straight", "matrix", "graph", "table"])
+def test_a_robot_that_is_on_schedule_is_on_its_way(way):
+    maps = {"graph": GraphMap([(0, 0), (30, 0)], [(0, 1)]), "table": TableMap(["dock", "shelf"], [[0, 30], [30, 0]])}
+    keys = {"setup_time": [[30], [0]]} if way == "matrix" else {"map": way} if way in maps else {}
+    mission = Mission(
+        places={"dock": (0, 0), "shelf": (30, 0)},
+        maps=maps,
+        robots=[Robot("a", position="dock", capacity=30, energy_per_meter=1, **keys)],
+        tasks=[Task("x", position="shelf", duration=10, deadline=40)],
+    )
+    plan = solve(mission)
+    again = replan(mission, plan, now=12)
+    assert (again.schedules, again.cost) == (plan.schedules, pytest.approx(plan.cost))
+    assert reasons(replan(mission, plan, now=12, robots={"a": RobotState(position=(0, 0))})) == {"x": "time_window"}
+
+
+@pytest.mark.parametrize(
+    ("now", "done"), [(101, ["far"]), (150, ["far"]), (190, ["far", "near"]), (900, ["far", "near"])]
+)
+def test_a_robot_that_is_out_pays_its_way_home_whether_or_not_it_gets_more_work(now, done):
+    home = {"position": (0, 0), "end_position": (0, 0)}
+    far, near = Task("far", position=(100, 0), requires="x", duration=1), Task("near", position=(20, 0), after="far")
+    mission = Mission(objective="cost", robots=[Robot("a", skills="x", **home), Robot("b", **home)], tasks=[far, near])
+    again = replan(mission, solve(mission), now=now, done=done)
+    assert (again.cost, again.makespan) == pytest.approx((200, 201))
+
+
+def test_a_failed_try_has_used_the_battery_unless_the_robot_says_otherwise(plan):
+    tired = {"now": 40, "failures": {"a1": 4}, "max_retries": 5, "out": ["b"], "cancel": ["b1"]}
+    assert "a2" in reasons(replan(MISSION, plan, **tired))
+    assert "a2" in owners(replan(MISSION, plan, **tired, robots={"a": RobotState(battery=4)}))
+
+
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
@@ -108,6 +160,12 @@ def test_one_more_task_moves_few_others():
         ({"running": ["a2"]}, "'a2' waits for 'a1', which is not done"),
         ({"running": ["a1"], "cancel": ["a1"]}, "already started"),
         ({"out": ["c"]}, "no 'c'"),
+        ({"robots": {"a": {"position": (1, 1)}}}, "robots.a: must be a RobotState"),
+        ({"robots": ["a"]}, "robots: must be a Mapping"),
+        ({"failures": ["a1"]}, "failures: must be a Mapping"),
+        ({"done": 3}, "done: must be a list"),
+        ({"done": [["a1"]]}, "done: a name must be text"),
+        ({"out": None}, "out: must be a list"),
         ({"now": -1}, "must not be negative"),
     ],
 )
