@@ -25,6 +25,7 @@ Bytes = NDArray[np.uint8]
 _MODES = ("trinary", "scale", "raw")
 _REQUIRED = ("image", "resolution", "origin", "negate", "occupied_thresh", "free_thresh")
 _IMAGE_FORMATS = ("PPM", "PNG", "BMP", "JPEG", "TIFF", "GIF")  # Pillow's PPM includes PGM and PBM
+_BRIGHTNESS = (306, 601, 117)  # of red, green and blue, in 1024ths
 _FREE, _OCCUPIED, _UNKNOWN = 0, 100, -1  # as in nav_msgs/OccupancyGrid
 
 
@@ -166,10 +167,12 @@ def _shades(image: Any) -> tuple[Bytes, NDArray[np.bool_] | None]:
         deep = np.asarray(image)
         clear = image.info.get("transparency")
         return (deep // 257).astype(np.uint8), None if clear is None else deep == clear
-    if "A" in image.mode or "transparency" in image.info:
-        image = image.convert("RGBA")
-        return np.asarray(image.convert("L")), np.asarray(image.getchannel("A")) < 255
-    return np.asarray(image.convert("L")), None
+    if image.mode == "L" and "transparency" not in image.info:
+        return np.asarray(image), None
+    *colors, alpha = map(np.asarray, image.convert("RGBA").split())
+    # GraphicsMagick, which map_server uses, rounds the brightness down. Pillow would round it to the nearest.
+    brightness = sum(weight * color.astype(np.uint32) for weight, color in zip(_BRIGHTNESS, colors))
+    return np.asarray(brightness // 1024, dtype=np.uint8), alpha < 255
 
 
 def _close_zones(cells: Bytes, layer: _Layer, mask: _Layer) -> None:
