@@ -16,11 +16,10 @@ from cython.cimports.cbm_pop_planner.kernel.layout import (
     can_do,
     job_of,
     larger,
-    ready_time,
     start_of,
-    tail_behind,
 )
 from cython.cimports.cbm_pop_planner.kernel.segments import last_of
+from cython.cimports.cbm_pop_planner.kernel.task_times import ready_time, tail_behind
 from cython.cimports.cbm_pop_planner.kernel.travel import time_between
 from cython.cimports.libc.math import INFINITY
 

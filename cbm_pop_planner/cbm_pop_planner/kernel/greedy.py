@@ -6,7 +6,8 @@ from cython.cimports.cbm_pop_planner.kernel.layout import EVERYWHERE, NEARBY, NO
 from cython.cimports.cbm_pop_planner.kernel.recreate import can_be_tried, place
 from cython.cimports.cbm_pop_planner.kernel.routes import begin_round, copy_changes, link
 from cython.cimports.cbm_pop_planner.kernel.scoring import is_feasible, measure, set_prices
-from cython.cimports.cbm_pop_planner.kernel.timing import time_all, time_end, time_head
+from cython.cimports.cbm_pop_planner.kernel.task_times import time_head
+from cython.cimports.cbm_pop_planner.kernel.timing import time_all, time_end
 
 ROUGH_FROM = 1000  # tasks placed: from here on, timing the whole solution after each one takes too long
 

@@ -1,6 +1,6 @@
 cimport cython
 
-from cbm_pop_planner.kernel.layout cimport Insertion, Scope, State
+from cbm_pop_planner.kernel.layout cimport Insertion, Scope, State, Stop
 
 cdef double BLINK_RATE, ROUNDING
 cdef int NEAREST
@@ -18,6 +18,9 @@ cdef void list_route(State* s, Insertion* insertion, int robot) noexcept nogil
 cdef void list_stretches(State* s, Insertion* insertion, int robot) noexcept nogil
 cdef void list_in_time(State* s, Insertion* insertion, int robot) noexcept nogil
 cdef void set_bounds(State* s, Insertion* insertion, int first) noexcept nogil
+@cython.locals(own=Stop)
+cdef void bound_on_straight_lines(State* s, Insertion* insertion, int first) noexcept nogil
+cdef void bound_on_maps(State* s, Insertion* insertion, int first) noexcept nogil
 cdef void find_best(State* s, Insertion* insertion, int first) noexcept nogil
 @cython.locals(blinks=cython.bint, blinked=cython.int)
 cdef int choose(State* s, Insertion* insertion) noexcept nogil

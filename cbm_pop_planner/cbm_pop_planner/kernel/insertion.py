@@ -11,7 +11,6 @@ from cython.cimports.cbm_pop_planner.kernel.layout import (
     Insertion,
     Scope,
     State,
-    awaited_until,
     end_of,
     excess,
     is_tied,
@@ -24,7 +23,14 @@ from cython.cimports.cbm_pop_planner.kernel.layout import (
 )
 from cython.cimports.cbm_pop_planner.kernel.neighbours import count_neighbours
 from cython.cimports.cbm_pop_planner.kernel.pricing import price_of
-from cython.cimports.cbm_pop_planner.kernel.travel import meters, never_travels, straight_meters, table_meters
+from cython.cimports.cbm_pop_planner.kernel.task_times import awaited_until
+from cython.cimports.cbm_pop_planner.kernel.travel import (
+    carried_meters,
+    meters,
+    never_travels,
+    straight_line,
+    straight_meters,
+)
 from cython.cimports.libc.math import INFINITY
 
 NEAREST = 18  # neighbours beside which a task without precedences is tried
@@ -70,15 +76,16 @@ def begin_insertion(s: State, task: int) -> Insertion:
 
 def set_rates(s: State, insertion: Insertion) -> None:
     """A robot with a matrix gets no useful bound, since a detour may then be a short cut."""
-    p, stop = s.problem, s.problem.stop + insertion.task
-    straight = straight_meters(p, insertion.task, insertion.task)
+    p, straight = s.problem, straight_meters(s.problem, insertion.task, insertion.task)
     per_cost, per_time, per_overload, per_move = s.prices.cost, s.prices.busy, s.prices.overload, p.move_charge
     for robot in range(p.robots):
         job, own, rate = job_of(p, insertion.task, robot), p.robot + robot, s.rate + robot
-        carried = table_meters(p, own.table, stop.entry, stop.exit) if own.table else straight
+        carried, time = straight, job.time
+        if not own.has_plain_legs:
+            carried = carried_meters(p, robot, insertion.task)
+            time -= own.time_per_leg  # carrying may stand in for the old leg
         room = excess(own.capacity, s.trial.route[robot].energy)
         per_meter = per_cost * own.cost_per_meter + per_time * own.pace
-        time = job.time - own.time_per_leg if carried > 0 else job.time  # the carry may stand in for the old leg
         floor = per_cost * job.cost + per_time * time + per_move * job.moved - per_meter * carried
         floor += per_overload * excess(job.energy - own.energy_per_meter * carried, room)
         rate.floor = INFINITY if job.time == INFINITY else -INFINITY if own.has_matrix else floor
@@ -170,6 +177,27 @@ def list_in_time(s: State, insertion: Insertion, robot: int) -> None:
 
 def set_bounds(s: State, insertion: Insertion, first: int) -> None:
     """Bound the newly listed positions by distance alone, which rules most of them out."""
+    if s.problem.has_tables:
+        bound_on_maps(s, insertion, first)
+    else:
+        bound_on_straight_lines(s, insertion, first)
+    s.work += insertion.count - first
+    find_best(s, insertion, first)
+
+
+def bound_on_straight_lines(s: State, insertion: Insertion, first: int) -> None:
+    stop, visit = s.problem.stop, s.trial.visit
+    own = stop[insertion.task]  # a copy, which the compiler may keep in registers
+    carried = straight_line(address(own), address(own))
+    for i in range(first, insertion.count):
+        point = s.point + i
+        following, rate = visit[point.after].next, s.rate + visit[point.after].robot
+        way = straight_line(stop + point.after, address(own)) + carried + straight_line(address(own), stop + following)
+        point.price, point.exact = rate.floor + rate.per_meter * (way - visit[following].leg.meters), False
+
+
+def bound_on_maps(s: State, insertion: Insertion, first: int) -> None:
+    """The rates do not say what a short cut saves, or what a missing way costs. Those positions are always priced."""
     p, visit, task = s.problem, s.trial.visit, insertion.task
     for i in range(first, insertion.count):
         point = s.point + i
@@ -177,11 +205,8 @@ def set_bounds(s: State, insertion: Insertion, first: int) -> None:
         rate, old = s.rate + robot, address(visit[following].leg)
         added = meters(p, robot, point.after, task) + rate.carried + meters(p, robot, task, following) - old.meters
         point.price, point.exact = rate.floor + rate.per_meter * added, False
-        if p.has_tables and (added < -ROUNDING or added == INFINITY or old.blocked):
-            # A short cut or a missing way: the rates do not say what that saves.
+        if added < -ROUNDING or added == INFINITY or old.blocked:
             point.price = -INFINITY if rate.floor < INFINITY else INFINITY
-    s.work += insertion.count - first
-    find_best(s, insertion, first)
 
 
 def find_best(s: State, insertion: Insertion, first: int) -> None:

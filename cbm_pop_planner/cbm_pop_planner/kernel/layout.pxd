@@ -230,26 +230,6 @@ cdef inline bint can_do(const Problem* p, int task, int robot) noexcept nogil:
 cdef inline bint is_tied(const Problem* p, int task) noexcept nogil:
     return p.task[task].end_successor > p.task[task].first_predecessor
 
-cdef inline double awaited_until(const Problem* p, const Timing* timing, int task) noexcept nogil:
-    """When the task's last predecessor finishes, or minus infinity."""
-    cdef double finish = p.task[task].released
-    cdef int i
-    for i in range(p.task[task].first_predecessor, p.task[task].end_predecessor):
-        finish = larger(timing[p.related[i]].finish, finish)
-    return finish
-
-cdef inline double ready_time(const Problem* p, const Timing* timing, int task) noexcept nogil:
-    """When a timed task's own window and its predecessors let it start."""
-    return larger(awaited_until(p, timing, task) + timing[task].lag, p.task[task].earliest_start)
-
-cdef inline double tail_behind(const Problem* p, const Timing* timing, int task) noexcept nogil:
-    """The longest path from the task's finish through its successors."""
-    cdef double tail = 0.0
-    cdef int i
-    for i in range(p.task[task].first_successor, p.task[task].end_successor):
-        tail = larger(tail, timing[p.related[i]].tail + timing[p.related[i]].lag)
-    return tail
-
 cdef inline bint times_every_task(const Problem* p) noexcept nogil:
     """Whether there are precedences, and each planned task has times and a rank."""
     return p.tied and p.timed_tasks == p.possible_tasks

@@ -3,6 +3,7 @@
 from typing import Any
 
 import cython
+from cython.cimports.cbm_pop_planner.kernel.cache_line import CACHE_LINE
 from cython.cimports.cbm_pop_planner.kernel.layout import (
     NEIGHBOURS,
     NONE,
@@ -17,7 +18,6 @@ from cython.cimports.cbm_pop_planner.kernel.layout import (
     Timing,
     Visit,
 )
-from cython.cimports.cbm_pop_planner.kernel.sanitizer import SPARE_BYTES
 from cython.cimports.libc.stdlib import calloc, free
 
 
@@ -30,12 +30,12 @@ class Memory:
             free(cython.cast(cython.p_void, cython.cast(cython.size_t, block)))
 
     def take(self, count: int, size: int) -> Any:
-        """Zeroed room for `count` items."""
-        block = calloc(count * size + SPARE_BYTES, 1)
+        """Zeroed room for `count` items, on cache lines of its own."""
+        block = cython.cast(cython.size_t, calloc(count * size + 2 * (CACHE_LINE - 1), 1))
         if not block:
             raise MemoryError
-        self.blocks.append(cython.cast(cython.size_t, block))
-        return block
+        self.blocks.append(block)
+        return cython.cast(cython.p_void, (block + CACHE_LINE - 1) // CACHE_LINE * CACHE_LINE)
 
     def integers(self, count: int) -> Any:
         return cython.cast(cython.p_int, self.take(count, cython.sizeof(cython.int)))

@@ -4,10 +4,11 @@ from libc.math cimport INFINITY
 
 from cbm_pop_planner.kernel.layout cimport (
     Insertion, Job, Leg, Prices, Problem, Robot, Route, State, TimeEffect, Timing, Visit,
-    awaited_until, excess, job_of, larger, uniform,
+    excess, job_of, larger, uniform,
 )
 from cbm_pop_planner.kernel.scoring cimport LEFT_OUT_PRICE, overrun
 from cbm_pop_planner.kernel.stretches cimport finish_of
+from cbm_pop_planner.kernel.task_times cimport awaited_until
 from cbm_pop_planner.kernel.travel cimport leg_of
 
 

@@ -1,9 +1,7 @@
 cimport cython
 
-from cbm_pop_planner.kernel.layout cimport Problem, State, Timing
+from cbm_pop_planner.kernel.layout cimport State
 
-cdef void time_head(const Problem* p, Timing* timing, int task) noexcept nogil
-cdef void time_tail(State* s, int task) noexcept nogil
 cdef void time_end(State* s, int robot) noexcept nogil
 cdef void sweep_heads(State* s, int first) noexcept nogil
 cdef void sweep_tails(State* s, int last) noexcept nogil

@@ -1,37 +1,12 @@
 """The times of the trial solution's timed nodes: each one's finish (its head), its tail and its latest start."""
 
 from cython.cimports.cbm_pop_planner.kernel.layout import (
-    LEFT_OUT,
-    Problem,
     State,
-    Timing,
     end_of,
-    larger,
     new_stamp,
-    ready_time,
-    smaller,
     start_of,
 )
-from cython.cimports.libc.math import INFINITY
-
-
-def time_head(p: Problem, timing: Timing, task: int) -> None:
-    own = timing + task
-    own.finish = larger(timing[own.previous].finish + own.lead, ready_time(p, timing, task)) + own.duration
-
-
-def time_tail(s: State, task: int) -> None:
-    p, timing = s.problem, s.trial.timing
-    own, following = timing + task, timing + timing[task].next
-    tail, latest = following.tail + following.lead, following.latest - following.lead
-    for i in range(p.task[task].first_successor, p.task[task].end_successor):
-        successor = timing + p.related[i]
-        tail, latest = larger(tail, successor.tail + successor.lag), smaller(latest, successor.latest - successor.lag)
-    own.tail = tail + own.duration
-    if own.next == p.nowhere and s.trial.visit[task].robot == LEFT_OUT:
-        own.latest = INFINITY
-    else:
-        own.latest = smaller(latest, p.task[task].deadline) - own.duration
+from cython.cimports.cbm_pop_planner.kernel.task_times import time_head, time_tail
 
 
 def time_end(s: State, robot: int) -> None:
@@ -52,11 +27,11 @@ def sweep_heads(s: State, first: int) -> None:
 
 def sweep_tails(s: State, last: int) -> None:
     """Where a robot does not drive ahead, a new leg changes the tails of predecessors of any rank."""
-    order = s.trial.order
-    if s.problem.has_lags:
-        last = s.problem.timed_tasks - 1
+    p, order = s.problem, s.trial.order
+    if p.has_lags:
+        last = p.timed_tasks - 1
     for rank in range(last, -1, -1):
-        time_tail(s, order[rank])
+        time_tail(p, s.trial, order[rank])
     s.work += last + 1
 
 
@@ -71,7 +46,7 @@ def time_along_route(s: State, forward_from: int, back_from: int) -> None:
     time_end(s, s.trial.visit[node].robot)
     node = back_from
     while node < p.tasks:
-        time_tail(s, node)
+        time_tail(p, s.trial, node)
         node = timing[node].previous
         steps += 1
     s.work += steps
@@ -136,7 +111,7 @@ def time_removal(s: State) -> None:
             first, last = min(first, timing[task].rank), max(last, timing[task].rank)
             if s.rough:
                 time_head(p, timing, task)
-                time_tail(s, task)
+                time_tail(p, s.trial, task)
         gap = s.current.visit[task].previous
         if visit[gap].robot < 0:
             continue

@@ -16,7 +16,6 @@ from cython.cimports.cbm_pop_planner.kernel.layout import (
     job_of,
     larger,
     new_stamp,
-    ready_time,
     start_of,
 )
 from cython.cimports.cbm_pop_planner.kernel.memory import Memory
@@ -24,6 +23,7 @@ from cython.cimports.cbm_pop_planner.kernel.moves import Move
 from cython.cimports.cbm_pop_planner.kernel.problem import CompiledProblem
 from cython.cimports.cbm_pop_planner.kernel.routes import begin_round, clear, copy_changes, link, recount
 from cython.cimports.cbm_pop_planner.kernel.scoring import is_feasible, reset_penalties, set_prices
+from cython.cimports.cbm_pop_planner.kernel.task_times import ready_time
 from cython.cimports.cbm_pop_planner.kernel.timing import time_all
 from cython.cimports.libc.math import INFINITY
 

@@ -19,7 +19,10 @@ SLICE = 400_000
 def generate(
     space: SearchSpace, walk: Walk, rng: random.Random, hurry: Callable[[], bool], start: Routes | None = None
 ) -> Candidate:
-    """Complete `start`, or empty routes. Once `hurry()` holds, the tasks that remain are appended to routes."""
+    """Complete `start`, or empty routes. Once `hurry()` holds, the tasks that remain are appended to routes.
+
+    A `start` as a rule lacks only a few tasks, so it gets one slice of proper insertion however late it is.
+    """
     weight = space.arrays.makespan_weight
     walk.aim(max(weight, 1e-3), max(1 - weight, 1e-3))
     walk.forget_best()
@@ -27,7 +30,7 @@ def generate(
     order = np.array(_insertion_order(space, rng), dtype=np.intc)
     done = 0
     while done < len(order):
-        done = walk.insert(order, done, SLICE, hurry())
+        done = walk.insert(order, done, SLICE, (done > 0 or not start) and hurry())
     return space.candidate(walk.best())
 
 
