@@ -10,6 +10,8 @@
     join_timeout: 5.0
     replan_time: 0.2
     delay_tolerance: 0.1
+    failure_limit: 3
+    max_journal_age: 600.0
 
     # simulated_robot
     seed: 0

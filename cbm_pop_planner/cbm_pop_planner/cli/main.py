@@ -13,10 +13,18 @@ from importlib import import_module
 from cbm_pop_planner.cli.output import ExitStatus, tell
 from cbm_pop_planner.model.errors import InputError
 
-# Only the module of the chosen command is imported, so that only `send` needs ROS and only `plot` matplotlib.
+# Only the module of the chosen command is imported, so that only those for a running team need ROS.
 COMMANDS = {
     "solve": "plan a mission on this machine",
     "send": "have running planner nodes plan a mission",
+    "add": "add a file's tasks to a mission that is under way",
+    "cancel": "cancel tasks, running ones included",
+    "pause": "let no new task start",
+    "resume": "go on after a pause",
+    "close": "end a standing mission once its work is done",
+    "status": "show what each robot does, and what has become of each task",
+    "robot": "take robots out, put them back, or declare them gone for good",
+    "history": "save what has happened, as a table or a chart",
     "check": "verify a plan against its mission",
     "generate": "make a random mission",
     "examples": "copy the example missions into a folder",

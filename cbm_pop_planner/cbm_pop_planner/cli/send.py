@@ -5,63 +5,79 @@ from __future__ import annotations
 import argparse
 import time
 import uuid
+from functools import partial
 from typing import TYPE_CHECKING
 
-from cbm_pop_planner.cli import options
-from cbm_pop_planner.cli.output import ExitStatus, counted, deliver, tell
+from cbm_pop_planner.cli import options, team
+from cbm_pop_planner.cli.output import ExitStatus, counted, deliver, tell, unassigned_line
+from cbm_pop_planner.formats.plan_file import write_plan
 from cbm_pop_planner.formats.text import naming_file
-from cbm_pop_planner.model.errors import printable
+from cbm_pop_planner.model.errors import InputError, printable
+from cbm_pop_planner.model.mission import Mission
 
 if TYPE_CHECKING:
-    from cbm_pop_planner.ros import PlannerClient
+    from cbm_pop_planner.ros import Answer, PlannerClient
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_mission(parser)
     options.add_planning(parser)
-    parser.add_argument("--via", metavar="ROBOT", help="the robot to ask (default: any)")
-    parser.add_argument("--coalition", default="/cbm_pop", metavar="NAME", help="the team's topics (default: /cbm_pop)")
-    parser.add_argument(
-        "--id", metavar="ID", help="the mission's id; sending it again gets the same plan (default: new)"
-    )
-    parser.add_argument(
-        "--wait", type=options.seconds, default=10.0, metavar="S", help="for a node to appear (default: 10)"
-    )
+    team.add_arguments(parser, "the mission's id; sending it again gets the same plan (default: new)")
     parser.add_argument("--execute", action="store_true", help="have the robots carry the plan out, and wait for that")
     parser.add_argument(
         "--max-retries", type=options.whole_number(0), default=1, metavar="N", help="of a failed task (default: 1)"
     )
     parser.add_argument("--retry-lost", action="store_true", help="give a lost robot's running task to another one")
+    parser.add_argument(
+        "--open", action="store_true", help="with --execute: start a standing mission, print its id and return"
+    )
+    parser.add_argument(
+        "--task-timeout",
+        type=options.seconds,
+        metavar="S",
+        help="cancel a task that runs this long past its planned time, as a failure (default: never)",
+    )
 
 
 def run(arguments: argparse.Namespace) -> int:
+    if arguments.open and not arguments.execute:
+        raise InputError("--open needs --execute")
     mission = options.load_mission(arguments, needs_robots=False)
     options.check_output(arguments)
-    try:
-        from cbm_pop_planner.ros import PlannerClient, PlannerError
-    except ImportError as error:
-        tell(f"cbm-pop: send needs ROS 2 and cbm_pop_msgs; source your workspace, or use cbm-pop solve ({error})")
-        return ExitStatus.FAILED
+    return team.with_client(arguments, partial(_send, arguments, mission))
+
+
+def _send(arguments: argparse.Namespace, mission: Mission, client: PlannerClient) -> int:
     mission_id, began = arguments.id or uuid.uuid4().hex[:12], time.monotonic()
-    with PlannerClient(via=arguments.via, coalition=arguments.coalition, timeout=arguments.wait) as client:
-        tell(f"sending {mission.name} with the id {mission_id}")
-        try:
-            with naming_file(arguments.mission):
-                answer = client.plan(
-                    mission,
-                    time_limit=arguments.time_limit,
-                    seed=arguments.seed,
-                    execute=arguments.execute,
-                    max_retries=arguments.max_retries,
-                    retry_lost=arguments.retry_lost,
-                    mission_id=mission_id,
-                )
-            tell(f"agreed after {time.monotonic() - began:.2f} s")
-            status = deliver(answer.plan, arguments.output)
-            return _await_execution(client, mission_id) if arguments.execute else status
-        except PlannerError as error:
-            tell(f"cbm-pop: {error}")
-            return ExitStatus.FAILED
+    tell(f"sending {mission.name} with the id {mission_id}")
+    with naming_file(arguments.mission):
+        answer = client.plan(
+            mission,
+            time_limit=arguments.time_limit,
+            seed=arguments.seed,
+            execute=arguments.execute,
+            max_retries=arguments.max_retries,
+            retry_lost=arguments.retry_lost,
+            mission_id=mission_id,
+            open=arguments.open,
+            task_timeout=arguments.task_timeout,
+        )
+    tell(f"agreed after {time.monotonic() - began:.2f} s")
+    if arguments.open:
+        return _announce_opening(answer, arguments.output)
+    status = deliver(answer.plan, arguments.output)
+    return _await_execution(client, mission_id) if arguments.execute else status
+
+
+def _announce_opening(answer: Answer, output: str | None) -> ExitStatus:
+    """Standard output has the id alone, for a script to keep."""
+    print(printable(answer.mission_id))
+    for entry in answer.plan.unassigned:
+        tell(unassigned_line(entry))
+    if output is not None:
+        write_plan(answer.plan, output)
+        tell(f"saved {output}")
+    return ExitStatus.DONE
 
 
 def _await_execution(client: PlannerClient, mission_id: str) -> ExitStatus:

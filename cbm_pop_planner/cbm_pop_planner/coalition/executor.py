@@ -150,7 +150,7 @@ class Executor:
         self._position, self._drive = None, Drive(origin, order.task.position if order.task else order.home)
         if order.drive.time > 0:
             self._leg = None
-        return Goal(order, drive_only=activity == Activity.DRIVING)
+        return Goal(order._replace(battery=self._battery), drive_only=activity == Activity.DRIVING)
 
     def _halt(self, now: float) -> Halt | None:
         if self._halted is not None:

@@ -12,11 +12,13 @@ from typing import Any
 from cbm_pop_msgs import msg, srv
 from cbm_pop_planner.model import values
 from cbm_pop_planner.model.errors import InputError, shown
+from cbm_pop_planner.model.history import Attempt, History
 from cbm_pop_planner.model.mission import Mission, Robot, Task
 from cbm_pop_planner.model.plan import Plan
 from cbm_pop_planner.ros.client.connection import FIRST_REPEAT, Connection
 from cbm_pop_planner.ros.nodes.parameters import checked_coalition
 from cbm_pop_planner.ros.wire import conversion
+from cbm_pop_planner.ros.wire.attempts import attempt_from_msg
 from cbm_pop_planner.ros.wire.names import COALITION, STATUS
 
 _HANDLING = 1e-3  # s for each task, allowed for a large mission to be unpacked and passed on
@@ -85,14 +87,22 @@ class PlannerClient:
         max_retries: int = 1,
         retry_lost: bool = False,
         mission_id: str | None = None,
+        open: bool = False,
+        task_timeout: float | None = None,
     ) -> Answer:
-        """The plan that the nodes agree on. With `execute`, the robots have begun to carry it out."""
+        """The plan that the nodes agree on. With `execute`, the robots have begun to carry it out.
+
+        With `open` too it is a standing mission, which may have no tasks yet and takes more until `close_mission`.
+        A task that runs `task_timeout` seconds past its planned time is cancelled, and counts as failed.
+        """
         options = msg.Options(
-            time_limit=0.0 if time_limit is None else max(values.amount(time_limit, ("time_limit",)), 1e-9),
+            time_limit=_limit(time_limit, "time_limit"),
             seed=_whole(seed, "seed", 2**32),
             execute=execute,
             max_retries=_whole(max_retries, "max_retries", 2**8),
             retry_lost=retry_lost,
+            open=open,
+            task_timeout=_limit(task_timeout, "task_timeout"),
         )
         request = srv.PlanMission.Request(
             mission=conversion.mission_to_msg(mission), options=options, mission_id=mission_id or uuid.uuid4().hex
@@ -111,22 +121,50 @@ class PlannerClient:
         return self._ask(srv.PlanMission, "plan_mission", srv.PlanMission.Request(mission_id=mission_id))
 
     def add_tasks(self, tasks: Iterable[Task], *, robots: Iterable[Robot] = (), mission_id: str = "") -> Answer:
-        """Add tasks to a mission, by default the current one. `robots` brings setup matrices that cover them."""
+        """Add tasks to a mission, by default the one under way. `robots` brings setup matrices that cover them."""
         request = srv.AddTasks.Request(
             tasks=[conversion.task_to_msg(task) for task in tasks],
             robots=[conversion.robot_to_msg(robot) for robot in robots],
         )
         return self._change(srv.AddTasks, "add_tasks", request, mission_id)
 
-    def cancel_tasks(self, names: Iterable[str] | None, *, mission_id: str = "") -> Answer:
-        """Cancel tasks that have not started; None cancels all of those."""
-        request = srv.CancelTasks.Request(tasks=list(values.names(names or (), ("names",))), all=names is None)
+    def cancel_tasks(self, names: Iterable[str] | None, *, mission_id: str = "", running: bool = False) -> Answer:
+        """Cancel tasks that have not started, or with `running` those too; None cancels all of them."""
+        tasks = list(values.names(names or (), ("names",)))
+        request = srv.CancelTasks.Request(tasks=tasks, all=names is None, running=running)
         return self._change(srv.CancelTasks, "cancel_tasks", request, mission_id)
 
     def set_available(self, robot: str, available: bool, *, mission_id: str = "") -> Answer:
         """Take a robot out of a mission, or put it back."""
         request = srv.SetAvailable.Request(robot=robot, available=available)
         return self._change(srv.SetAvailable, "set_available", request, mission_id)
+
+    def remove_robots(self, names: Iterable[str], *, mission_id: str = "") -> Answer:
+        """Declare silent robots gone for good, so that the others go on without their votes. Switch them off first."""
+        request = srv.RemoveRobots.Request(robots=list(values.names(names, ("names",))))
+        return self._change(srv.RemoveRobots, "remove_robots", request, mission_id)
+
+    def pause_mission(self, mission_id: str = "") -> Answer:
+        """Let no new task start. Running ones go on."""
+        return self._change(srv.ControlMission, "pause_mission", srv.ControlMission.Request(), mission_id)
+
+    def resume_mission(self, mission_id: str = "") -> Answer:
+        return self._change(srv.ControlMission, "resume_mission", srv.ControlMission.Request(), mission_id)
+
+    def close_mission(self, mission_id: str = "") -> Answer:
+        """Have a standing mission take no more tasks, and end once its work is done."""
+        return self._change(srv.ControlMission, "close_mission", srv.ControlMission.Request(), mission_id)
+
+    def history(self, mission_id: str = "") -> History:
+        """All that one node remembers of what has happened in a mission."""
+        attempts: list[Attempt] = []
+        request = srv.GetHistory.Request(mission_id=mission_id)
+        while True:
+            page = _checked(self._connection.ask(srv.GetHistory, "get_history", request))
+            if not page.attempts:
+                return History(mission_id=page.mission_id, attempts=tuple(attempts))
+            attempts += map(attempt_from_msg, page.attempts)
+            request = srv.GetHistory.Request(mission_id=page.mission_id, after=page.next)
 
     def status(self, mission_id: str = "", *, ended: int = 0) -> msg.MissionStatus:
         """A mission's progress now. `ended` adds up to so many of the tasks that a standing mission has dropped."""
@@ -186,6 +224,11 @@ class PlannerClient:
 def _is_over(status: msg.MissionStatus) -> bool:
     stalled = status.state == status.CUT_OFF and any(task.reason == "no_quorum" for task in status.tasks)
     return bool(status.state == status.FINISHED or stalled)
+
+
+def _limit(seconds: float | None, key: str) -> float:
+    """In a message, 0 stands for none."""
+    return 0.0 if seconds is None else max(values.amount(seconds, (key,)), 1e-9)
 
 
 def _whole(value: int, key: str, limit: int) -> int:

@@ -65,9 +65,9 @@ class ExecuteTaskClient:
         node: Node,
         timeout: float,
         on_feedback: Callable[[ExecuteTask.Feedback], None],
-        on_result: Callable[[int, ExecuteTask.Result], None],
+        on_result: Callable[[int | None, ExecuteTask.Result], None],
     ) -> None:
-        """`on_result` gets a GoalStatus, which is STATUS_UNKNOWN if the server has forgotten the goal."""
+        """`on_result` gets a GoalStatus, STATUS_UNKNOWN if the server has forgotten the goal, None if it rejects it."""
         self._node, self._timeout, self._on_feedback, self._on_result = node, timeout, on_feedback, on_result
         self._action = ActionClient(node, ExecuteTask, "execute_task")
         self._goal: _Goal | None = None
@@ -182,7 +182,7 @@ class ExecuteTaskClient:
     def _take_response(self, goal: _Goal, response: Future) -> None:
         self._note_life()
         if not response.result().accepted:
-            self._end(goal, GoalStatus.STATUS_ABORTED, ExecuteTask.Result(error_msg="the robot rejected the goal"))
+            self._end(goal, None, ExecuteTask.Result(error_msg="the robot rejected the goal"))
             return
         goal.accepted = True
         self._ask_for_result(goal)
@@ -203,7 +203,7 @@ class ExecuteTaskClient:
         self._inherited.pop(bytes(goal.handle.goal_id.uuid), None)
         self._end(goal, future.result().status, future.result().result)
 
-    def _end(self, goal: _Goal, status: int, result: ExecuteTask.Result) -> None:
+    def _end(self, goal: _Goal, status: int | None, result: ExecuteTask.Result) -> None:
         is_ours = goal is self._goal
         if is_ours:
             self._goal = None

@@ -24,6 +24,7 @@ _CONFIG = {
     "join_timeout": "Seconds that a mission waits for a robot that it lists",
     "replan_time": "Seconds of search in a replan, for each 256 tasks",
     "delay_tolerance": "The share of the makespan by which a plan may run late before it is replanned",
+    "failure_limit": "How many different tasks a robot may fail in a row before it is taken out. 0: any number",
     "speedup": "Seconds of mission time in one real second",
 }
 

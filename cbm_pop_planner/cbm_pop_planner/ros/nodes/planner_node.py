@@ -24,6 +24,7 @@ from cbm_pop_planner.model.errors import InputError
 from cbm_pop_planner.ros.nodes import parameters
 from cbm_pop_planner.ros.nodes.clocks import MissionClock, steady_timer
 from cbm_pop_planner.ros.nodes.diagnostics import Diagnostics
+from cbm_pop_planner.ros.nodes.event_log import EventLog
 from cbm_pop_planner.ros.nodes.publishing import Announcer
 from cbm_pop_planner.ros.nodes.running import parameter, run_node
 from cbm_pop_planner.ros.nodes.services import Services
@@ -59,6 +60,7 @@ class PlannerNode(Node):
         self._connect(coalition)
         self._requests = Services(self, self._member, self._step)
         self._announcer = Announcer(self, self._member, coalition, config)
+        self._events = EventLog(self, self._member)
         self._transport = Transport(self, self._member, coalition, config.period, self._step)
         self._diagnostics = Diagnostics(self, self._member, config, self._transport, damage)
         self._mission_clock = MissionClock(self)
@@ -124,6 +126,7 @@ class PlannerNode(Node):
             self._transport.fall_silent()
         else:
             self._announcer.publish_schedule()
+            self._events.update()
         self._set_timers()
 
     def _set_timers(self) -> None:

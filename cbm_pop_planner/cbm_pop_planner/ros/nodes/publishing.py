@@ -88,8 +88,11 @@ class Announcer:
                 plan=conversion.plan_to_msg(replace(plan, front=())),
             )
         )
+        if decision.quick:  # one for each added task
+            return
+        after = f", after {ledger.cause}" if ledger.cause else ""
         self._node.get_logger().info(
-            f"agreed on plan {decision.revision} of {plan.mission!r}, after {ledger.cause}: "
+            f"mission {ledger.mission_id!r}: agreed on plan {decision.revision} of {plan.mission!r}{after}: "
             f"makespan {plan.makespan:.1f} s, cost {plan.cost:.1f}, {len(plan.unassigned)} unassigned"
         )
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import time
 import traceback
-import uuid
 from collections.abc import Awaitable, Callable
 from dataclasses import dataclass, replace
 from functools import partial
@@ -19,18 +18,23 @@ from rclpy.task import Future
 from cbm_pop_msgs import action, msg, srv
 from cbm_pop_planner.coalition.ledger import Ledger
 from cbm_pop_planner.coalition.member import MOST_REQUESTS, Member
-from cbm_pop_planner.coalition.messages import Change
 from cbm_pop_planner.coalition.replica import Replica
 from cbm_pop_planner.coalition.requests import Code, Refusal, Reply, Request
-from cbm_pop_planner.model import limits, values
 from cbm_pop_planner.model.errors import InputError
 from cbm_pop_planner.model.evaluation import routes_of
 from cbm_pop_planner.model.plan import Plan
-from cbm_pop_planner.ros.nodes.status_message import status_to_msg
-from cbm_pop_planner.ros.wire import conversion, protocol
+from cbm_pop_planner.ros.nodes.service_requests import RequestReader, brings_mission
+from cbm_pop_planner.ros.nodes.status_message import add_ended, status_to_msg
+from cbm_pop_planner.ros.wire import conversion
+from cbm_pop_planner.ros.wire.attempts import attempt_to_msg
 from cbm_pop_planner.search.space import SearchSpace
 
 _RESULT_KEPT = 60  # s for which an action's result can be fetched
+_PAGE = 500  # attempts: few enough not to hold the node up
+_MOST_ENDED = 10_000
+
+Reader = Callable[[Any], Request]
+FillIn = Callable[[Any, Any], Awaitable[None]]
 
 
 @dataclass
@@ -45,17 +49,26 @@ class Services:
     def __init__(self, node: Node, member: Member, step: Callable[[], None]) -> None:
         self._node, self._member, self._step = node, member, step
         self._waiting: dict[Request, _Waiting] = {}
+        self._read = read = RequestReader(member)
         group, queue = ReentrantCallbackGroup(), QoSProfile(depth=MOST_REQUESTS)
-        for kind, name, read in (
-            (srv.PlanMission, "plan_mission", self._mission_request),
-            (srv.AddTasks, "add_tasks", self._addition),
-            (srv.CancelTasks, "cancel_tasks", self._cancellation),
-            (srv.SetAvailable, "set_available", self._availability),
-        ):
-            on_request = partial(self._guarded, partial(self._fill_in_plan, read))
-            node.create_service(kind, name, on_request, callback_group=group, qos_profile=queue)
-        on_status = partial(self._guarded, self._fill_in_status)
-        node.create_service(srv.GetStatus, "get_status", on_status, callback_group=group, qos_profile=queue)
+
+        def serve(kind: Any, name: str, fill_in: FillIn) -> None:
+            node.create_service(kind, name, partial(self._guarded, fill_in), callback_group=group, qos_profile=queue)
+
+        serve(srv.GetStatus, "get_status", self._fill_in_status)
+        serve(srv.GetHistory, "get_history", self._fill_in_history)
+        readers: list[tuple[Any, str, Reader]] = [
+            (srv.PlanMission, "plan_mission", read.mission),
+            (srv.AddTasks, "add_tasks", read.addition),
+            (srv.CancelTasks, "cancel_tasks", read.cancellation),
+            (srv.SetAvailable, "set_available", read.availability),
+            (srv.RemoveRobots, "remove_robots", read.removal),
+            (srv.ControlMission, "pause_mission", partial(read.change, pause=True)),
+            (srv.ControlMission, "resume_mission", partial(read.change, resume=True)),
+            (srv.ControlMission, "close_mission", partial(read.change, close=True)),
+        ]
+        for kind, name, reader in readers:
+            serve(kind, name, partial(self._fill_in_plan, reader))
         self._action = ActionServer(
             node,
             action.FindPlan,
@@ -91,7 +104,7 @@ class Services:
                 )
 
     async def _on_goal(self, goal: Any) -> action.FindPlan.Result:
-        fill_in = partial(self._fill_in_plan, self._mission_request, goal=goal)
+        fill_in = partial(self._fill_in_plan, self._read.mission, goal=goal)
         result = await self._guarded(fill_in, goal.request, action.FindPlan.Result())
         if result.error_code == Code.NONE:
             goal.succeed()
@@ -101,7 +114,7 @@ class Services:
             goal.abort()
         return result
 
-    async def _guarded(self, fill_in: Callable[[Any, Any], Awaitable[None]], message: Any, response: Any) -> Any:
+    async def _guarded(self, fill_in: FillIn, message: Any, response: Any) -> Any:
         """Whatever goes wrong becomes the response's error code."""
         try:
             await fill_in(message, response)
@@ -126,14 +139,12 @@ class Services:
         finally:
             del self._waiting[request]
 
-    async def _fill_in_plan(
-        self, read: Callable[[Any], Request], message: Any, response: Any, goal: Any = None
-    ) -> None:
+    async def _fill_in_plan(self, read: Reader, message: Any, response: Any, goal: Any = None) -> None:
         request = read(message)
         response.mission_id = request.mission_id
         reply, best = await self._submit(request, goal)
         response.error_code, response.error_msg = int(reply.code), reply.message
-        if reply.code == Code.UNKNOWN_MISSION and hasattr(message, "mission") and not _has_content(message):
+        if reply.code == Code.UNKNOWN_MISSION and hasattr(message, "mission") and not brings_mission(message):
             response.error_msg = f"the request has no tasks to plan, and {reply.message}"
         if reply.ledger is not None and reply.ledger.decision is not None:
             response.revision = reply.ledger.decision.revision
@@ -142,7 +153,7 @@ class Services:
             response.plan = conversion.plan_to_msg(best)
 
     async def _fill_in_status(self, message: srv.GetStatus.Request, response: srv.GetStatus.Response) -> None:
-        mission_id = self._mission_id(message)
+        mission_id = self._read.mission_id(message)
         context = self._member.missions.get(mission_id)
         is_unwritten = context is None or context.replica.latest is None
         if is_unwritten and any(r.mission_id == mission_id and r.mission is not None for r in self._waiting):
@@ -151,6 +162,14 @@ class Services:
             return
         replica, ledger = await self._agreed(mission_id)
         response.status = status_to_msg(replica, ledger, self._member.peers, time.monotonic())
+        if ledger.options.open and message.ended:
+            add_ended(response.status, replica.history.last_ended(min(message.ended, _MOST_ENDED)))
+
+    async def _fill_in_history(self, message: srv.GetHistory.Request, response: srv.GetHistory.Response) -> None:
+        response.mission_id = self._read.mission_id(message)
+        replica, _ = await self._agreed(response.mission_id)
+        attempts, response.next = replica.history.page(message.after, _PAGE)
+        response.attempts = [attempt_to_msg(attempt) for attempt in attempts]
 
     async def _agreed(self, mission_id: str) -> tuple[Replica, Ledger]:
         """Peers are asked for a mission that this node lacks, or that has ended here and is being changed there."""
@@ -163,49 +182,6 @@ class Services:
         if context.replica.agreed is None:
             raise Refusal(Code.NO_QUORUM, "the mission has not yet reached a quorum of its team")
         return context.replica, context.replica.agreed
-
-    def _mission_request(self, message: Any) -> Request:
-        arrived = time.monotonic()
-        only_asks = message.mission_id and not _has_content(message)
-        return Request(
-            mission_id=values.name(message.mission_id or uuid.uuid4().hex, ("mission_id",)),
-            arrived=arrived,
-            options=protocol.options_from_msg(message.options),
-            mission=None if only_asks else conversion.mission_from_msg(message.mission),
-        )
-
-    def _addition(self, message: srv.AddTasks.Request) -> Request:
-        if not (message.tasks or message.robots):
-            raise InputError("there is nothing to add", ("tasks",))
-        tasks, robots = conversion.tasks_from_msgs(message.tasks), conversion.robots_from_msgs(message.robots)
-        return self._change(message, add=tuple(tasks), robots=tuple(robots))
-
-    def _cancellation(self, message: srv.CancelTasks.Request) -> Request:
-        if not (message.all or 0 < len(message.tasks) <= limits.MAX_TASKS):
-            raise InputError(f"name from 1 to {limits.MAX_TASKS} tasks, or set all", ("tasks",))
-        names = () if message.all else values.names(message.tasks, ("tasks",))
-        return self._change(message, cancel=names, cancel_all=message.all)
-
-    def _availability(self, message: srv.SetAvailable.Request) -> Request:
-        robots = (values.name(message.robot, ("robot",)),)
-        return self._change(message, **{"put_back" if message.available else "take_out": robots})
-
-    def _change(self, message: Any, **what: Any) -> Request:
-        mission_id = self._mission_id(message)
-        request_id = values.name(message.request_id or uuid.uuid4().hex, ("request_id",))
-        change = Change(mission_id=mission_id, request_id=request_id, **what)
-        return Request(mission_id=mission_id, arrived=time.monotonic(), change=change)
-
-    def _mission_id(self, message: Any) -> str:
-        current = self._member.current
-        if not message.mission_id and current is None:
-            raise Refusal(Code.UNKNOWN_MISSION, "no plan has been agreed yet; send a mission first")
-        return values.name(message.mission_id or (current and current.mission_id), ("mission_id",))
-
-
-def _has_content(message: Any) -> bool:
-    """Whether a request brings a mission, and does not just ask for one by its id."""
-    return bool(message.mission.tasks or message.mission.robots or message.options.open)
 
 
 def _is_reopening(replica: Replica) -> bool:

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import math
 import random
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from rclpy.action import ActionServer, CancelResponse
 from rclpy.callback_groups import ReentrantCallbackGroup
@@ -13,7 +14,9 @@ from rclpy.task import Future
 
 from cbm_pop_msgs.action import ExecuteTask
 from cbm_pop_planner.model import values
+from cbm_pop_planner.model.effort import RobotTravel
 from cbm_pop_planner.model.errors import InputError
+from cbm_pop_planner.model.site import Fleet
 from cbm_pop_planner.model.values import Position
 from cbm_pop_planner.ros.nodes import parameters
 from cbm_pop_planner.ros.nodes.clocks import MissionClock, steady_timer
@@ -30,7 +33,8 @@ class SimulatedRobot(Node):
 
     def __init__(self) -> None:
         super().__init__("simulated_robot")
-        self._robot = parameters.read_robot(self)
+        fleet = parameters.read_own_fleet(self)
+        self._robot, self._travel = fleet[0], _travel_of(fleet)
         self._speedup = parameters.read_config(self, "speedup").speedup
         self._seed = parameter(self, "seed", 0, "The same seed gives a task the same delay and failure")
         self._delay = self._amount("delay", 0.0, "The mean extra time of a goal, as a share of its planned time")
@@ -39,9 +43,10 @@ class SimulatedRobot(Node):
         if self._failure_rate > 1:
             raise InputError("must be from 0 to 1", ("failure_rate",))
         self._mission_id = ""
-        self._position = self._robot.position
+        self._position = self._robot.position or None
         self._battery = self._robot.capacity
         self._mission_clock = MissionClock(self)
+        self._knows_ways = False
         self._sleepers: set[Future] = set()
         self._server = ActionServer(
             self,
@@ -91,11 +96,13 @@ class SimulatedRobot(Node):
 
     async def _spend(self, handle: Any, seconds: float) -> bool:
         """Let mission time pass, while the robot moves and its battery runs down. False if it is cancelled first."""
-        goal, origin, charge, began = handle.request, self._position, self._battery, self._mission_clock.now()
+        goal, charge, began = handle.request, self._battery, self._mission_clock.now()
+        self._check_ways(goal)
+        course = _Course(self._travel if self._knows_ways else None, goal, self._position)
         while True:
             left = max(seconds - (self._mission_clock.now() - began) * self._speedup, 0.0)
             progress = 1 - left / seconds if left else 1.0
-            self._position = _position(goal, origin, progress)
+            self._position = course.position(progress)
             self._battery = None if charge is None else max(charge - goal.energy * self._drain * progress, 0.0)
             if not left or handle.is_cancel_requested:
                 return not left
@@ -103,6 +110,12 @@ class SimulatedRobot(Node):
                 ExecuteTask.Feedback(position=doubles(self._position), battery=or_none(self._battery), time_left=left)
             )
             await self._sleep(max(left / self._speedup, 1e-4))
+
+    def _check_ways(self, goal: ExecuteTask.Goal) -> None:
+        """A mission may give it a map that its fleet file lacks. Positions on its own ways could then be in a wall."""
+        if self._position is not None and goal.task.position and goal.drive_time > 0:
+            own = self._travel.drive(self._position, tuple(goal.task.position)).time
+            self._knows_ways = math.isclose(own, goal.drive_time, rel_tol=0.02)
 
     async def _sleep(self, seconds: float) -> None:
         """For so long by the ROS clock, or until feedback is due or a goal is cancelled."""
@@ -119,27 +132,41 @@ class SimulatedRobot(Node):
             self.destroy_timer(timer)
 
 
+def _travel_of(fleet: Fleet) -> RobotTravel:
+    own_map = fleet.site.maps.get(fleet[0].map or "")
+    return RobotTravel(fleet[0], None if own_map is None else own_map.at(fleet.site.places))
+
+
 def _wake(sleeper: Future) -> None:
     if not sleeper.done():
         sleeper.set_result(None)
 
 
-def _position(goal: ExecuteTask.Goal, origin: Position | None, progress: float) -> Position | None:
-    """On straight lines: to the task, and then through it. None until the robot has been somewhere."""
-    start = tuple(goal.task.position) or None
-    end = start if goal.drive_only else tuple(goal.task.end_position) or start
-    planned = progress * (goal.drive_time + goal.work_time)
-    if progress == 1:
-        return end
-    if planned < goal.drive_time:
-        return _between(origin, start, planned / goal.drive_time)
-    return _between(start, end, (planned - goal.drive_time) / goal.work_time)
+class _Course(NamedTuple):
+    """The ways of one goal: to the task, and then through it."""
 
+    travel: RobotTravel | None
+    goal: ExecuteTask.Goal
+    origin: Position | None
 
-def _between(a: Position | None, b: Position | None, share: float) -> Position | None:
-    if a is None or b is None:
-        return None
-    return tuple(x + (y - x) * share for x, y in zip((*a, 0.0)[:3], (*b, 0.0)[:3]))
+    def position(self, progress: float) -> Position | None:
+        """None until the robot has been somewhere, and on a way that it does not know."""
+        goal = self.goal
+        start = tuple(goal.task.position) or None
+        end = start if goal.drive_only else tuple(goal.task.end_position) or start
+        planned = progress * (goal.drive_time + goal.work_time)
+        if progress == 1:
+            return end
+        if planned < goal.drive_time:
+            return self._between(self.origin, start, planned / goal.drive_time)
+        return self._between(start, end, (planned - goal.drive_time) / goal.work_time)
+
+    def _between(self, a: Position | None, b: Position | None, share: float) -> Position | None:
+        if a == b:
+            return a
+        if a is None or b is None or self.travel is None:
+            return None
+        return self.travel.position_after(a, b, share * self.travel.drive(a, b).time)
 
 
 def main() -> int:

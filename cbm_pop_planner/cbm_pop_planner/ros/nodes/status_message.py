@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 from cbm_pop_msgs import msg
 from cbm_pop_planner.coalition import status
 from cbm_pop_planner.coalition.ledger import Ledger
 from cbm_pop_planner.coalition.peers import Peers
+from cbm_pop_planner.coalition.records import Attempt
 from cbm_pop_planner.coalition.replica import Replica
 from cbm_pop_planner.ros.wire import conversion
 
@@ -14,6 +17,7 @@ def status_to_msg(replica: Replica, ledger: Ledger, peers: Peers, now: float) ->
     """`ledger` is the replica's agreed version."""
     state, detail = status.mission_state(replica, ledger, now)
     time, tasks = replica.current(now).time, status.task_statuses(replica, ledger, now)
+    done, not_done = status.totals(ledger, tasks)
     return msg.MissionStatus(
         mission_id=ledger.mission_id,
         revision=ledger.decision.revision if ledger.decision else 0,
@@ -24,9 +28,17 @@ def status_to_msg(replica: Replica, ledger: Ledger, peers: Peers, now: float) ->
         tasks=[msg.TaskStatus(**task._asdict()) for task in tasks],
         robots=[_robot_to_msg(robot) for robot in status.robot_statuses(ledger, peers, time)],
         mission=ledger.spec.source.name,
-        done=sum(task.state == status.TaskState.DONE for task in tasks),
-        not_done=sum(task.state == status.TaskState.NOT_DONE for task in tasks),
+        open=ledger.standing,
+        done=done,
+        not_done=not_done,
     )
+
+
+def add_ended(message: msg.MissionStatus, ended: Iterable[Attempt]) -> None:
+    """List the tasks that a standing mission has dropped too, before the others."""
+    listed = {task.name for task in message.tasks}
+    dropped = {attempt.task: status.ended_status(attempt) for attempt in ended if attempt.task not in listed}
+    message.tasks = [*(msg.TaskStatus(**task._asdict()) for task in dropped.values()), *message.tasks]
 
 
 def _robot_to_msg(robot: status.RobotStatus) -> msg.RobotStatus:

@@ -15,8 +15,6 @@ from cbm_pop_planner.coalition.ledger import Options
 from cbm_pop_planner.coalition.messages import Heartbeat, Order, Report, SharedSolution, SharedWeights
 from cbm_pop_planner.model import values
 from cbm_pop_planner.model.plan import Routes
-from cbm_pop_planner.ros.wire import conversion
-from cbm_pop_planner.ros.wire.conversion import doubles
 
 Message = TypeVar("Message")
 
@@ -57,11 +55,6 @@ def report_from_msg(packet: msg.Packet) -> Report:
 
 def order_from_msg(packet: msg.Packet) -> Order:
     return from_packet(Order, packet)
-
-
-def destination_to_msg(order: Order) -> msg.Task:
-    """The order's task, or one with no name for the way home."""
-    return conversion.task_to_msg(order.task) if order.task else msg.Task(position=doubles(order.home))
 
 
 def solution_to_msg(solution: SharedSolution) -> msg.BestSolution:

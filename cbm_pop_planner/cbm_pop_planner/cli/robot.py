@@ -1,0 +1,40 @@
+"""`cbm-pop robot`."""
+
+from __future__ import annotations
+
+import argparse
+from functools import partial
+from typing import TYPE_CHECKING
+
+from cbm_pop_planner.cli import team
+
+if TYPE_CHECKING:
+    from cbm_pop_planner.ros import PlannerClient
+
+_ACTIONS = {
+    "take-out": "it finishes its running task, and gets no other",
+    "put-back": "it gets work again",
+    "remove": "it is switched off for good, and the others go on without its vote",
+}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    meanings = "; ".join(f"{action}: {meaning}" for action, meaning in _ACTIONS.items())
+    parser.add_argument("action", metavar="ACTION", choices=_ACTIONS, help=meanings)
+    parser.add_argument("names", metavar="NAME", nargs="+", help="a robot")
+    team.add_arguments(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    return team.confirm(arguments, partial(_act, arguments))
+
+
+def _act(arguments: argparse.Namespace, client: PlannerClient) -> str:
+    names = list(dict.fromkeys(arguments.names))
+    if arguments.action == "remove":
+        client.remove_robots(names, mission_id=arguments.id)
+        return f"removed {', '.join(names)}"
+    available = arguments.action == "put-back"
+    for name in names:
+        client.set_available(name, available, mission_id=arguments.id)
+    return f"{'put back' if available else 'took out'} {', '.join(names)}"
