@@ -144,6 +144,7 @@ def test_a_maps_bytes_give_it_back_or_a_clear_error(map_):
     [
         (lambda: TableMap(["a", "b"], [[0, 1]]), "meters: needs 2 rows of 2 entries, one for each place, but has 1 of"),
         (lambda: TableMap(["a", "b", "a"], [[0]]), r"places\[2\]: 'a' is listed twice"),
+        (lambda: LIFT.distance("ground", "uper"), "no place named 'uper'; did you mean 'upper'"),
         (lambda: GraphMap([], []), "nodes: a graph has 1 to"),
         (lambda: GraphMap([(0, 0)], [(0, 1)]), r"edges\[0\]: must join two of the nodes 0 to 0"),
         (lambda: GraphMap([(0, 0)], [(0, 0), (0,)]), "edges: must be pairs"),

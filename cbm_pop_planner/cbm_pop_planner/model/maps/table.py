@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cbm_pop_planner.model import values
-from cbm_pop_planner.model.errors import InputError, shown
+from cbm_pop_planner.model.errors import InputError, did_you_mean, shown
 from cbm_pop_planner.model.maps import limits
 from cbm_pop_planner.model.maps.base import Map, in_space, lengths
 from cbm_pop_planner.model.positions import place_of
@@ -62,7 +62,7 @@ class TableMap(Map):
         if name is not None and name in self._rows:
             return self._rows[name]
         if isinstance(position, str):
-            return -1
+            raise InputError(f"the table has no place named {shown(position)}{did_you_mean(position, self.places)}")
         away = lengths(self._points - in_space(position))
         return int(away.argmin()) if away.min() < math.inf else -1
 
