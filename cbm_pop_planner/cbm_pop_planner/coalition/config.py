@@ -30,6 +30,10 @@ class Config:
         """Between heartbeats. With 30% loss, all of a timeout's heartbeats are lost once in 15,000 times."""
         return min(self.peer_timeout / 8, 1.0)
 
+    def idle_period(self, peers: int) -> float:
+        """Heartbeats cost with the square of the team's size, so a large team with nothing to do sends half as many."""
+        return self.period * min(max(peers / 15, 1.0), 2.0)
+
     @property
     def stall_time(self) -> float:
         """Without a quorum, after which a node reports the open tasks as not done and may forget the mission."""

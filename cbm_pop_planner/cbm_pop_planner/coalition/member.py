@@ -56,7 +56,7 @@ class _Repeater:
 
 
 class Member:
-    """`receive` and `submit` only take note. `step` acts: call it after them, and at least once a period."""
+    """`receive` and `submit` only take note. `step` acts: call it after them, and once a `step_period`."""
 
     def __init__(
         self,
@@ -102,9 +102,10 @@ class Member:
         """Whether any peer's heartbeat may let this node go on. Otherwise only a leader's news is pressing."""
         return bool(self._requests) or any(c.replica.leads and _has_work(c) for c in self.missions.values())
 
-    def is_idle(self) -> bool:
-        """Whether nothing is being asked, planned or done, so that one `step` a period will do."""
-        return not self._requests and not any(map(_has_work, self.missions.values()))
+    def step_period(self) -> float:
+        """How often to call `step`: less often while nothing is being asked, planned or done."""
+        is_idle = not self._requests and not any(map(_has_work, self.missions.values()))
+        return self._config.idle_period(len(self.peers.hears)) if is_idle else self._config.period / 2
 
     def wake_in(self, now: float) -> float | None:
         """Seconds until the clock alone calls for a `step`, as when a task may start."""
@@ -317,6 +318,7 @@ class Member:
         beat = self._beat._replace(
             hears=peers.hears,
             robot=peers.robot if peers.need_introduction() else None,
+            overloaded=peers.is_overloaded(now),
             lacks_sites=peers.lacking_sites(),
             report=peers.report and peers.report._replace(sequence=0),
             replica_states={key: self._replica_state(key, active, now) for key, active in awake.items()},

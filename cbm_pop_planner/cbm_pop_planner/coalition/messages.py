@@ -125,6 +125,8 @@ class Heartbeat(NamedTuple):
     site: str = ""
     """The digest of its places and its map."""
     lacks_sites: frozenset[str] = frozenset()
+    overloaded: bool = False
+    """Its computer has lately been too busy to run it on time, as when much is starting up."""
     busy: bool = False
     """It is an old heartbeat, which the node repeats while one large message holds it up."""
 

@@ -13,6 +13,9 @@ from cbm_pop_planner.coalition.sites import Sites
 from cbm_pop_planner.model.mission import Mission, Robot
 from cbm_pop_planner.model.site import Fleet, Site, merge_sites
 
+_LATE = 3  # periods between two steps, which show that the computer is overloaded
+_OVERLOAD_LASTS = 5  # timeouts after the last sign of it
+_OVERLOAD_PATIENCE = 3  # timeouts of silence that an overload explains
 _REMEMBERED = 300  # timeouts for which a silent peer is still named in diagnostics
 
 
@@ -22,6 +25,7 @@ class Peer:
     heard: float
     robot: Robot | None
     met: float
+    was_live: bool = False
     busy: float = -math.inf
     """When it last said that it was too busy to read its messages."""
 
@@ -39,6 +43,7 @@ class Peers:
         self.report: Report | None = None
         self._config = config
         self._report_heard = self._last_news = self._last_update = now
+        self._late = -math.inf
 
     def on_heartbeat(self, beat: Heartbeat, now: float) -> bool:
         """Whether it was news, rather than overtaken by a later one."""
@@ -64,11 +69,13 @@ class Peers:
     def update(self, now: float) -> None:
         timeout = self._config.peer_timeout
         self._excuse(now - self._last_update - self._config.lease)
+        if now - self._last_update > _LATE * self._config.period:
+            self._late = now
         self._last_update = now
-        if now - self._report_heard >= timeout:
+        if now - self._report_heard >= self.timeout_of(None, now):
             self.report = None
         self.known = {node: peer for node, peer in self.known.items() if now - peer.heard < _REMEMBERED * timeout}
-        recent = {node: peer for node, peer in self.known.items() if now - peer.heard < timeout}
+        recent = {node: peer for node, peer in self.known.items() if not self._is_silent(peer, now)}
         self.recent_beats = [peer.beat for peer in recent.values()]
         if len(self.sites) > len(self.known) + 2:
             self.sites.keep_only({peer.beat.site for peer in self.known.values()})
@@ -76,6 +83,20 @@ class Peers:
         heard = {node: peer for node, peer in recent.items() if peer.robot and peer.beat.site in self.sites}
         self.hears = frozenset(heard)
         self.live = {node: peer for node, peer in heard.items() if self.node in peer.beat.hears}
+        for peer in self.live.values():
+            peer.was_live = True
+
+    def is_overloaded(self, now: float) -> bool:
+        return now - self._late < _OVERLOAD_LASTS * self._config.peer_timeout
+
+    def timeout_of(self, peer: Peer | None, now: float) -> float:
+        """For a peer, or the executor. An overloaded computer sends late and drops what arrives, so it waits longer."""
+        is_excused = self.is_overloaded(now) or (peer is not None and (peer.beat.overloaded or peer.beat.busy))
+        return self._config.peer_timeout * (_OVERLOAD_PATIENCE if is_excused else 1)
+
+    def _is_silent(self, peer: Peer, now: float) -> bool:
+        silence = now - peer.heard
+        return silence >= self._config.peer_timeout and silence >= self.timeout_of(peer, now)
 
     def _excuse(self, stalled: float) -> None:
         """While this node was too busy to listen, the others' silence says nothing about them."""

@@ -251,10 +251,11 @@ class Replica:
         if self.latest is None or not self.recovery.is_restored or now >= self.recovery.awaits_team_until:
             return False
         working = self.latest.team if self.latest.options.execute and not self.latest.at_rest else ()
+        # By name, since a robot that is back as a new voter will not come back as the old one too.
+        back = {robot.name: node for node, robot in self._peers.robots().items()}
         return any(
-            node not in self.neighbours.keys() | {self._peers.node}
-            or (name in working and not self._peers.report_of(node))
-            for name, node in self.latest.voters
+            name not in back or (name in working and not self._peers.report_of(back[name]))
+            for name, _ in self.latest.voters
         )
 
     def _find_present(self, now: float) -> None:
@@ -262,10 +263,10 @@ class Replica:
         if len(self.replica_states) > len(self._peers.known):
             self.replica_states = {node: s for node, s in self.replica_states.items() if node in self._peers.known}
             self._heard = {node: self._heard[node] for node in self.replica_states}
-        since = now - self._config.peer_timeout
         self.present = {self._peers.node}
         for node, peer in self._peers.live.items():
-            if self._heard.get(node, since) > since or self.woken > since or peer.busy > since:
+            unspoken = now - max(self._heard.get(node, self.woken), self.woken, peer.busy)
+            if unspoken < self._config.peer_timeout or unspoken < self._peers.timeout_of(peer, now):
                 self.present.add(node)
         self.neighbours = {node: state for node, state in self.replica_states.items() if node in self.present}
         self.present -= {node for node, s in self.neighbours.items() if self._catch_up.is_hopeless(s.version, now)}

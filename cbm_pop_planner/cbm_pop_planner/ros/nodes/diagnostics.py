@@ -56,7 +56,9 @@ class Diagnostics:
         self._log_step_downs()
         peers = self._member.peers
         live = {robot.name for robot in peers.robots().values()}
-        silent = {p.beat.name for p in peers.known.values() if now - p.met > self._config.peer_timeout} - live
+        # One that is heard but never hears this node is named too, once discovery has had its time.
+        missed = (p for p in peers.known.values() if p.was_live or now - p.met > self._config.stall_time / 2)
+        silent = {peer.beat.name for peer in missed} - live
         versions = self._other_versions(now)
         level, trouble = self._worst(silent, versions, now)
         if trouble and trouble != self._trouble:

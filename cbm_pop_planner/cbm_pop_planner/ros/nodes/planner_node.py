@@ -64,8 +64,8 @@ class PlannerNode(Node):
         self._transport = Transport(self, self._member, coalition, config.period, self._step)
         self._diagnostics = Diagnostics(self, self._member, config, self._transport, damage)
         self._mission_clock = MissionClock(self)
-        self._period, self._is_idle = config.period, False
-        self._ticks = steady_timer(self, config.period / 2, self._tick)
+        self._period = config.period / 2
+        self._ticks = steady_timer(self, self._period, self._tick)
         self._wake_up = steady_timer(self, config.period, self._step)
         self.get_logger().info(f"planning for {robot.name!r} in {coalition}")
 
@@ -130,11 +130,10 @@ class PlannerNode(Node):
         self._set_timers()
 
     def _set_timers(self) -> None:
-        if self._member.is_idle() != self._is_idle:
-            self._is_idle = not self._is_idle
-            self._ticks.timer_period_ns = round(self._period * (1e9 if self._is_idle else 0.5e9))
+        if (period := self._member.step_period()) != self._period:
+            self._period, self._ticks.timer_period_ns = period, round(period * 1e9)
         wait = self._member.wake_in(time.monotonic())
-        if wait is None or wait >= self._period:
+        if wait is None or wait >= 2 * self._period:
             self._wake_up.cancel()
         else:
             self._wake_up.timer_period_ns = round(max(wait, _LEAST_WAIT) * 1e9)

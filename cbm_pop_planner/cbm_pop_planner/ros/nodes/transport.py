@@ -31,6 +31,7 @@ from cbm_pop_planner.ros.wire import protocol
 from cbm_pop_planner.ros.wire.names import RELIABLE, REPEATED
 
 _LONGEST_STALL = 30.0  # s for which a node that is busy with one message still counts as alive
+_WATCH = 2  # periods between two looks at whether the node is held up
 _DATAGRAM = 1200  # bytes
 _BEATS_KEPT = 512
 _HEARTBEATS = QoSProfile(depth=_BEATS_KEPT, reliability=ReliabilityPolicy.BEST_EFFORT)
@@ -191,14 +192,14 @@ class Transport:
 
     def _beat_while_busy(self) -> None:
         """Keep the node heard while a large mission holds up its own thread."""
-        pause = 2 * self._period
+        pause = _WATCH * self._period
         try:
             while not self._closed.wait(pause):
                 sent, beat, _ = self._last or (time.monotonic(), None, b"")
-                is_busy = 2 * self._period < time.monotonic() - sent < _LONGEST_STALL
+                is_busy = 3 * self._period < time.monotonic() - sent < _LONGEST_STALL
                 if beat is not None and is_busy:
                     self._heartbeats.publish(self._serialized(beat._replace(busy=True)))
-                pause = self._period if is_busy else 2 * self._period
+                pause = self._period if is_busy else _WATCH * self._period
         except Exception:
             if rclpy.ok():  # otherwise a signal has shut ROS down
                 raise
