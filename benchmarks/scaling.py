@@ -18,7 +18,8 @@ import threading
 import time
 import uuid
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
+from functools import partial
 from pathlib import Path
 from statistics import mean, median
 from typing import NamedTuple
@@ -30,16 +31,23 @@ from rclpy.executors import SingleThreadedExecutor
 from cbm_pop_bringup.nodes import Parameters, fleet_nodes
 from cbm_pop_bringup.processes import Processes, keep_to_this_machine
 from cbm_pop_msgs import msg
-from cbm_pop_planner import Mission, Robot, Task, generate_mission, write_mission
+from cbm_pop_planner import Mission, Robot, SearchSettings, Task, generate_mission, write_mission
 from cbm_pop_planner.coalition.config import Config
 from cbm_pop_planner.coalition.executor import Executor, Goal, Reading
-from cbm_pop_planner.coalition.messages import Report
+from cbm_pop_planner.coalition.ledger import Options
+from cbm_pop_planner.coalition.member import Member
+from cbm_pop_planner.coalition.messages import Change, Order, Report
+from cbm_pop_planner.coalition.requests import Request
+from cbm_pop_planner.coalition.round_search import AgentSearch
+from cbm_pop_planner.coalition.state_dir import journal_path, open_journal
 from cbm_pop_planner.ros import PlannerClient, robot_namespace
 from cbm_pop_planner.ros.wire import protocol
-from cbm_pop_planner.ros.wire.names import REPEATED
+from cbm_pop_planner.ros.wire.names import COALITION, REPEATED
 
-BATCH = 100  # tasks added at once, to get through a long day
+BATCH = 50  # tasks added at once, to get through a long day
 ADDITIONS_A_SECOND = 5
+DAY_ROBOTS = [Robot(f"robot_{k}") for k in range(4)]
+NEVER = 1e9  # s, as the age at which a journal is stale
 
 
 @contextmanager
@@ -141,19 +149,48 @@ def new_tasks(count: int) -> list[Task]:
     return [Task(uuid.uuid4().hex[:12], duration=1) for _ in range(count)]
 
 
-def work_until(client: PlannerClient, finished: int) -> int:
-    while (status := client.status()).done < finished:
-        waiting = sum(task.state < task.DONE for task in status.tasks)
-        if waiting < BATCH and status.done + waiting < finished:
-            client.add_tasks(new_tasks(min(BATCH, finished - status.done - waiting)))
-            print(status.done, end="\r", file=sys.stderr, flush=True)
-        time.sleep(0.3)
-    return int(status.done)
+def play_alone(folder: Path, finished: int) -> None:
+    """Leave the journal of a robot that has finished so many tasks. Its planner and executor run here without ROS,
+    which takes minutes where real nodes would take an hour."""
+    robot, rng, config = DAY_ROBOTS[0], random.Random(), Config(replan_time=0.02)
+    journal, _ = open_journal(journal_path(folder, COALITION, robot_namespace(robot.name)), robot.name, rng, NEVER)
+    search = partial(AgentSearch, settings=SearchSettings(), wake=lambda: None)
+    member = Member(robot, "/", config, search, rng, time.monotonic(), journal=journal)
+    executor = Executor(rng.getrandbits(63), config, drives_ahead=False)
+    options = Options(time_limit=0.1, execute=True, open=True, retry_lost=True)
+    member.submit(Request(mission_id="day", arrived=time.monotonic(), mission=Mission(), options=options))
+    added = 0
+    while (ledger := member.current) is None or ledger.attempt_count < finished:
+        now = time.monotonic()
+        if ledger is not None and ledger.attempt_count == added:
+            change = Change(mission_id="day", request_id=str(added), add=tuple(new_tasks(BATCH)))
+            member.submit(Request(mission_id="day", arrived=now, change=change))
+            added += BATCH
+        for report in executor.step(now):
+            if isinstance(report, Report):
+                member.receive(report, now)
+        orders = [message for message in member.step(now) if isinstance(message, Order)]
+        if orders and isinstance(executor.on_order(orders[0], now), Goal):
+            executor.on_result(True, "", Reading())
+        elif not orders:
+            time.sleep(0.002)  # for the search
+    print(f"{finished} tasks played; this process has {resident_megabytes(os.getpid()):.1f} MB", file=sys.stderr)
+    member.close()
 
 
-def sample(client: PlannerClient, pids: Sequence[int], finished: int, seconds: float) -> Sample:
+def wait_for_history(client: PlannerClient) -> None:
+    """Until the nodes that have joined have all of it."""
+    while True:
+        client.status("day")  # the client reads heartbeats while it waits for the answer
+        states = [beat.replica_states.get("day") for beat in client._connection.live().values()]
+        if all(state and state.agreed and not state.history_gap for state in states):
+            return
+        time.sleep(1)
+
+
+def sample(client: PlannerClient, pids: Sequence[int], seconds: float) -> Sample:
     """While tasks are added one at a time, and done."""
-    time.sleep(1)
+    finished = client.status().done
     began, before, latencies = time.monotonic(), loopback_bytes(), []
     for k in range(round(seconds * ADDITIONS_A_SECOND)):
         time.sleep(max(began + k / ADDITIONS_A_SECOND - time.monotonic(), 0))
@@ -164,22 +201,22 @@ def sample(client: PlannerClient, pids: Sequence[int], finished: int, seconds: f
     return Sample(finished, median(latencies), rate, max(map(resident_megabytes, pids)))
 
 
+def sample_after(finished: int, folder: Path, arguments: argparse.Namespace) -> Sample:
+    if not folder.exists():
+        play_alone(folder, finished)
+    parameters: Parameters = {"state_dir": str(folder), "max_journal_age": NEVER}
+    with running(DAY_ROBOTS, arguments, parameters) as (client, pids), closing(InstantRobots(DAY_ROBOTS)):
+        time.sleep(3)  # for the election
+        wait_for_history(client)
+        sample(client, pids, 1.0)  # the first additions bring the other robots into the plan
+        return sample(client, pids, arguments.seconds)
+
+
 def long_day(arguments: argparse.Namespace) -> Rows:
     os.environ.update(FASTDDS_BUILTIN_TRANSPORTS="UDPv4")  # or shared memory would hide the traffic
-    robots = [Robot(f"robot_{k}") for k in range(4)]
-    with tempfile.TemporaryDirectory() as folder:
-        parameters: Parameters = {
-            "state_dir": arguments.state_dir or folder,
-            "max_journal_age": 1e9,
-            "join_timeout": 60,
-        }
-        with running(robots, arguments, parameters) as (client, pids):
-            executors = InstantRobots(robots)
-            try:
-                client.plan(Mission(robots=robots), execute=True, open=True, retry_lost=True, mission_id="day")
-                samples = [sample(client, pids, work_until(client, n), arguments.seconds) for n in arguments.finished]
-            finally:
-                executors.close()
+    with tempfile.TemporaryDirectory() as temporary:
+        folder = Path(arguments.state_dir or temporary)
+        samples = [sample_after(finished, folder / str(finished), arguments) for finished in arguments.finished]
     for what, field, form in (
         ("An addition's median latency", "latency", "{:.3f} s"),
         (f"The team's traffic at {ADDITIONS_A_SECOND} additions a second", "kilobytes_a_second", "{:.0f} kB/s"),

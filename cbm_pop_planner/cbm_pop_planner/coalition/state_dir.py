@@ -15,6 +15,11 @@ _LOCK_WAIT = 3.0  # s for the node's last process to end
 _DISK_FAULTS = ("disk is full", "I/O error", "readonly", "unable to open", "permission denied")
 
 
+def journal_path(folder: str | Path, coalition: str, namespace: str) -> Path:
+    """Robots, and one robot's teams, may share a folder."""
+    return Path(folder).expanduser() / f"{(coalition + namespace).strip('/').replace('/', '.')}.sqlite3"
+
+
 def open_journal(path: Path, robot: str, rng: random.Random, max_age: float) -> tuple[Journal, str]:
     """The journal, and what to tell the operator if a damaged one had to be set aside. Raises InputError."""
     try:

@@ -7,7 +7,6 @@ import random
 import time
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 from rclpy.node import Node
@@ -18,7 +17,7 @@ from cbm_pop_planner.coalition.member import Incoming, Member, Outgoing
 from cbm_pop_planner.coalition.messages import Order, SharedSolution, SharedWeights
 from cbm_pop_planner.coalition.requests import Reply
 from cbm_pop_planner.coalition.round_search import AgentSearch
-from cbm_pop_planner.coalition.state_dir import open_journal
+from cbm_pop_planner.coalition.state_dir import journal_path, open_journal
 from cbm_pop_planner.model import values
 from cbm_pop_planner.model.errors import InputError
 from cbm_pop_planner.ros.nodes import parameters
@@ -82,8 +81,8 @@ class PlannerNode(Node):
             raise InputError(f"must be at least {_LEAST_MAX_AGE:g} s", ("max_journal_age",))
         if not folder:
             return None, ""
-        name = f"{coalition.strip('/').replace('/', '.')}.{robot_namespace(robot)[1:]}.sqlite3"
-        return open_journal(Path(folder).expanduser() / name, robot, random.SystemRandom(), max_age)
+        path = journal_path(folder, coalition, robot_namespace(robot))
+        return open_journal(path, robot, random.SystemRandom(), max_age)
 
     def _connect(self, coalition: str) -> None:
         def listen(topic: str, kind: Any, read: Reader, counter: str) -> None:
