@@ -96,7 +96,7 @@ def test_the_map_and_the_way_round_a_wall_come_back_after_a_reset(screen):
 
 
 def test_crowded_labels_keep_apart_on_a_graph(screen):
-    robots = [Robot(f"robot {k}", position=(0, 0), map="lanes") for k in range(4)]
+    robots = [Robot(f"Käfer {k}", position=(0, 0), map="lanes") for k in range(4)]
     tasks = [Task(f"a long name {k}", position=(20 + 0.5 * k, 0)) for k in range(5)]
     lanes = GraphMap([(0, 0, 0), (0, 30, 0), (20, 0, 0)], [(0, 1), (1, 0), (1, 2), (2, 1)])
     mission = Mission(robots=robots, tasks=tasks, maps={"lanes": lanes})
@@ -109,6 +109,7 @@ def test_crowded_labels_keep_apart_on_a_graph(screen):
         a.overlaps(b._replace(width=0.99 * b.width, height=0.99 * b.height)) for a, b in combinations(areas, 2)
     )
     assert all(0 < label.scale.x < label.scale.z for label in labels)  # the width of a space
+    assert all(label.text.startswith("Kafer ") for label in screen.drawn("robot names"))
     assert len(screen.drawn("lanes")[0].points) == 4
 
 

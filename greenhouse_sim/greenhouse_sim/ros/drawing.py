@@ -13,7 +13,6 @@ from greenhouse_sim.scene import DECK_HEIGHT, TABLE_HEIGHT, Figure, Plant, Scene
 
 _INK, _WAIT, _STEEL, _POT = "#22282e", "#ffae00", "#8c97a1", "#c96f43"
 _POT_HEIGHT = 0.17
-_NAME_HEIGHT = 0.22
 _LINK = 0.52  # the length of the upper arm, and of the forearm
 _LEAVES = [(0.1 * math.cos(turn), 0.1 * math.sin(turn), 0.27) for turn in (math.tau * leaf / 5 for leaf in range(5))]
 
@@ -22,8 +21,8 @@ def draw_scenery(markers: Markers, stage: Stage) -> None:
     _draw_building(markers, stage.floor)
     for name, box in stage.greenhouse._furniture.items():
         _draw_table(markers, box, surface_color(name))
-        x, y = (box.right + 0.75, box.centre[1]) if name == "workspace" else (box.centre[0], box.bottom - 0.1)
-        markers.text("signs", (x, y, 0.12), name, 0.2, "#57606a")
+        x, y = (box.right + 1.0, box.centre[1]) if name == "workspace" else (box.centre[0], box.bottom - 0.2)
+        markers.text("signs", (x, y, 0.12), name, 0.9 * _name_height(stage), "#57606a")
     for holder in stage.holders:
         markers.rod(
             "holders", (*holder.position, TABLE_HEIGHT), (*holder.position, TABLE_HEIGHT + 0.012), 0.44, "#ffffff"
@@ -37,11 +36,17 @@ def draw_scene(markers: Markers, stage: Stage, scene: Scene) -> None:
     _draw_plants(markers, list(scene.plants.values()))
     for ugv in scene.ugvs:
         _draw_ugv(markers, ugv)
-    _name_ugvs(markers, scene.ugvs)
+    _name_ugvs(markers, scene.ugvs, _name_height(stage))
     _draw_arm(markers, scene)
+    x, y = scene.arm.position
+    markers.text("labels", (x, y - 0.55, 0.2), scene.arm.name, _name_height(stage), scene.arm.color)
     for waiting, awaited in scene.waits():
         markers.arrow("waiting", (*waiting.position, 0.95), (*awaited.position, 0.95), 0.022, _WAIT)
     _draw_board(markers, stage.floor, scene)
+
+
+def _name_height(stage: Stage) -> float:
+    return 0.75 * board_line(stage.floor)
 
 
 def _draw_building(markers: Markers, floor: Box) -> None:
@@ -88,15 +93,15 @@ def _draw_ugv(markers: Markers, ugv: Figure) -> None:
         markers.rod("wheels", left, right, 0.18, _INK)
 
 
-def _name_ugvs(markers: Markers, ugvs: Sequence[Figure]) -> None:
+def _name_ugvs(markers: Markers, ugvs: Sequence[Figure], height: float) -> None:
     """Going from front to back, a name rises until the camera sees it clear of those before."""
     seen: list[tuple[float, float, float]] = []  # across and up the picture, and half the width
     for ugv in sorted(ugvs, key=lambda ugv: ugv.position[1]):
-        (x, y), z, half = ugv.position, 1.15, 0.35 * _NAME_HEIGHT * len(ugv.name)
+        (x, y), z, half = ugv.position, 1.3, 0.35 * height * len(ugv.name)
         up = y * math.sin(CAMERA_PITCH) + z * math.cos(CAMERA_PITCH)
-        clear = max([up, *(above + 1.1 * _NAME_HEIGHT for at, above, wide in seen if abs(at - x) < half + wide)])
+        clear = max([up, *(above + 1.1 * height for at, above, wide in seen if abs(at - x) < half + wide)])
         seen.append((x, clear, half))
-        markers.text("labels", (x, y, z + (clear - up) / math.cos(CAMERA_PITCH)), ugv.name, _NAME_HEIGHT, ugv.color)
+        markers.text("labels", (x, y, z + (clear - up) / math.cos(CAMERA_PITCH)), ugv.name, height, ugv.color)
 
 
 def _draw_arm(markers: Markers, scene: Scene) -> None:
@@ -108,7 +113,6 @@ def _draw_arm(markers: Markers, scene: Scene) -> None:
     markers.rod("arm", elbow, wrist, 0.1, "#f5c518")
     markers.rod("arm", wrist, scene.tool, 0.06, scene.tending or color)
     markers.spheres("arm", [(joint, color) for joint in (shoulder, elbow, wrist)], 0.17)
-    markers.text("labels", (x, y - 0.45, 0.2), scene.arm.name, 0.22, color)
 
 
 def _elbow(shoulder: Spot, wrist: Spot) -> Spot:

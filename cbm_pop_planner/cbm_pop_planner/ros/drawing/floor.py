@@ -16,7 +16,7 @@ from cbm_pop_planner.ros.drawing.markers import Markers
 
 _MOST_CELLS = 600  # along a grid's longer side; a finer grid is drawn with cells merged
 _MOST_RECTANGLES = 4000  # for one kind of cell
-_CELL_COLORS = {GridMap.UNKNOWN: "#e6e9ec", GridMap.KEEPOUT: "#f6c6c6", GridMap.OCCUPIED: "#7d8791"}
+_CELL_COLORS = {GridMap.UNKNOWN: "#eceef0", GridMap.KEEPOUT: "#f6c6c6", GridMap.OCCUPIED: "#aab2ba"}
 _LANE_COLOR = "#c4cbd2"
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import unicodedata
 from typing import NamedTuple
 
 from cbm_pop_planner.model.errors import printable
@@ -11,9 +12,15 @@ _LONGEST_NAME = 32
 _DIRECTIONS = ((0, -1), (0, 1), (1, 0), (-1, 0), (1, -1), (-1, -1), (1, 1), (-1, 1))
 
 
+def in_ascii(text: str) -> str:
+    """RViz draws any other character as a gap. Accents are dropped, and the rest is spelled as an escape."""
+    letters = (letter for letter in unicodedata.normalize("NFKD", text) if not unicodedata.combining(letter))
+    return "".join(letters).encode("ascii", "backslashreplace").decode()
+
+
 def shortened(name: str) -> str:
     """A user's name as one line of bounded length."""
-    line = printable(name)
+    line = in_ascii(printable(name))
     return line if len(line) <= _LONGEST_NAME else line[: _LONGEST_NAME - 3] + "..."
 
 

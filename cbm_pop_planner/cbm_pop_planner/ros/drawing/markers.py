@@ -10,9 +10,11 @@ from geometry_msgs.msg import Point, Quaternion
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker
 
+from cbm_pop_planner.ros.drawing.labels import in_ascii
+
 Place = Sequence[float]
 
-_SPACE_WIDTH = 0.35  # of a text's height. Unless told, RViz 2 gives a space the width that suits a text 1 m high
+_SPACE_WIDTH = 0.45  # of a text's height. Unless told, RViz 2 gives a space the width that suits a text 1 m high
 
 
 class Markers:
@@ -62,7 +64,8 @@ class Markers:
             self._add(name, Marker.ARROW, size, color).points = [_point(tail), _point(head)]
 
     def text(self, name: str, centre: Place, words: str, height: float, color: str) -> None:
-        self._add(name, Marker.TEXT_VIEW_FACING, (_SPACE_WIDTH * height, 0, height), color, centre).text = words
+        size = (_SPACE_WIDTH * height, 0, height)
+        self._add(name, Marker.TEXT_VIEW_FACING, size, color, centre).text = in_ascii(words)
 
     def _quads(self, name: str, quads: Iterable[Sequence[Place]], color: str) -> None:
         """Flat areas, each with four corners in anticlockwise order."""

@@ -61,16 +61,18 @@ class ReportedMotion:
     """
 
     def __init__(self, robot: Robot) -> None:
-        self.last_known = robot.position
+        self._last_known = robot.position
         self._report = RobotStatus()
         self._is_tracked = False
         self._drawn: Position | None = None
+        self._task: Task | None = None
         self._leg: tuple[Position, ...] = ()
         self._times: list[float] = []
 
     def update(self, mission: Mission, robot: Robot, status: MissionStatus, tasks: dict[str, Task]) -> None:
         before = self._report
         self._report = report = next((each for each in status.robots if each.name == robot.name), RobotStatus())
+        self._task = tasks.get(report.task)
         if robot.position is None:
             return
         is_same_step = (before.state, before.task, before.since) == (report.state, report.task, report.since)
@@ -78,17 +80,17 @@ class ReportedMotion:
         self._is_tracked |= has_moved and is_same_step and report.state == RobotStatus.DRIVING
         own = [task for task in status.tasks if task.robot == robot.name and task.name in tasks]
         if has_moved:
-            self.last_known = tuple(report.position)
+            self._last_known = tuple(report.position)
         elif not self._is_tracked and not is_same_step:
             done = sorted((task for task in own if task.state == TaskStatus.DONE), key=lambda task: task.finish)
             exits = [tasks[task.name].end_position or tasks[task.name].position for task in done]
-            self.last_known = next(filter(None, [*self._leg[-1:], *reversed(exits)]), self.last_known)
+            self._last_known = next(filter(None, [*self._leg[-1:], *reversed(exits)]), self._last_known)
         if not self._is_tracked and not is_same_step:
             finish = next((task.finish for task in own if task.name == report.task), report.since)
-            self._begin_leg(mission.map_of(robot), robot, tasks.get(report.task), finish)
+            self._begin_leg(mission.map_of(robot), robot, self._task, finish)
 
     def _begin_leg(self, way: Map | None, robot: Robot, task: Task | None, finish: float) -> None:
-        here, since, self._leg = self.last_known or (0.0, 0.0), self._report.since, ()
+        here, since, self._leg = self._last_known or (0.0, 0.0), self._report.since, ()
         if self._report.state == RobotStatus.DRIVING:
             self._leg = path(way, here, (task.position if task else robot.end_position) or here)
             self._times = [since + meters / robot.speed for meters in _meters_along(self._leg)]
@@ -97,13 +99,18 @@ class ReportedMotion:
             marks = _meters_along(self._leg)
             self._times = [since + max(finish - since, 0.0) * meters / (marks[-1] or 1.0) for meters in marks]
 
+    def route_start(self) -> Position | None:
+        """Where the rest of its route begins. A robot that is carrying something does not go back to fetch it."""
+        task = self._task if self._report.state == RobotStatus.WORKING else None
+        return self._last_known and ((task and task.position) or self._last_known)
+
     def position(self, seconds: float) -> Position | None:
-        if self.last_known is None:
+        if self._last_known is None:
             return None
         if not self._is_tracked:
-            self._drawn = _interpolated(seconds, self._times, self._leg) if self._leg else in_space(self.last_known)
+            self._drawn = _interpolated(seconds, self._times, self._leg) if self._leg else in_space(self._last_known)
         else:
-            target = in_space(self.last_known)
+            target = in_space(self._last_known)
             share = _EASING if self._report.state in (RobotStatus.DRIVING, RobotStatus.WORKING) else 1.0
             self._drawn = tuple(a + share * (b - a) for a, b in zip(self._drawn or target, target))
         return self._drawn

@@ -63,7 +63,7 @@ class PlanViewer(AnimationNode):
             words = ": ".join(map(shortened, filter(None, (name, motion.doing(seconds)))))
             taken.append(Area(x, y, 1.3 * unit, 1.3 * unit))
             if area := free_area(text_area(x, y, words, 1.15 * unit), taken, 0.9 * unit, rings=6):
-                markers.text("robot names", (area.x, area.y, z + 1.1 * unit), words, 1.15 * unit, robot_color(index))
+                markers.text("robot names", (area.x, area.y, z + 0.3 * unit), words, 1.15 * unit, INK)
         self._fitted(markers)
 
     def _show_floor(self, is_replan: bool) -> None:
@@ -104,7 +104,7 @@ class PlanViewer(AnimationNode):
         for index, robot in enumerate(self._mission.robots):
             steps, color = schedules.get(robot.name, ()), robot_color(index)
             tasks = [self._tasks[step.task] for step in steps if step.task in self._tasks]
-            if start := self._reported[robot.name].last_known:
+            if start := self._reported[robot.name].route_start():
                 routes.append(Route(route(self._mission.map_of(robot), start, tasks, robot.end_position), color))
                 stops |= {task.name: Stop(task, task.position, color) for task in tasks if task.position}
             else:

@@ -14,7 +14,7 @@ from cbm_pop_planner.ros.drawing.labels import Area, free_area, shortened, text_
 from cbm_pop_planner.ros.drawing.markers import Markers
 
 INK = "#22282e"
-_UNASSIGNED, _PRECEDENCE = "#cf222e", "#57606a"
+_UNASSIGNED, _PRECEDENCE, _TASK_NAME = "#cf222e", "#57606a", "#49525c"
 _MOST_NAMED = 40
 _MOST_LINES = 4  # of names at one position
 _MOST_ARROWS = 300  # of precedences; plain lines stand for the rest
@@ -40,7 +40,7 @@ def draw_work(markers: Markers, stops: Sequence[Stop], routes: Sequence[Route], 
     )
     for points, color in routes:
         legs = [(start, end) for start, end in pairwise(points) if start != end]
-        markers.lines("routes", legs, (0.2 if few else 0.12) * unit, color)
+        markers.lines("routes", legs, (0.16 if few else 0.12) * unit, color)
     _draw_precedences(markers, {stop.task.name: stop for stop in stops}, unit, few)
     return _name_tasks(markers, stops, unit) if few else []
 
@@ -71,5 +71,5 @@ def _name_tasks(markers: Markers, stops: Sequence[Stop], unit: float) -> list[Ar
             lines = [*lines[: _MOST_LINES - 1], f"and {len(lines) - _MOST_LINES + 1} more"]
         words = "\n".join(lines)
         if area := free_area(text_area(x, y, words, unit), taken, 0.8 * unit, rings=3):
-            markers.text("task names", (area.x, area.y, z + unit), words, unit, INK)
+            markers.text("task names", (area.x, area.y, z + 0.3 * unit), words, unit, _TASK_NAME)
     return taken
