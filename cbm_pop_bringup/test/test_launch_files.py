@@ -82,3 +82,13 @@ def test_a_bad_argument_ends_the_launch(tmp_path, words, messages):
     log = (tmp_path / "launch.log").read_text()
     assert [message for message in messages if message not in log] == []
     assert "Traceback" not in log
+
+
+@pytest.mark.parametrize(("in_file", "folder"), [("speed: 1", "cbm_pop/ugv_1"), ("state_dir: HOME/own", "own")])
+def test_a_real_robot_keeps_its_state_in_ros_home_unless_a_file_says_where(tmp_path, in_file, folder):
+    (tmp_path / "params.yaml").write_text(f"/**: {{ros__parameters: {{{in_file.replace('HOME', str(tmp_path))}}}}}")
+    with launched(
+        tmp_path, "robot.launch.py", "robot:=ugv-1", "execution:=real", f"params_file:={tmp_path}/params.yaml"
+    ):
+        wait_for(lambda: list((tmp_path / folder).glob("*")), "the journal")
+    assert (tmp_path / "cbm_pop").exists() == (folder != "own")
