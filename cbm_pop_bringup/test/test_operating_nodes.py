@@ -80,10 +80,11 @@ def robot_in(client, name):
 
 
 def test_three_robots_do_all_the_work_of_four_when_one_is_broken(team, client, command, tmp_path):
-    write_mission(Mission(name="shift", robots=SIMULATED), "shift.yaml")
+    write_mission(Mission(robots=SIMULATED), "four.yaml")
+    (tmp_path / "shift.yaml").write_text("name: shift")
     tasks = [Task(f"t{k}", position=(1 + k // 4, 10 * (k % 4)), duration=1) for k in range(40)]
     write_mission(Mission(tasks=tasks), "work.yaml")
-    mission_id = command("send", "shift.yaml", "--execute", "--open").strip()
+    mission_id = command("send", "shift.yaml", "--fleet", "four.yaml", "--execute", "--open").strip()
     assert command("add", "work.yaml") == f"added 40 tasks to {mission_id}\n"
     wait_for(lambda: client.status().done == 40, "the work")
 

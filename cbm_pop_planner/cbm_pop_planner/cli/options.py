@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from cbm_pop_planner.formats.grid_file import image_path
-from cbm_pop_planner.formats.mission_reader import read_mission
+from cbm_pop_planner.formats.mission_reader import read_mission_file
 from cbm_pop_planner.formats.saving import check_writable
 from cbm_pop_planner.formats.text import FilePath, naming_file
 from cbm_pop_planner.model import values
@@ -38,9 +38,9 @@ def add_planning(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-o", "--output", metavar="PLAN", help="save the plan: as CSV if it ends in .csv, else as JSON")
 
 
-def load_mission(arguments: argparse.Namespace, *, needs_robots: bool = True) -> Mission:
+def load_mission(arguments: argparse.Namespace, *, needs_robots: bool = True, needs_tasks: bool = True) -> Mission:
     """The mission that `add_mission`'s arguments name, with the `--objective` if the command has one."""
-    mission = read_mission(arguments.mission, fleet=arguments.fleet)
+    mission = read_mission_file(arguments.mission, arguments.fleet, needs_tasks=needs_tasks)
     with naming_file(arguments.mission):
         if needs_robots and not mission.robots:
             raise InputError("the mission has no robots; add a 'robots:' list, or give --fleet FILE")

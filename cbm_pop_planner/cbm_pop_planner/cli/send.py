@@ -42,7 +42,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     if arguments.open and not arguments.execute:
         raise InputError("--open needs --execute")
-    mission = options.load_mission(arguments, needs_robots=False)
+    mission = options.load_mission(arguments, needs_robots=False, needs_tasks=not arguments.open)
     options.check_output(arguments)
     return team.with_client(arguments, partial(_send, arguments, mission))
 

@@ -29,9 +29,15 @@ def read_mission(path: FilePath, *, fleet: FilePath | None = None) -> Mission:
 
     The robots of the file `fleet` take the place of the mission's own, and its places and maps add to the mission's.
     """
+    return read_mission_file(path, fleet, needs_tasks=True)
+
+
+def read_mission_file(path: FilePath, fleet: FilePath | None, *, needs_tasks: bool) -> Mission:
+    """A standing mission's file needs no `tasks` key."""
     team = None if fleet is None else read_fleet(fleet)
+    build = partial(_mission, path=path, team=team, needs_tasks=needs_tasks)
     try:
-        return _read(path, partial(_mission, path=path, team=team), lambda whole: _for_team(whole, team))
+        return _read(path, build, lambda whole: _for_team(whole, team))
     except InputError as error:
         if fleet is None or error.place[:1] != ("fleet",):
             raise
@@ -68,14 +74,14 @@ def _from_rows(rows: list[sheet.Row], build: Callable[[Field], T]) -> T:
         raise
 
 
-def _top_keys(top: Field) -> dict[str, Field]:
+def _top_keys(top: Field, needs_tasks: bool = True) -> dict[str, Field]:
     if not top.is_map:
         raise top.error("this is not a mission: it must have a 'tasks:' list, or be a CSV table with a 'name' column")
-    return top.record(required=["tasks"], optional=keys_of(Mission))
+    return top.record(required=["tasks"] if needs_tasks else [], optional=keys_of(Mission))
 
 
-def _mission(top: Field, path: FilePath, team: site.Fleet | None) -> Mission:
-    found = _top_keys(top)
+def _mission(top: Field, path: FilePath, team: site.Fleet | None, needs_tasks: bool) -> Mission:
+    found = _top_keys(top, needs_tasks)
     keys: dict[str, Any] = {"name": _name_after(path), **KeyReader(top, Path(path).parent).arguments(Mission, found)}
     if team is None:
         mission = Mission(**keys)

@@ -31,6 +31,7 @@ class Connection:
         self.coalition, self.timeout, self._via = coalition, timeout, via
         self._heard: dict[str, tuple[float, Heartbeat]] = {}
         self._services: dict[str, Any] = {}
+        self._chosen: str | None = None
         self._context = rclpy.Context()
         self._context.init(args=[], initialize_logging=False)
         self.node = rclpy.create_node(
@@ -111,7 +112,9 @@ class Connection:
         if self._via is not None and self._via not in self._heard:
             return None
         live = self.live().keys() - avoid
-        return self._via if self._via in live else min(live, default=None)
+        # Staying with a robot matters: a mission that it is still gathering a team for is unknown to the others.
+        self._chosen = next((name for name in (self._via, self._chosen) if name in live), min(live, default=None))
+        return self._chosen
 
     def _connect(self, kind: Any, service: str, avoid: set[str]) -> tuple[str, Any]:
         """A robot that is alive, and a client of its service."""
