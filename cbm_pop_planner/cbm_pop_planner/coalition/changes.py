@@ -51,11 +51,22 @@ def _add(ledger: Ledger, change: Change, spec_id: int, ended: Ended) -> Ledger:
     old = ledger.spec
     check_same_places(change.add, old.mission.places)
     tasks = _after_the_past(ledger, change.add, ended) if ledger.options.open else change.add
-    source = replace(old.source, robots=(), tasks=(*old.source.tasks, *tasks))
-    robots = grown_team(old.robots, source.tasks, change.robots, source)
-    spec = replace(old, id=spec_id, source=replace(source, robots=robots) if old.listed else source, robots=robots)
-    _ = spec.mission  # checks the tasks against the team
+    try:
+        source = replace(old.source, robots=(), tasks=(*old.source.tasks, *tasks))
+        robots = grown_team(old.robots, source.tasks, change.robots, source)
+        spec = replace(old, id=spec_id, source=replace(source, robots=robots) if old.listed else source, robots=robots)
+        _ = spec.mission  # checks the tasks against the team
+    except InputError as error:
+        raise _counted_from(len(old.source.tasks), error) from None
     return replace(ledger, spec=spec)
+
+
+def _counted_from(first: int, error: InputError) -> InputError:
+    """The error with a task's place in the request, which is what the user has in front of them."""
+    match error.place:
+        case ("tasks", int(index), *rest) if index >= first:
+            return InputError(error.cause, ("tasks", index - first, *rest))
+    return error
 
 
 def _after_the_past(ledger: Ledger, tasks: Sequence[Task], ended: Ended) -> list[Task]:

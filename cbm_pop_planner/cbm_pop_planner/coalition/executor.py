@@ -83,7 +83,7 @@ class Executor:
             return self._begin(order, Activity.WORKING)
         elif order.task is None and order.home is None:
             self._activity = Activity.IDLE
-        elif not same or self._activity == Activity.IDLE:
+        elif not order.carry_on and (not same or self._activity == Activity.IDLE):
             travels = order.drive.time > 0 or order.drive.energy > 0
             return self._begin(order, Activity.DRIVING if self._drives_ahead and travels else Activity.ARRIVED)
         return None

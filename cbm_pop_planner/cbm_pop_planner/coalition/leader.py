@@ -15,7 +15,6 @@ from cbm_pop_planner.coalition.replica import Replica
 from cbm_pop_planner.coalition.robot_records import Reports, RobotRecords
 from cbm_pop_planner.coalition.round_search import RoundSearch
 from cbm_pop_planner.model.evaluation import routes_of
-from cbm_pop_planner.model.mission import Robot
 
 _REPLAN_SIZE = 256  # tasks; the time for a replan grows in proportion above that
 _REVIEW_TIME = 2e-3  # s for each task, between two checks that the plan still holds
@@ -48,6 +47,7 @@ class Leader:
         self.inbox: dict[str, Change] = {}
         self._replica, self._peers, self._config, self._rng = replica, peers, config, rng
         self._review = review.Review(config)
+        self._team = team.Team(peers)
         self._first_turn = self._wake = math.inf
         self._improved = -math.inf
 
@@ -92,9 +92,6 @@ class Leader:
             return False
         return any(voter.name in ledger.running and voter.name not in reports for voter in ledger.voters)
 
-    def _able(self, ledger: Ledger, reports: Reports) -> dict[str, Robot]:
-        return team.able_robots(ledger, reports, self._peers.robots())
-
     def _during_round(
         self, ledger: Ledger, reports: Reports, search: RoundSearch | None, others: OtherMissions, now: float
     ) -> Ledger:
@@ -104,7 +101,7 @@ class Leader:
             return replace(ledger, round=None, cancelled=True, cause=ABANDONED)
         # The round's problem must not change under it. Whatever would change it begins the round again.
         ledger, cause = tracking.take_reports(ledger, reports, self._config)
-        departure = team.departure(ledger, reports, self._able(ledger, reports))
+        departure = team.departure(ledger, reports, self._team.able(ledger, reports))
         if cause or departure:
             least = min(round_.time_limit, _LEAST_RESTART) if departure else _LEAST_SHARE * round_.time_limit
             again = replace(round_, time_left=max(round_.time_left, least), optional=False, any_robot=frozenset())
@@ -189,9 +186,9 @@ class Leader:
         if not ledger.started and not others.is_queued:
             heir = robot_records.inherit(ledger, others.robots)
             if heir is not ledger and not ledger.spec.listed:
-                return rounds.at_live_positions(heir, reports, new_id(self._rng)), "the mission before it has ended"
+                return heir, "the mission before it has ended"
             ledger = heir
-        able = self._able(ledger, reports)
+        able = self._team.able(ledger, reports)
         cause = team.departure(ledger, reports, able) if ledger.upcoming else ""
         arrival = team.arrival(ledger, able)
         if arrival and (ledger.upcoming or ((others.is_current or ledger.standing) and ledger.has_unplanned_work)):
@@ -221,13 +218,10 @@ class Leader:
         return ledger
 
     def _open_round(self, ledger: Ledger, reports: Reports, cause: str, round_: Round) -> Ledger:
-        able, spec = self._able(ledger, reports), ledger.spec
-        known = {robot.name for robot in spec.robots}
-        newcomers = [robot for name, robot in able.items() if name not in known]
-        if newcomers:
-            source = self._peers.with_sites(spec.source, [robot.name for robot in newcomers])
-            spec = replace(spec, id=new_id(self._rng), source=source, robots=(*spec.robots, *newcomers))
-        ledger = replace(ledger, spec=spec, team=tuple(sorted(able)), cause=cause)
+        ledger = self._team.renewed(ledger, reports, new_id(self._rng))
+        ledger = replace(
+            ledger if ledger.started else rounds.at_live_positions(ledger, reports, new_id(self._rng)), cause=cause
+        )
         round_ = replace(round_, id=new_id(self._rng), grace=review.grace(ledger, self._config))
         return replace(ledger, round=rounds.begin(ledger, reports, round_, self._config.period / 2))
 

@@ -158,6 +158,8 @@ class Order(NamedTuple):
     origin: Position | None = None
     """Where the plan takes the robot to be, for an executor that does not know; and likewise its battery."""
     battery: float | None = None
+    carry_on: bool = False
+    """It only confirms where the robot is going, and begins nothing."""
 
     @property
     def change_key(self) -> tuple[object, ...]:

@@ -12,6 +12,7 @@ from cbm_pop_planner.coalition.messages import Activity, Order, Report
 from cbm_pop_planner.coalition.records import Stop
 from cbm_pop_planner.coalition.replica import Replica
 from cbm_pop_planner.model.mission import Task
+from cbm_pop_planner.replanning.situation import HOME
 
 
 def next_order(name: str, report: Report, replicas: Iterable[Replica], now: float) -> Order | None:
@@ -50,6 +51,8 @@ def _about_running_task(name: str, report: Report, agreed: Ledger, replica: Repl
     # The record permits one start, by one executor. Any other would be a second.
     if (record.executor, record.ticket) != (report.executor, report.ticket):
         return None
+    if report.activity == Activity.WORKING and record.stop == Stop.NONE:
+        return None
     order = _order(name, report, agreed, agreed.task(task))._replace(drive=record.way)
     if record.stop != Stop.NONE:
         return order._replace(stop=True)
@@ -58,13 +61,21 @@ def _about_running_task(name: str, report: Report, agreed: Ledger, replica: Repl
     # A newer version may have called the task lost, and out of touch this node cannot know that none has.
     if replica.latest is None or replica.latest.records.get(task) != record or not replica.is_in_touch(now):
         return None
-    return None if report.activity == Activity.WORKING else order._replace(start=True)
+    return order._replace(start=True)
 
 
 def _towards_next_task(name: str, report: Report, ledger: Ledger) -> Order | None:
     task = ledger.task(ledger.upcoming[name])
+    if _is_bound_for(report, ledger, task.name):
+        return Order(report.executor, report.ticket, ledger.mission_id, task, carry_on=True)
     way = robot_records.way_to(ledger, name, task, report)
     return _order(name, report, ledger, task)._replace(drive=way) if math.isfinite(way.time) else None
+
+
+def _is_bound_for(report: Report, ledger: Ledger, task: str) -> bool:
+    """Then the way need not be measured again, which on a map takes a search for each new pose."""
+    is_going = report.activity in (Activity.DRIVING, Activity.ARRIVED)
+    return is_going and (report.mission_id, report.task) == (ledger.mission_id, task)
 
 
 def _order(name: str, report: Report, ledger: Ledger, task: Task) -> Order:
@@ -102,6 +113,8 @@ def _way_home(name: str, report: Report, ledger: Ledger) -> Order | None:
     home = ledger.robot(name).end_position if name in ledger.spec.mission._robot_index else None
     if home is None or not report.drives_ahead:
         return None
+    if _is_bound_for(report, ledger, HOME):
+        return Order(report.executor, report.ticket, ledger.mission_id, home=home, carry_on=True)
     order, travel = _without_destination(name, report, ledger), ledger.travel(name)
     way = travel.drive(order.origin, home)
     return order._replace(home=travel.goal(home), drive=way) if math.isfinite(way.time) else None

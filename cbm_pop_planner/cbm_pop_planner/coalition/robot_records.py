@@ -57,12 +57,22 @@ def updated(ledger: Ledger, name: str, **news: Any) -> Ledger:
 def position_of(ledger: Ledger, name: str, report: Report | None) -> Position | None:
     """Where the robot is, or None if it is still where the mission has it begin."""
     if report is not None and _counts(ledger, report):
-        if report.position is not None:
+        if _is_usable(ledger, name, report.position):
             return report.position
-        if report.drive is not None and report.drive.origin and report.drive.target:
+        origin, target = report.drive or (None, None)
+        if origin and target and _is_usable(ledger, name, origin):
             travel = effort.travel_of(ledger.spec.mission, ledger.pace(name).applied_to(ledger.robot(name)))
-            return travel.position_after(report.drive.origin, report.drive.target, report.elapsed)
-    return ledger.robot_record(name).position
+            return travel.position_after(origin, target, report.elapsed)
+    known = ledger.robot_record(name).position
+    return known if _is_usable(ledger, name, known) else None
+
+
+def _is_usable(ledger: Ledger, name: str, position: Position | None) -> bool:
+    """A pose in a wall is a slip of the robot's localisation. Planning from it would put every task out of reach."""
+    if position is None or name not in ledger.spec.mission._robot_index:
+        return position is not None
+    map_ = ledger.travel(name).map
+    return map_ is None or map_.obstacle(position) is None
 
 
 def battery_of(ledger: Ledger, name: str, report: Report | None) -> float | None:

@@ -4,6 +4,7 @@ Run it with a number of runs: python cbm_pop_planner/test/coalition/fault_runs.p
 """
 
 import argparse
+import gc
 import os
 import random
 import sys
@@ -13,7 +14,9 @@ from unittest import mock
 
 import endings
 from guarantees import Broken, Watch, require
+from journaled_world import JournaledWorld
 from quick_search import RealSearch
+from random_faults import CALM, SENT, Faults
 from random_missions import FEATURES, Generator
 from simulated_world import TICK, World
 
@@ -22,9 +25,7 @@ from cbm_pop_planner.coalition.ledger import Options
 from cbm_pop_planner.coalition.messages import Change
 from cbm_pop_planner.coalition.requests import Code
 
-SENT = 1.5  # s: the first mission
-CALM = 8.0  # s: no fault begins later
-KINDS = {"faults": 0.8, "punctual": 0.14, "one broken robot": 0.06}
+KINDS = {"faults": 0.74, "power cut": 0.12, "punctual": 0.1, "one broken robot": 0.04}
 
 
 class Client:
@@ -41,6 +42,9 @@ class Client:
         members, reply = self.world.members(), self.world.reply_to(self._request)
         if reply and (reply.code != Code.NO_QUORUM or self._tries >= 3):
             self.reply = reply
+            if self.change and self.change.resume:
+                self.watch.resuming -= 1
+                self.watch.stale.clear()
             if reply.ledger and self.change and not self.change.cancel_running:
                 self.watch.cancelled.update(name for name in self.change.cancel if name not in reply.ledger.in_hand)
         elif members and (reply or self._asked not in members.values()):
@@ -56,26 +60,28 @@ class Run:
     def __init__(self, seed, kind=None, features=()):
         self.rng = rng = random.Random(seed)
         self.kind = kind or rng.choices(list(KINDS), list(KINDS.values()))[0]
+        self.is_faulty = self.kind in ("faults", "power cut")
         possible = ("homes", "carrying", "places") if self.kind == "one broken robot" else FEATURES
         self.generator = Generator(rng, {*features, *(feature for feature in possible if rng.random() < 0.25)})
-        self.world = World(self.generator.robots, seed, site=self.generator.site, **self._network())
+        self.journaled = self.kind == "power cut" or (self.kind == "faults" and rng.random() < 0.1)
+        self.world = (JournaledWorld if self.journaled else World)(
+            self.generator.robots, seed, site=self.generator.site, **self._network()
+        )
         self.watch = Watch(self.world)
         self.seen = self.watch.seen
         self.seen.update([f"runs: {self.kind}", *(f"runs with {feature}" for feature in self.generator.features)])
-        self.clients, self.last_event = [], SENT
+        self.clients, self.last_event, self._next_look = [], SENT, 0.0
         self.standing = rng.random() < 0.3
         for host in self.world.hosts.values():
             host.body.reports, host.body.has_matrix = rng.random() < 0.5, self.generator.has_matrix(host.robot)
         self._plan_work()
         # The agent may move tasks when one is added, and then the first plan no longer says when they are due.
-        if rng.random() < (0.05 if self.kind != "punctual" else self.last_event == SENT):
+        if rng.random() < (0.03 if self.kind != "punctual" else self.last_event == SENT):
             self.world.search = RealSearch
             self.seen["runs with the real search"] += 1
-        if self.kind == "faults":
+        if self.is_faulty:
             self._plan_commands()
-            self._plan_sickness()
-            self._plan_crashes()
-            self._plan_cuts()
+            Faults(self).plan()
         elif self.kind == "one broken robot":
             self.world.hosts["r0"].body.is_broken = True
 
@@ -85,7 +91,7 @@ class Run:
 
     def _network(self):
         rng = self.rng
-        if self.kind != "faults":
+        if not self.is_faulty:
             return {"punctual": self.kind == "punctual"}
         return {
             "loss": rng.choice([0, 0.1, 0.3]),
@@ -98,9 +104,9 @@ class Run:
     def _plan_work(self):
         rng = self.rng
         self.at(SENT, self.send_mission, "first")
-        if rng.random() < 0.2 and (self.kind == "faults" or self.standing):
-            self.at(SENT + (rng.choice([0, 0.2, 2]) if self.kind == "faults" else 2), self.send_mission, "second")
-        for k in range(rng.randint(3, 8) if self.standing else rng.choice([0, 0, 1])):
+        if rng.random() < 0.2 and (self.is_faulty or self.standing):
+            self.at(SENT + (rng.choice([0, 0.2, 2]) if self.is_faulty else 2), self.send_mission, "second")
+        for k in range(rng.randint(3, 6) if self.standing else rng.choice([0, 0, 1])):
             self.at(rng.uniform(SENT + 1, CALM), self.add_task, f"added{k}")
         if self.standing:
             self.at(CALM + 1, self.command, {"close": True})
@@ -121,63 +127,8 @@ class Run:
                     {"resume": True} if kind == "pause" else {"put_back": robot},
                 )
 
-    def _plan_sickness(self):
-        rng, body = self.rng, self.rng.choice(list(self.world.hosts.values())).body
-        sickness = rng.choice(["broken", "hangs", "fault", None, None, None, None])
-        body.is_broken, body.refuses_cancel = sickness == "broken", rng.random() < 0.5
-        body.hang_rate = 0.5 * (sickness == "hangs")
-        if sickness == "fault":
-            time = rng.uniform(SENT, CALM)
-            self.at(time, body.set_fault, "its wheels are blocked")
-            self.at(time + rng.uniform(0.2, 4), body.set_fault, "")
-
-    def _plan_crashes(self):
-        rng, world = self.rng, self.world
-        for name in rng.sample(list(world.hosts), rng.choice([0, 1, 1, 2])):
-            time, (planner, executor) = rng.uniform(SENT, CALM), rng.choice([(1, 1), (1, 1), (1, 0), (0, 1)])
-            self.at(time, world.crash, name, planner, executor)
-            self.seen["crashes"] += 1
-            if rng.random() < 0.7:
-                time += rng.choice([0.1, rng.uniform(0.1, 4)])
-                self.seen["restarts"] += 1
-                for start in [world.start_planner] * planner + [world.start_executor] * executor:
-                    self.at(time, start, name)
-
-    def _plan_cuts(self):
-        rng, time = self.rng, self.rng.uniform(SENT, CALM - 2)
-        while time < CALM and rng.random() < 0.6:
-            self.at(time, self.cut, rng.choice(["splits", "splits", "one-way cuts", "partial cuts", "lone links"]))
-            if rng.random() < 0.3:
-                self.seen["cuts that last"] += 1
-                return
-            time += rng.uniform(1, 6)
-            self.at(time, self.heal)
-            time += rng.uniform(0, 1)
-
-    def cut(self, kind):
-        rng, world, names = self.rng, self.world, list(self.world.hosts)
-        side = rng.sample(names, rng.randrange(1, len(names)))
-        links = [(a, b) for a in names for b in names if a != b]
-        self.seen[kind] += 1
-        if kind == "splits":
-            world.split(side)
-            self.watch.note_split(side)
-        elif kind == "one-way cuts":
-            world.cuts = {(a, b) for a, b in links if a in side and b not in side}
-        elif kind == "partial cuts":
-            world.cuts = {link for link in links if rng.random() < 0.25}
-        else:  # the leader keeps one link, which may leave the others a quorum only with that follower
-            ledger = self.watch.newest.get("first")
-            leader = ledger.voters[0].name if ledger else names[0]
-            kept = {leader, rng.choice([name for name in names if name != leader])}
-            world.cuts = {link for link in links if leader in link and set(link) != kept}
-
-    def heal(self):
-        self.world.heal()
-        self.watch.note_split(None)
-
     def send_mission(self, mission_id):
-        rng, tasks, is_faulty = self.rng, self.watch.tasks[mission_id], self.kind == "faults"
+        rng, tasks, is_faulty = self.rng, self.watch.tasks[mission_id], self.is_faulty
         standing = self.standing and mission_id == "first"
         for k in range(rng.randint(0, 3) if standing else rng.randint(3, 7)):
             tasks[f"{mission_id}{k}"] = self.generator.task(f"{mission_id}{k}", tasks)
@@ -205,10 +156,14 @@ class Run:
     def command(self, what):
         change = Change(mission_id="first", request_id=f"change{len(self.clients)}", **what)
         self.clients.append(Client(self, "first", change=change))
+        self.watch.resuming += change.resume
 
     def is_over(self):
-        if self.world.now < self.last_event + TICK or (self.world.members() and not all(c.reply for c in self.clients)):
+        if self.world.now < max(self.last_event + TICK, self._next_look) or (
+            self.world.members() and not all(c.reply for c in self.clients)
+        ):
             return False
+        self._next_look = self.world.now + 3 * TICK
         return endings.has_come_to_rest(self.world, self.watch.options)
 
     def play(self):
@@ -216,6 +171,7 @@ class Run:
             require(self.world.now < self.last_event + 90, "the nodes never came to rest on one plan")
             self.world.tick()
             self.watch.check_agreement()
+            self.watch.check_terms(self.last_event)
             for client in self.clients:
                 if client.reply is None:
                     client.poll()
@@ -261,6 +217,8 @@ def main():
     parser.add_argument("--jobs", type=int, default=os.cpu_count())
     arguments = parser.parse_args()
     seeds = range(arguments.first_seed, arguments.first_seed + arguments.runs)
+    gc.freeze()
+    gc.set_threshold(50_000)
     with ProcessPoolExecutor(arguments.jobs) as pool:
         seen = sum(pool.map(tally, seeds, chunksize=20), Counter())
     for what, count in sorted(seen.items()):

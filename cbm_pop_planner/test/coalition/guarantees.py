@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 from simulated_world import CONFIG, TICK
 
 from cbm_pop_planner.coalition import events
+from cbm_pop_planner.coalition.ledger import NODE_BITS
 from cbm_pop_planner.coalition.records import RecordState
 
 
@@ -28,7 +29,10 @@ class Watch:
         self.written, self.agreed, self.newest, self.first_plans = {}, {}, {}, {}
         self.lost, self.may_diverge, self.cancelled = set(), set(), set()
         self.split, self.writers = None, defaultdict(set)
+        self.stale, self.resuming = set(), 0
+        """The tasks that were open when the team went down for long, and how many requests to resume are under way."""
         self.seen = Counter()
+        self._calm_terms = {}
         self._paused_since = {}
 
     def note_split(self, side):
@@ -40,8 +44,8 @@ class Watch:
         if key in self.written:
             return
         self.written[key] = (writer, self.world.now)
-        records = ((task, ledger.records[task]) for task in ledger.in_hand)
-        self.lost |= {(task, record.executor) for task, record in records if record.state == RecordState.LOST}
+        unknown = (RecordState.LOST, RecordState.DROPPED)
+        self.lost |= {(task, record.executor) for task, record in ledger.records.items() if record.state in unknown}
         # The two exceptions for a mission that is not executed: a team of two, and a resend to those who never had it.
         refounded = ledger.version.serial == 1 and sum(k[0] == ledger.mission_id for k in self.written) > 1
         if not ledger.options.execute and (refounded or (len(ledger.voters) <= 2 and ledger.decision is None)):
@@ -50,6 +54,8 @@ class Watch:
     def check_goal(self, body, goal):
         require(body.goal is None, "a robot got a second goal while it had one")
         order = goal.order
+        is_stale = order.task is not None and order.task.name in self.stale
+        require(not is_stale or self.resuming, "a stale journal set a robot moving")
         if order.task is not None:
             sent = self.tasks[order.mission_id][order.task.name]
             require(order.task.parameters == sent.parameters, "a robot did not get its task's parameters")
@@ -89,9 +95,13 @@ class Watch:
 
     def check_agreement(self):
         for name, member in self.world.members().items():
-            for mission_id, context in member.missions.items():
+            # A node whose disk is full says and does nothing, whatever it holds in memory.
+            for mission_id, context in () if member.journal_error else member.missions.items():
                 ledger = context.replica.agreed
-                if ledger is None or mission_id in self.may_diverge:
+                if ledger is None:
+                    continue
+                self.note_write(name, ledger)
+                if mission_id in self.may_diverge:
                     continue
                 if ledger.paused:
                     self._paused_since.setdefault((name, mission_id), self.world.now)
@@ -101,6 +111,14 @@ class Watch:
                     self.agreed[mission_id, ledger.version.serial] = ledger.version
                     self._check_successor(ledger)
                 require(self.agreed[mission_id, ledger.version.serial] == ledger.version, "two histories were agreed")
+
+    def check_terms(self, calm_since):
+        """Once nothing new goes wrong, elections end, even if the network stays cut."""
+        for member in self.world.members().values() if self.world.now > calm_since else ():
+            for mission_id, context in member.missions.items():
+                if context.replica.latest is not None:
+                    term, key = context.replica.term >> NODE_BITS, (member.peers.node, mission_id)
+                    require(term - self._calm_terms.setdefault(key, term) <= 10, "the elections never end")
 
     def _check_successor(self, ledger):
         writer, time = self.written[ledger.mission_id, ledger.version]

@@ -3,9 +3,7 @@
 import random
 import sqlite3
 from collections import defaultdict
-from functools import partial
 
-from quick_search import QuickSearch
 from simulated_world import CONFIG, World
 
 from cbm_pop_planner.coalition import encoding
@@ -39,7 +37,7 @@ class JournaledWorld(World):
         host, rng = self.hosts[name], random.Random(self.rng.getrandbits(64))
         self.disks[name].is_full = False
         journal = Journal(self.disks[name], name, rng, max_age=self.max_age, wall=lambda: self.now + self.wall_offset)
-        search = partial(QuickSearch, self)
+        search = self._start_search
         host.member = Member(host.robot, f"/{name}", CONFIG, search, rng, self.now, site=self.site, journal=journal)
 
     def _deliver(self, sender, receiver, message):

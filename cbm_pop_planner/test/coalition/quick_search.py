@@ -13,7 +13,7 @@ class QuickSearch:
     def __init__(self, world, problem, seed, seconds):
         self._world, self._problem, self._rng = world, problem, random.Random(seed + world.rng.getrandbits(16))
         self._end = world.now + (0.3 if seconds is None else seconds)
-        world.at(self._end, lambda: None)
+        world.at(self._end, world.wake)
 
     @property
     def finished(self):

@@ -11,7 +11,7 @@ from simulated_robots import Body
 from cbm_pop_planner.coalition.config import Config
 from cbm_pop_planner.coalition.executor import Executor, Goal, Halt
 from cbm_pop_planner.coalition.member import Member
-from cbm_pop_planner.coalition.messages import LedgerUpdate, Order
+from cbm_pop_planner.coalition.messages import Heartbeat, LedgerUpdate, Order
 from cbm_pop_planner.coalition.requests import Reply, Request
 from cbm_pop_planner.model.site import Site
 
@@ -28,6 +28,17 @@ class Host:
     member: Member | None = None
     executor: Executor | None = None
     replies: list = field(default_factory=list)
+    next_step: float = 0.0
+    has_news: bool = False
+    heard: dict = field(default_factory=dict)
+
+    def is_due(self, now):
+        """As a real node does, it steps on news and once a period."""
+        on_timer = now >= self.next_step
+        if on_timer:
+            self.next_step = now + CONFIG.period - 1e-9
+        has_news, self.has_news = self.has_news, False
+        return on_timer or has_news
 
     @property
     def is_ready(self):
@@ -109,6 +120,7 @@ class World:
     def submit(self, name, mission_id, **what):
         request = Request(mission_id=mission_id, arrived=self.now, **what)
         self.hosts[name].member.submit(request)
+        self.wake(self.hosts[name])
         return request
 
     def reply_to(self, request):
@@ -143,15 +155,21 @@ class World:
                     self._command(host, message)
                 else:
                     self._send(name, name, message)
-            for message in host.member.step(self.now) if host.member else ():
-                self._route(name, host, message)
+            if host.member and host.is_due(self.now):
+                for message in host.member.step(self.now):
+                    self._route(name, host, message)
+                if wait := host.member.wake_in(self.now):
+                    self.at(self.now + wait, self.wake, host)
+
+    def wake(self, host=None):
+        for each in [host] if host else self.hosts.values():
+            each.has_news = True
 
     def _start_search(self, *job):
         return self.search(self, *job)
 
     def _next_moment(self):
-        waits = [member.wake_in(self.now) for member in self.members().values()]
-        wait = min(TICK, self._events[0][0] - self.now if self._events else TICK, *filter(None, waits))
+        wait = min(TICK, self._events[0][0] - self.now if self._events else TICK)
         return self.now + max(wait, LATENCY)
 
     def _route(self, name, host, message):
@@ -182,7 +200,11 @@ class World:
         if isinstance(message, Order):
             self._command(host, host.is_ready and host.executor.on_order(message, self.now))
         elif host.member and (sender, receiver) not in self.cuts:
-            host.member.receive(message, self.now)
+            is_news = host.member.receive(message, self.now)
+            if isinstance(message, Heartbeat):
+                last, host.heard[sender] = host.heard.get(sender), message
+                is_news = is_news and last is not message and (last is None or last.change_key != message.change_key)
+            host.has_news |= is_news
 
     def _command(self, host, command):
         if isinstance(command, Halt):

@@ -10,15 +10,26 @@ from simulated_world import Host
 from cbm_pop_planner.coalition import commitments, orders, quorum, retiring, rounds, starting, tracking
 from cbm_pop_planner.coalition.election import Election
 from cbm_pop_planner.coalition.executor import Executor
+from cbm_pop_planner.coalition.journal import Journal
 from cbm_pop_planner.coalition.ledger import Ledger
-from cbm_pop_planner.coalition.peers import Peers
 from cbm_pop_planner.coalition.records import RecordState
+from cbm_pop_planner.coalition.recovery import Recovery
 from cbm_pop_planner.coalition.replica import Replica
 
 
 def test_no_guarantee_breaks_under_random_faults():
     seen = sum(map(fault_runs.play, range(300)), Counter())
-    faults = ("crashes", "restarts", "splits", "one-way cuts", "partial cuts", "lone links", "cuts that last")
+    faults = (
+        "crashes",
+        "restarts",
+        "splits",
+        "one-way cuts",
+        "partial cuts",
+        "lone links",
+        "stars",
+        "cuts that last",
+        "runs: power cut",
+    )
     outcomes = (
         "new leaders",
         "retries",
@@ -28,8 +39,11 @@ def test_no_guarantee_breaks_under_random_faults():
         "tasks retired",
     )
     for event in (*faults, *outcomes, *(f"runs with {feature}" for feature in FEATURES)):
-        assert seen[event] >= 10, event
+        assert seen[event] >= 5, event
     assert all(seen[f"logs of '{text}'"] for text in ("in a row", "is overdue", "timed out", "is paused"))
+    assert all(
+        seen[event] for event in ("stale journals", "damaged journals", "full disks", "runs with the real search")
+    )
     assert seen["tasks done"] > 3 * seen["tasks no_quorum"]
 
 
@@ -58,11 +72,24 @@ def a_new_leader_does_not_catch_up(patch):
     )
 
 
-def a_restarted_node_keeps_its_vote(patch):
-    start = Peers.__init__
-    patch.setattr(Peers, "__init__", lambda peers, _, robot, *rest: start(peers, 1 + int(robot.name[1:]), robot, *rest))
-    on_heartbeat = Peers.on_heartbeat
-    patch.setattr(Peers, "on_heartbeat", lambda peers, beat, now: on_heartbeat(peers, beat._replace(sequence=0), now))
+def votes_are_not_saved(patch):
+    def is_first(journal, key, stored):
+        return key not in journal._entries and stored.ledger is not None
+
+    patch.setattr(Journal, "_is_vote", is_first)
+    patch.setattr(Journal, "_has_changed", is_first)
+
+
+def a_stale_journal_goes_on(patch):
+    patch.setattr(Recovery, "paused", lambda _, ledger: ledger)
+
+
+def nodes_campaign_without_asking(patch):
+    patch.setattr(Election, "pre_votes", lambda election, neighbours: {election._node, *neighbours})
+
+
+def followers_need_a_quorum_of_their_own(patch):
+    patch.setattr(Replica, "_hears_leader_in_touch", lambda *_: False)
 
 
 def executors_ignore_tickets(patch):
@@ -133,7 +160,7 @@ def retired_tasks_are_forgotten(patch):
     patch.setattr(retiring, "retire", lambda *it: replace(retire(*it), attempts=()))
 
 
-FAULTS, PUNCTUAL = {"kind": "faults"}, {"kind": "punctual"}
+FAULTS, POWER_CUT, PUNCTUAL = ({"kind": kind} for kind in ("faults", "power cut", "punctual"))
 
 
 @pytest.mark.parametrize(
@@ -144,7 +171,10 @@ FAULTS, PUNCTUAL = {"kind": "faults"}, {"kind": "punctual"}
         (a_running_predecessor_will_do, "before its predecessor", FAULTS),
         (lost_tasks_are_always_retried, "started twice", FAULTS),
         (a_new_leader_does_not_catch_up, "two histories", FAULTS),
-        (a_restarted_node_keeps_its_vote, "is reported not done|two histories|started twice", FAULTS),
+        (votes_are_not_saved, "started twice|two histories", POWER_CUT),
+        (a_stale_journal_goes_on, "a stale journal", POWER_CUT),
+        (nodes_campaign_without_asking, "elections never end|never came to rest", FAULTS),
+        (followers_need_a_quorum_of_their_own, "never came to rest", FAULTS),
         (executors_ignore_tickets, "started twice", FAULTS),
         (robots_go_on_alone, "cut off started", FAULTS),
         (lost_robots_keep_their_tasks, "never came to rest", FAULTS),

@@ -3,8 +3,9 @@
 import pytest
 from scenes import Scene, chores
 
-from cbm_pop_planner import Robot, Task
+from cbm_pop_planner import GridMap, Robot, Task
 from cbm_pop_planner.coalition.executor import Reading
+from cbm_pop_planner.model.site import Site
 
 ROVER = Robot("a", position=(0, 0), capacity=10, energy_per_meter=0.1)
 
@@ -111,3 +112,29 @@ def test_the_team_learns_a_robots_pace_so_that_the_next_plan_comes_true(drives_a
         errors.append(scene.ledger.attempts[-1].finish / plan.makespan - 1)
     assert errors[0] > 0.5
     assert abs(errors[1]) < 0.02
+
+
+def test_a_robot_is_sent_to_a_free_spot_and_a_pose_in_a_wall_is_not_planned_from():
+    cells = [[int(column == 10 and row < 8) for column in range(20)] for row in range(10)]
+    site = Site(maps={"floor": GridMap(cells, 0.5, radius=0.3)})
+    scene, goals = Scene([Robot("a", position=(1, 1), map="floor")], site=site), []
+    scene.on_goal = lambda _, goal: goals.append(goal.order)
+    scene.hosts["a"].executor.on_reading(Reading((-40, 1)), scene.now)
+    scene.run(0.5)
+    ((_, start, _),) = steps(scene.send([Task("shelf", position=(5.6, 1))]))
+    scene.finish()
+    assert start == pytest.approx(goals[0].drive.time)
+    assert start > 8
+    assert goals[0].task.position[0] > 5.8
+
+
+def test_a_robot_that_does_not_fit_the_mission_stays_out_of_it(caplog):
+    scene = Scene([Robot("a"), Robot("b", position=(0, 0))])
+    scene.crash("b")
+    scene.run(3)
+    scene.send(chores(4))
+    scene.start_planner("b")
+    scene.start_executor("b")
+    scene.finish()
+    assert {start.robot for start in scene.starts} == {"a"}
+    assert caplog.text.count("'b' cannot join the mission: tasks[0]: 't0' needs a position") == 1

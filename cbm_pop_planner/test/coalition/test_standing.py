@@ -37,7 +37,10 @@ def test_its_ledger_does_not_grow_and_a_new_task_may_wait_for_one_that_ended_lon
     assert scene.change(add=(Task("new", after=["b0-0"]),)).code == Code.NONE
     assert "has ended; use a new one" in scene.change(add=(Task("b0-1"),)).message
     assert "'dropped', which will not be done" in scene.change(add=(Task("x", after=["dropped"]),)).message
-    assert "no task has that name" in scene.change(add=(Task("x", after=["never"]),)).message
+    assert (
+        "tasks[0].after[0]: 'x' waits for 'never', but no task"
+        in scene.change(add=(Task("x", after=["never"]),)).message
+    )
     assert "has already started" in scene.change(cancel=("b0-0",)).message
     scene.run(1)
     assert status.totals(scene.ledger, status.task_statuses(scene.replica, scene.ledger, scene.now)) == (82, 1)
