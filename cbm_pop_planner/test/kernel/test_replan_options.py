@@ -86,6 +86,12 @@ def test_a_robot_that_must_drive_home_anyway_takes_the_task_on_its_way():
     assert search_together(SearchSpace(mission, under_way={"out"}), agents=1, iterations=20).cost == 100
 
 
+def test_a_new_task_is_inserted_properly_even_when_the_time_is_up():
+    tasks = [Task(f"t{x}", position=(x, 0)) for x in (10, 30, 20)]
+    space = SearchSpace(Mission(robots=[Robot("r", position=(0, 0))], tasks=tasks), previous=((0, 1),))
+    assert search_together(space, agents=1, time_limit=0).makespan == 30
+
+
 def test_a_robot_that_cannot_get_home_in_time_spoils_no_plan():
     robots = [Robot("late", position=(100, 0), end_position=(0, 0), deadline=5), Robot("idle", position=(0, 0))]
     space = SearchSpace(Mission(robots=robots, tasks=[Task("t", position=(1, 0))]), under_way={"late"})
