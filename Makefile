@@ -3,7 +3,7 @@
 #   PYTHON        the interpreter to make that environment from
 #   PACKAGES      build only these packages
 #   TESTS         arguments for pytest, such as a folder or -k NAME
-#   DEMO          arguments for the demo, such as --day 3 or --greenhouse FILE
+#   DEMO          arguments for a demo: --day 3 for demo, say, or --orders 60 for warehouse
 SHELL := bash
 IN_WORKSPACE := source ./env.sh &&
 ALL_PACKAGES := $(patsubst %/package.xml,%,$(wildcard */package.xml))
@@ -11,7 +11,7 @@ ALL_PACKAGES := $(patsubst %/package.xml,%,$(wildcard */package.xml))
 HAS_NAV2 = $(shell $(IN_WORKSPACE) python -c 'import nav2_msgs' 2>/dev/null && echo yes)
 BUILT_PACKAGES = $(if $(HAS_NAV2),$(ALL_PACKAGES),$(filter-out cbm_pop_nav2,$(ALL_PACKAGES)))
 
-.PHONY: build setup lint test demo clean
+.PHONY: build setup lint test demo warehouse clean
 .NOTPARALLEL:
 
 build: setup
@@ -31,6 +31,9 @@ test: lint
 
 demo: build
 	@$(IN_WORKSPACE) install/cbm_pop_bringup/lib/cbm_pop_bringup/greenhouse_demo $(DEMO)
+
+warehouse: build
+	@$(IN_WORKSPACE) install/cbm_pop_bringup/lib/cbm_pop_bringup/warehouse_demo $(DEMO)
 
 clean:
 	rm -rf .venv build install log cbm_pop_planner/cbm_pop_planner/kernel/*.so

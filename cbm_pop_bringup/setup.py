@@ -21,7 +21,10 @@ setup(
     package_data={PACKAGE: ["py.typed"]},
     extras_require={"test": ["pytest"]},
     entry_points={
-        "console_scripts": ["greenhouse_demo = cbm_pop_bringup.demo:main"],
+        "console_scripts": [
+            "greenhouse_demo = cbm_pop_bringup.demo:main",
+            "warehouse_demo = cbm_pop_bringup.warehouse_demo:main",
+        ],
     },
     data_files=[
         ("share/ament_index/resource_index/packages", [f"resource/{PACKAGE}"]),

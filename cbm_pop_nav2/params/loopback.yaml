@@ -54,6 +54,8 @@
 /**/global_costmap:
   ros__parameters:
     global_frame: map
+    # Under use_sim_time the simulator's first /clock leaps from 0 to today, which would use up any ordinary wait.
+    initial_transform_timeout: 4000000000.0
     update_frequency: 1.0
     publish_frequency: 0.0
     transform_tolerance: 1.0

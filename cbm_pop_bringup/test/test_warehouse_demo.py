@@ -1,0 +1,35 @@
+"""The warehouse demo, as `make warehouse` runs it."""
+
+import csv
+import subprocess
+
+from PIL import Image
+from running_team import PATIENCE
+
+from cbm_pop_bringup.nodes import NodeSpec
+from cbm_pop_bringup.processes import command
+from cbm_pop_bringup.warehouse_orders import random_orders, site_file
+from cbm_pop_planner import Mission, read_fleet
+
+
+def test_robots_can_stand_at_every_place_and_reach_it():
+    site = Mission(robots=read_fleet(site_file()))
+    floor, bay = site.maps["floor"], site.places["bay_1"]
+    assert all(floor.goal(place) == place and floor.distance(bay, place) < 30 for place in site.places.values())
+    named = {name for order in random_orders(200, 1) for name in (order.tasks[0].place, order.tasks[0].end_place)}
+    assert named == {name for name in site.places if not name.startswith("bay")}
+
+
+def test_a_short_shift_is_done_in_order_and_drawn(tmp_path):
+    words = ("--orders=6", "--speedup=100", f"--output={tmp_path}")
+    demo = command(NodeSpec("cbm_pop_bringup", "warehouse_demo", arguments=words))
+    result = subprocess.run(demo, capture_output=True, text=True, timeout=2 * PATIENCE)
+    assert result.returncode == 0, result.stderr
+    assert "8 of 8 tasks done" in result.stdout
+    with (tmp_path / "history.csv").open(encoding="utf-8-sig") as table:
+        rows = {row["task"]: row for row in csv.DictReader(table)}
+    assert float(rows["pick_6"]["start"]) >= random_orders(6, 1)[-1].arrives > 0
+    assert rows["count_6"]["robot"] == "checker"
+    assert float(rows["count_6"]["start"]) >= float(rows["pick_6"]["finish"])
+    assert all(Image.open(tmp_path / name).width > 500 for name in ("gantt.png", "routes.png"))
+    assert "Traceback" not in (tmp_path / "nodes.log").read_text()
