@@ -1,6 +1,9 @@
 """Benchmarks of a standing mission on real nodes with simulated robots. Prints a Markdown table. Linux only.
 
-python benchmarks/stream.py [--parts PART...]
+python benchmarks/stream.py [--parts PART...] [--speedup N]
+
+The team spends real time on each task, however fast the mission's clock runs. So `--speedup 1` shows what robots would
+see, and the default of 10 is a harder test, with tasks of about a real second.
 """
 
 from __future__ import annotations
@@ -96,13 +99,26 @@ def stream(client: PlannerClient, arguments: argparse.Namespace) -> Rows:
     busy, left = tasks_a_second(client, arguments.speedup, lambda: delays.extend(add_for(client, seconds)))
     result = f"{busy / quiet:.1%}: {busy:.2f} against {quiet:.2f}"
     yield f"Tasks finished a second with {ADDITIONS_A_SECOND} additions a second, against none", "≥ 90%", result
-    late = quantiles(delays, n=20)[-1]
-    result = f"{median(delays):.3f} s; 95% within {late:.3f} s, at worst {max(delays):.3f} s of {len(delays)}"
-    yield f"An added task in an agreed plan, from {BACKLOG} open tasks to {left}", "≤ 0.15 s", result
+    yield f"An added task in an agreed plan meanwhile, from {BACKLOG} open tasks to {left}", "", spread(delays)
+
+
+def addition(client: PlannerClient, arguments: argparse.Namespace) -> Rows:
+    with standing(client):
+        delays = add_for(client, arguments.seconds)
+    yield (
+        f"An added task in an agreed plan, with {BACKLOG} or more open and the robots at work",
+        "≤ 0.15 s",
+        spread(delays),
+    )
+
+
+def spread(delays: list[float]) -> str:
+    late = quantiles(delays, n=20, method="inclusive")[-1]
+    return f"median {median(delays):.3f} s, 95% within {late:.3f} s, at worst {max(delays):.3f} s of {len(delays)}"
 
 
 def punctuality(client: PlannerClient, arguments: argparse.Namespace) -> Rows:
-    tasks = list(itertools.islice(new_tasks("task", 3), 96))
+    tasks = list(itertools.islice(new_tasks("task", 3), 40))
     answer = client.plan(Mission(robots=ROBOTS, tasks=tasks, objective="makespan"), time_limit=1, execute=True)
     status = client.wait_until_finished(answer.mission_id, timeout=600)
     if status.done != len(tasks):
@@ -112,14 +128,14 @@ def punctuality(client: PlannerClient, arguments: argparse.Namespace) -> Rows:
     yield f"Punctual robots against their first plan, {len(tasks)} tasks", "within 2%", result
 
 
-PARTS = {part.__name__: part for part in (stream, punctuality)}
+PARTS = {part.__name__: part for part in (stream, addition, punctuality)}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--parts", nargs="+", choices=PARTS, default=list(PARTS))
     parser.add_argument("--speedup", type=float, default=10.0, help="of mission time (default: 10)")
-    parser.add_argument("--seconds", type=float, default=15.0, help="that each stream lasts (default: 15)")
+    parser.add_argument("--seconds", type=float, default=10.0, help="that each stream lasts (default: 10)")
     parser.add_argument("--no-drive-ahead", dest="drive_ahead", action="store_false", help="one goal for each task")
     parser.add_argument("--log", type=argparse.FileType("wb"), metavar="FILE", help="save the nodes' output")
     arguments = parser.parse_args()

@@ -1,11 +1,14 @@
 """One simulated robot, whose executor and server crash, and what listeners and clients learn of its missions."""
 
 import pytest
+from rclpy.callback_groups import ReentrantCallbackGroup
+from rclpy.task import Future
 from running_team import PATIENCE, Team, errands, rovers, wait_for
 
 from cbm_pop_msgs.msg import MissionStatus, TaskStatus
+from cbm_pop_msgs.srv import PlanMission
 from cbm_pop_planner import InputError, Mission, Task
-from cbm_pop_planner.ros import LATCHED
+from cbm_pop_planner.ros import LATCHED, PlannerClient
 
 ROBOTS = rovers("ann")
 
@@ -45,6 +48,27 @@ def listen_late(team):
 def test_a_mission_with_no_tasks_is_refused_as_such(client):
     with pytest.raises(InputError, match="has no tasks"):
         client.plan(Mission())
+
+
+def test_a_client_gives_up_on_a_node_that_never_answers(team):
+    """The request goes to a service that swallows it, as a mismatched max_msg_size would."""
+    requests = []
+
+    async def swallow(request, response):
+        requests.append(request)
+        await Future()
+
+    group = ReentrantCallbackGroup()
+    team.on_spinner(lambda: team.node.create_service(PlanMission, "/ann/swallow", swallow, callback_group=group))
+    with PlannerClient(coalition=team.coalition, timeout=0.2) as client:
+        client.wait_for_robots(["ann"], timeout=PATIENCE)
+
+        def has_given_up():
+            with pytest.raises(TimeoutError, match="is running, but does not answer"):
+                client._connection.ask(PlanMission, "swallow", PlanMission.Request(mission_id="swallowed"))
+            return requests
+
+        wait_for(has_given_up, "a request to arrive")
 
 
 def test_nobody_is_told_of_a_state_that_is_over(team, client):

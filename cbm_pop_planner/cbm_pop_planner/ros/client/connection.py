@@ -5,9 +5,11 @@ from __future__ import annotations
 import time
 import uuid
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import rclpy
+from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.executors import SingleThreadedExecutor
 
 from cbm_pop_msgs import msg, srv
@@ -40,7 +42,9 @@ class Connection:
             start_parameter_services=False,
             enable_rosout=False,
         )
-        self.node.create_subscription(msg.Packet, f"{coalition}/heartbeat", self._on_heartbeat, REPEATED)
+        self._heartbeats = self.node.create_subscription(
+            msg.Packet, f"{coalition}/heartbeat", lambda _: None, REPEATED, callback_group=_NeverExecuted()
+        )
         self._executor = SingleThreadedExecutor(context=self._context)
         self._executor.add_node(self.node)
 
@@ -55,11 +59,13 @@ class Connection:
 
     def spin_until(self, condition: Callable[[], bool], timeout: float) -> bool:
         deadline = time.monotonic() + timeout
-        while not condition():
+        while True:
+            self._read_heartbeats()
+            if condition():
+                return True
             if time.monotonic() >= deadline:
                 return False
             self._executor.spin_once(timeout_sec=_POLL)
-        return True
 
     def ask(self, kind: Any, service: str, request: Any, expected: float = 0.0) -> Any:
         """Repeat the request until it is answered. Its ids make that harmless. `expected` is how long that may take."""
@@ -123,7 +129,6 @@ class Connection:
             robot = self._choose(avoid)
             return robot is not None and self._client(robot, kind, service).service_is_ready()
 
-        self._catch_up()
         found = self.spin_until(is_ready, self.timeout)
         robot = self._choose(avoid)
         if robot is None:
@@ -142,20 +147,22 @@ class Connection:
             "check that one is running, and with the same ROS_DOMAIN_ID"
         )
 
-    def _on_heartbeat(self, packet: msg.Packet) -> None:
-        try:
-            beat = protocol.heartbeat_from_msg(packet)
-        except ValueError:
-            return
-        self._heard[beat.name] = (time.monotonic(), beat)
+    def _read_heartbeats(self) -> None:
+        """Only each robot's latest is read. A busy team sends hundreds a second, and a reply must not wait for them."""
+        latest = {}
+        while taken := self._heartbeats.handle.take_message(msg.Packet, False):
+            latest[taken[0].robot] = taken[0]
+        for packet in latest.values():
+            with suppress(ValueError):
+                beat = protocol.heartbeat_from_msg(packet)
+                self._heard[beat.name] = (time.monotonic(), beat)
 
-    def _catch_up(self) -> None:
-        """Read the heartbeats that came while nothing was spinning."""
-        for _ in range(REPEATED.depth):
-            before = dict(self._heard)
-            self._executor.spin_once(timeout_sec=0)
-            if all(before.get(name) is entry for name, entry in self._heard.items()):
-                return
+
+class _NeverExecuted(ReentrantCallbackGroup):
+    """For a subscription whose messages are taken by hand, and wake nobody."""
+
+    def can_execute(self, entity: object) -> bool:
+        return False
 
 
 def _unanswered(robot: str, service: str) -> str:

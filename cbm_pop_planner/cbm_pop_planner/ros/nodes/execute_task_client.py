@@ -194,6 +194,8 @@ class ExecuteTaskClient:
         self._note_life()
         if goal is self._goal:
             goal.enquiry.last = time.monotonic()
+            if goal.answers_probes:
+                self._probed = goal.enquiry.last  # feedback is as good as an answer
             self._on_feedback(message.feedback)
 
     def _ask_for_result(self, goal: _Goal) -> None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from rclpy.node import Node
 
@@ -20,7 +20,15 @@ from cbm_pop_planner.ros.wire.names import LATCHED
 
 _STATUS_TIME = 5e-4  # s for each task, between two statuses of one mission
 _REPEAT = 1.0  # s after which a status that another has displaced is published again
-_NEVER = (-math.inf, None)
+_UNWATCHED = 1.0  # s between two messages that only show progress, on a topic that nobody listens to
+
+
+class _Told(NamedTuple):
+    """The last status of a mission. `progress` is all else whose change is news."""
+
+    sent: float = -math.inf
+    state: object = None
+    progress: object = None
 
 
 class Announcer:
@@ -32,9 +40,10 @@ class Announcer:
         self._plans: Any = None
         self._statuses: Any = None
         self._scheduled = self._planned = 0
-        self._told: dict[str, tuple[float, object]] = {}
+        self._told: dict[str, _Told] = {}
         self._farewells: dict[str, Replica] = {}
         self._latched = ""
+        self._plan_sent = -math.inf
         self._looked = math.inf
 
     def publish_schedule(self) -> None:
@@ -54,7 +63,7 @@ class Announcer:
             self._fall_silent()
             return
         if current is not None:
-            self._publish_plan(current)
+            self._publish_plan(current, now)
         self._told = {mission_id: told for mission_id, told in self._told.items() if mission_id in missions}
         shown: list[tuple[Replica, Ledger]] = []
         for mission_id, context in missions.items():
@@ -73,11 +82,13 @@ class Announcer:
         self._plans = self._statuses = None
         self._planned, self._told, self._farewells = 0, {}, {}
 
-    def _publish_plan(self, ledger: Ledger) -> None:
+    def _publish_plan(self, ledger: Ledger, now: float) -> None:
         decision = ledger.decision
         if decision is None or decision.id == self._planned:
             return
-        self._planned, plan = decision.id, decision.plan
+        if ledger.standing and decision.quick and now - self._plan_sent < _UNWATCHED and _is_unwatched(self._plans):
+            return
+        self._planned, self._plan_sent, plan = decision.id, now, decision.plan
         self._plans = self._plans or self._node.create_publisher(msg.AgreedPlan, f"{self._coalition}/plan", LATCHED)
         self._plans.publish(
             msg.AgreedPlan(
@@ -103,31 +114,38 @@ class Announcer:
             assert replica.agreed is not None
             self._publish_status(replica, replica.agreed, now)
             return
-        shown.sort(key=lambda pair: self._told.get(pair[1].mission_id, _NEVER)[0])
+        shown.sort(key=lambda pair: self._told.get(pair[1].mission_id, _Told()).sent)
         for replica, ledger in shown:
             news = self._news(replica, ledger, now)
             if self._is_due(ledger, news, now):
-                self._told[ledger.mission_id] = (now, news)
+                self._told[ledger.mission_id] = news
                 self._publish_status(replica, ledger, now)
                 return
 
-    def _news(self, replica: Replica, ledger: Ledger, now: float) -> object:
+    def _news(self, replica: Replica, ledger: Ledger, now: float) -> _Told:
         robots = status.robot_statuses(ledger, self._member.peers, replica.current(now).time)
-        state, _ = status.mission_state(replica, ledger, now)
-        return ledger.version, state, replica.is_stalled(now), [(robot.state, robot.task) for robot in robots]
+        state = (status.mission_state(replica, ledger, now)[0], replica.is_stalled(now))
+        return _Told(now, state, (ledger.version, [(robot.state, robot.task) for robot in robots]))
 
-    def _is_due(self, ledger: Ledger, news: object, now: float) -> bool:
+    def _is_due(self, ledger: Ledger, news: _Told, now: float) -> bool:
         """On every change, as far as its size allows; regularly while robots move; and when it has been displaced."""
-        sent, told = self._told.get(ledger.mission_id, _NEVER)
+        told = self._told.get(ledger.mission_id, _Told())
         is_displaced, is_moving = self._latched != ledger.mission_id, ledger.started and not ledger.at_rest
-        if now - sent < _STATUS_TIME * len(ledger.spec.source.tasks):
+        age = now - told.sent
+        if age < _STATUS_TIME * len(ledger.spec.source.tasks):
             return False
-        if is_moving and (is_displaced or now - sent >= self._config.period):
+        if news.state != told.state or (is_displaced and (is_moving or age >= _REPEAT)):
             return True
-        return news != told or (is_displaced and now - sent >= _REPEAT)
+        if is_moving and _is_unwatched(self._statuses):
+            return age >= _UNWATCHED
+        return news.progress != told.progress or (is_moving and age >= self._config.period)
 
     def _publish_status(self, replica: Replica, ledger: Ledger, now: float) -> None:
         topic = f"{self._coalition}/status"
         self._statuses = self._statuses or self._node.create_publisher(msg.MissionStatus, topic, LATCHED)
         self._statuses.publish(status_to_msg(replica, ledger, self._member.peers, now))
         self._latched = ledger.mission_id
+
+
+def _is_unwatched(publisher: Any) -> bool:
+    return publisher is not None and not publisher.get_subscription_count()
