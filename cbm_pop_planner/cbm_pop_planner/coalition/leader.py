@@ -118,7 +118,7 @@ class Leader:
 
     def _has_had_its_turn(self, round_: Round, now: float) -> bool:
         left = round_.time_left - (1 - _LEAST_SHARE) * round_.time_limit
-        self._wake = now + left
+        self._wake = now + left if left > 0 else math.inf
         return left <= 0
 
     def _have_all_searched(self, ledger: Ledger, round_: Round) -> bool:
@@ -214,7 +214,7 @@ class Leader:
         if not ledger.started or ledger.paused or any(map(changes.holds_back_work, self.inbox.values())):
             return ledger
         ledger, due = starting.start_tasks(ledger, reports)
-        self._wake = min(self._wake if self._wake > now else math.inf, now + (due - ledger.time) / ledger.speedup)
+        self._wake = min(self._wake, now + ledger.real_time_until(due))
         return ledger
 
     def _open_round(self, ledger: Ledger, reports: Reports, cause: str, round_: Round) -> Ledger:

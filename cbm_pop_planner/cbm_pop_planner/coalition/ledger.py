@@ -163,6 +163,10 @@ class Ledger:
             return self.cancelled
         return not self.options.execute or not (self.upcoming or self.running or self.standing)
 
+    def real_time_until(self, time: float) -> float:
+        """A little more than the seconds until that mission time, so that a timer does not miss it by a rounding."""
+        return (time - self.time) / self.speedup + 1e-4
+
     def task(self, name: str) -> Task:
         return self.spec.mission.tasks[self.spec.mission._task_index[name]]
 

@@ -37,6 +37,18 @@ def next_order(name: str, report: Report, replicas: Iterable[Replica], now: floa
     return (latest and _way_home(name, report, latest)) or stand_still
 
 
+def wake_in(name: str, replica: Replica, now: float) -> float | None:
+    """Seconds until the robot's shift begins, if it is to set off then."""
+    ledger = replica.agreed
+    if ledger is None or not ledger.started or name not in ledger.upcoming:
+        return None
+    begins = ledger.robot(name).available_at
+    if begins <= ledger.time:
+        return None
+    wait = replica.current(now).real_time_until(begins)
+    return wait if wait > 0 else None
+
+
 def _has_just_finished(name: str, report: Report, ledger: Ledger) -> bool:
     """Driving on starts no task, so the robot need not stand still until the team has recorded its success."""
     record, outcome = ledger.records[ledger.running[name]], report.outcomes.get(ledger.mission_id)

@@ -1,7 +1,7 @@
 """What must be so at the end of a fault run: that it has an end at all, and that the team tells the truth of it."""
 
 from guarantees import require
-from simulated_world import CONFIG, TICK
+from simulated_world import CONFIG
 
 from cbm_pop_planner import check_plan
 from cbm_pop_planner.coalition import status
@@ -128,7 +128,7 @@ def check_punctual(watch, clients):
         if plan is None or (client.mission_id != "first" and not ledger.spec.listed):
             continue
         zero = watch.written[ledger.mission_id, ledger.version][1] - ledger.time
-        slack = 2 * TICK if ledger.revision == 1 else CONFIG.lease
+        slack = CONFIG.period + 0.05 if ledger.revision == 1 else CONFIG.lease
         for step in (step for steps in plan.schedules.values() for step in steps):
             start, task = starts.get(step.task), watch.tasks[ledger.mission_id][step.task]
             require(start is not None and start.succeeded, "a task that was planned was dropped")
