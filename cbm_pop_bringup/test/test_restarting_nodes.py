@@ -34,6 +34,7 @@ def test_after_all_are_killed_the_mission_goes_on_and_no_finished_task_runs_agai
             team.start(robot.name)
 
         with team.client("cy") as client:
+            client.wait_for_robots([robot.name for robot in robots], timeout=90)
             client.add_tasks([Task("last", position=(0, 0), after=[min(finished)])], mission_id=mission_id)
             client.close_mission()
             status = client.wait_until_finished(mission_id, timeout=90)

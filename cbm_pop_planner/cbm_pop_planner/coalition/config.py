@@ -31,8 +31,8 @@ class Config:
         return min(self.peer_timeout / 8, 1.0)
 
     def idle_period(self, peers: int) -> float:
-        """Heartbeats cost with the square of the team's size, so a large team with nothing to do sends half as many."""
-        return self.period * min(max(peers / 15, 1.0), 2.0)
+        """Heartbeats cost with the square of the team's size, so an idle team sends fewer, down to half."""
+        return self.period * min(max(peers / 15, 1.5), 2.0)
 
     @property
     def stall_time(self) -> float:

@@ -27,15 +27,14 @@ from cbm_pop_planner.coalition.messages import (
 )
 from cbm_pop_planner.coalition.mission_table import MISSIONS_KEPT, MissionContext, MissionTable
 from cbm_pop_planner.coalition.peers import Peers
+from cbm_pop_planner.coalition.request_queue import MOST_REQUESTS, RequestQueue
 from cbm_pop_planner.coalition.requests import Code, Reply, Request, RequestHandler
 from cbm_pop_planner.coalition.round_search import RoundSearch, StartSearch
 from cbm_pop_planner.model.errors import shown
 from cbm_pop_planner.model.mission import Robot
 from cbm_pop_planner.model.site import Site
 
-MOST_REQUESTS = 256
 _SEQUENCE_BITS = 40
-_MOST_ROUNDS = 4  # at once; further missions wait at the node that was asked
 
 Incoming = Heartbeat | LedgerUpdate | SharedSolution | SharedWeights | Change | Report | SiteCopy | HistoryPage
 Outgoing = Heartbeat | LedgerUpdate | SharedSolution | SharedWeights | Change | Order | Reply | SiteCopy | HistoryPage
@@ -80,7 +79,7 @@ class Member:
         self.counts: Counter[str] = Counter()
         self._config, self._start_search = config, start_search
         self._handler = RequestHandler(self.peers, config, rng)
-        self._requests: list[Request] = []
+        self._requests = RequestQueue(self.missions)
         sequence = self.journal.starts << _SEQUENCE_BITS  # above every heartbeat from before a restart
         self._beat = Heartbeat(
             self.peers.node, robot.name, address, sequence, frozenset(), None, None, {}, self.peers.sites.digest
@@ -100,12 +99,14 @@ class Member:
 
     def awaits_peers(self) -> bool:
         """Whether any peer's heartbeat may let this node go on. Otherwise only a leader's news is pressing."""
-        return bool(self._requests) or any(c.replica.leads and _has_work(c) for c in self.missions.values())
+        return bool(self._requests) or any(c.replica.leads and c.has_work for c in self.missions.values())
+
+    def is_idle(self) -> bool:
+        """Whether nothing is being asked, planned or done."""
+        return not self._requests and not any(context.has_work for context in self.missions.values())
 
     def step_period(self) -> float:
-        """How often to call `step`: less often while nothing is being asked, planned or done."""
-        is_idle = not self._requests and not any(map(_has_work, self.missions.values()))
-        return self._config.idle_period(len(self.peers.hears)) if is_idle else self._config.period / 2
+        return self._config.idle_period(len(self.peers.hears)) if self.is_idle() else self._config.period / 2
 
     def wake_in(self, now: float) -> float | None:
         """Seconds until the clock alone calls for a `step`, as when a task may start."""
@@ -173,9 +174,9 @@ class Member:
 
     def _act(self, out: list[Outgoing], now: float) -> dict[str, bool]:
         """Adds to `out`, and gives the missions that are awake."""
-        out += self._admit_requests(now)
+        out += self._requests.admit(now)
         out += self.peers.sites.offer(self.peers.node, self.peers.recent_beats, now)
-        awake = self.missions.awake(self._asked())
+        awake = self.missions.awake(self._requests.mission_ids())
         for mission_id in awake:
             out += self._advance(mission_id, self.missions[mission_id], now)
         self.missions.find_current()
@@ -185,7 +186,7 @@ class Member:
 
     def _refuse_all(self, withheld: list[Outgoing]) -> list[Outgoing]:
         requests = [*(reply.request for reply in withheld if isinstance(reply, Reply)), *self._requests]
-        self._requests = []
+        self._requests.clear()
         message = f"{shown(self.peers.robot.name)} stays out, as {self.journal_error}; ask another robot"
         return [Reply(request, Code.NO_QUORUM, f"{message}. The request may still take effect") for request in requests]
 
@@ -213,41 +214,6 @@ class Member:
             self.counts["stale_messages"] += 1
         elif message.sender != self.peers.robot.name:
             context.round_search.receive(message, self.counts)
-
-    def _asked(self) -> set[str]:
-        return {request.mission_id for request in self._requests}
-
-    def _is_founding(self, mission_id: str) -> bool:
-        was_sent = any(request.mission_id == mission_id and request.mission for request in self._requests)
-        return was_sent and self.missions[mission_id].replica.latest is None
-
-    def _admit_requests(self, now: float) -> Iterator[Reply]:
-        for place, request in enumerate(list(self._requests)):
-            if place >= MOST_REQUESTS:
-                yield self._refuse(request, Code.BUSY, f"{MOST_REQUESTS} requests are already waiting at this node")
-            elif request.mission_id in self.missions.forgotten:
-                cause = f"the mission {shown(request.mission_id)} is too old; use a new id"
-                yield self._refuse(request, Code.UNKNOWN_MISSION, cause)
-            elif request.mission_id in self.missions:
-                continue
-            elif request.mission is not None and not request.abandoned and self._rounds() >= _MOST_ROUNDS:
-                request.arrived = now  # its time limit waits with it
-            else:
-                self.missions.join(request.mission_id, now)
-
-    def _refuse(self, request: Request, code: Code, message: str) -> Reply:
-        self._requests.remove(request)
-        return Reply(request, code, message)
-
-    def _rounds(self) -> int:
-        """How many missions are being searched or founded."""
-        count = 0
-        for mission_id, context in self.missions.items():
-            if context.round_search is not None:
-                count += context.replica.has_quorum(context.replica.present)
-            elif context.replica.latest is None:
-                count += self._is_founding(mission_id)
-        return count
 
     def _advance(self, mission_id: str, context: MissionContext, now: float) -> Iterator[Outgoing]:
         replica = context.replica
@@ -300,7 +266,7 @@ class Member:
             context.round_search = None
 
     def _forget_old(self, awake: dict[str, bool], now: float) -> None:
-        for mission_id in self.missions.spare(awake, self._asked(), now):
+        for mission_id in self.missions.spare(awake, self._requests.mission_ids(), now):
             self._end_search(self.missions[mission_id])
             self.missions.forget(mission_id)
             awake.pop(mission_id, None)
@@ -310,7 +276,7 @@ class Member:
         state = context.replica.replica_state(active, now)
         if context.round_search is not None and context.round_search.is_over(now):
             return state._replace(searched=context.round_search.round_id)
-        return state._replace(founding=True) if self._is_founding(mission_id) else state
+        return state._replace(founding=True) if self._requests.is_founding(mission_id) else state
 
     def _heartbeat(self, awake: dict[str, bool], now: float) -> Iterator[Heartbeat]:
         """The sequence counts changes, so that a receiver knows a repeat by its bytes and need not read it."""
@@ -338,14 +304,3 @@ class Member:
             return
         if self._orders.is_due((report.change_key, order.change_key), self._config.period, now):
             yield order
-
-
-def _has_work(context: MissionContext) -> bool:
-    latest = context.replica.latest
-    if latest is None:
-        return False
-    is_executing = latest.options.execute and bool(latest.running or (latest.upcoming and not latest.paused))
-    is_agreeing = latest is not context.replica.agreed or (
-        context.replica.leads and latest.version.term != context.replica.term
-    )
-    return is_executing or is_agreeing or latest.round is not None

@@ -31,6 +31,16 @@ class MissionContext:
     history_sharing: HistorySharing
     round_search: RoundSearch | None = None
 
+    @property
+    def has_work(self) -> bool:
+        """Whether a version is being agreed, a plan searched or a task done. A standing mission may have none."""
+        replica, latest = self.replica, self.replica.latest
+        if latest is None:
+            return False
+        is_executing = latest.options.execute and bool(latest.running or (latest.upcoming and not latest.paused))
+        is_agreeing = latest is not replica.agreed or (replica.leads and latest.version.term != replica.term)
+        return is_executing or is_agreeing or latest.round is not None
+
 
 class MissionTable(dict[str, MissionContext]):
     def __init__(self, peers: Peers, config: Config, clock: ClockReading, journal: Journal, rng: random.Random) -> None:

@@ -180,6 +180,18 @@ def test_a_node_that_is_busy_reading_a_mission_is_not_lost():
     assert world.reply_to(request).ledger.team == ("a", "b", "c")
 
 
+@pytest.mark.parametrize(("overloaded", "is_kept"), [(False, False), (True, True)])
+def test_a_node_whose_steps_come_late_is_given_longer_before_it_is_lost(overloaded, is_kept):
+    world = working("abc")
+    host, member = world.hosts["c"], world.hosts["c"].member
+    for stall in (CONFIG.lease * overloaded, 2 * CONFIG.peer_timeout):
+        host.member = member
+        world.run(0.5)
+        host.member = None
+        world.run(stall)
+    assert ("c" in {voter.name for voter in replica(world, "a").agreed.voters}) == is_kept
+
+
 def test_a_request_with_no_id_is_for_the_mission_under_way_and_not_for_a_later_what_if():
     world = working("abc")
     world.ask("b", "queued", mission=chores(2, "queued"), options=EXECUTE)

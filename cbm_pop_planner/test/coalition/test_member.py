@@ -9,9 +9,9 @@ from cbm_pop_planner import Mission, Robot, Task
 from cbm_pop_planner.coalition import status
 from cbm_pop_planner.coalition.executor import Reading
 from cbm_pop_planner.coalition.ledger import Options
-from cbm_pop_planner.coalition.member import MOST_REQUESTS
 from cbm_pop_planner.coalition.messages import Change
 from cbm_pop_planner.coalition.mission_table import MISSIONS_KEPT
+from cbm_pop_planner.coalition.request_queue import MOST_REQUESTS
 from cbm_pop_planner.coalition.requests import Code
 
 EXECUTE = Options(time_limit=0.5, execute=True)

@@ -27,7 +27,7 @@ from cbm_pop_planner.ros.nodes.event_log import EventLog
 from cbm_pop_planner.ros.nodes.publishing import Announcer
 from cbm_pop_planner.ros.nodes.running import parameter, run_node
 from cbm_pop_planner.ros.nodes.services import Services
-from cbm_pop_planner.ros.nodes.transport import Transport, create_publisher, create_subscription
+from cbm_pop_planner.ros.nodes.transport import OnlyWhile, Transport, create_publisher, create_subscription
 from cbm_pop_planner.ros.wire import protocol
 from cbm_pop_planner.ros.wire.names import REPEATED, robot_namespace
 
@@ -91,12 +91,22 @@ class PlannerNode(Node):
         solutions, weights = f"{coalition}/best_solution", f"{coalition}/weight_matrix"
         listen(solutions, msg.BestSolution, protocol.solution_from_msg, "dropped_solutions")
         listen(weights, msg.WeightMatrix, protocol.weights_from_msg, "dropped_weights")
-        listen("executor_report", msg.Packet, protocol.report_from_msg, "dropped_messages")
+        # An idle node reads its executor's reports at its next step, rather than wake for each.
+        on_report = partial(self._receive, protocol.report_from_msg, "dropped_messages")
+        busy = OnlyWhile(lambda: not self._member.is_idle())
+        self._reports = create_subscription(
+            self, msg.Packet, "executor_report", on_report, REPEATED, callback_group=busy
+        )
         self._solutions = create_publisher(self, msg.BestSolution, solutions, REPEATED)
         self._weights = create_publisher(self, msg.WeightMatrix, weights, REPEATED)
         self._orders = create_publisher(self, msg.Packet, "executor_order", REPEATED)
 
     def _receive(self, read: Reader, counter: str, message: Any) -> None:
+        if self._deliver(read, counter, message):
+            self._step()
+
+    def _deliver(self, read: Reader, counter: str, message: Any) -> bool:
+        """Whether it calls for a step."""
         arrived = time.monotonic()
         try:
             incoming = read(message)
@@ -105,8 +115,8 @@ class PlannerNode(Node):
         except ValueError:
             self._member.counts[counter] += 1
         else:
-            if self._member.receive(incoming, arrived):
-                self._step()
+            return self._member.receive(incoming, arrived)
+        return False
 
     def _tick(self) -> None:
         self._step()
@@ -117,6 +127,8 @@ class PlannerNode(Node):
         self._diagnostics.publish(now)
 
     def _step(self) -> None:
+        while taken := self._reports.handle.take_message(msg.Packet, False):
+            self._deliver(protocol.report_from_msg, "dropped_messages", taken[0])
         self._transport.deliver()
         simulated = self._mission_clock.now() if self._mission_clock.is_simulated else None
         for message in self._member.step(time.monotonic(), simulated):

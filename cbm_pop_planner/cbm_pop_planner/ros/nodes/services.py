@@ -17,8 +17,9 @@ from rclpy.task import Future
 
 from cbm_pop_msgs import action, msg, srv
 from cbm_pop_planner.coalition.ledger import Ledger
-from cbm_pop_planner.coalition.member import MOST_REQUESTS, Member
+from cbm_pop_planner.coalition.member import Member
 from cbm_pop_planner.coalition.replica import Replica
+from cbm_pop_planner.coalition.request_queue import MOST_REQUESTS
 from cbm_pop_planner.coalition.requests import Code, Refusal, Reply, Request
 from cbm_pop_planner.model.errors import InputError
 from cbm_pop_planner.model.evaluation import routes_of

@@ -50,7 +50,7 @@ def create_subscription(node: Node, kind: Any, topic: str, callback: Any, qos: Q
     return node.create_subscription(kind, topic, callback, qos, event_callbacks=unwatched, **options)
 
 
-class _OnlyWhile(ReentrantCallbackGroup):
+class OnlyWhile(ReentrantCallbackGroup):
     """An executor does not wait on the entities of a group that cannot execute."""
 
     def __init__(self, condition: Callable[[], bool]) -> None:
@@ -72,7 +72,7 @@ class Transport:
         self._subscriptions: list[Any] = []
         self._missions = self._connect(f"{coalition}/mission", RELIABLE)
         self._ledgers = self._connect(f"{coalition}/ledger", REPEATED)
-        self._heartbeats = self._connect(f"{coalition}/heartbeat", _HEARTBEATS, _OnlyWhile(member.awaits_peers))
+        self._heartbeats = self._connect(f"{coalition}/heartbeat", _HEARTBEATS, OnlyWhile(member.awaits_peers))
         self._closed = threading.Event()
         self._thread = threading.Thread(target=self._beat_while_busy, name="heartbeats", daemon=True)
         self._thread.start()
