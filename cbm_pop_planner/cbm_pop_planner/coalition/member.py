@@ -110,7 +110,8 @@ class Member:
 
     def wake_in(self, now: float) -> float | None:
         """Seconds until the clock alone calls for a `step`, as when a task may start."""
-        waits = (context.leader.wake_in(now) for context in self.missions.values() if context.replica.leads)
+        waits = [context.leader.wake_in(now) for context in self.missions.values() if context.replica.leads]
+        waits += [orders.wake_in(self.peers.robot.name, context.replica, now) for context in self.missions.values()]
         return min((wait for wait in waits if wait is not None), default=None)
 
     def submit(self, request: Request) -> None:
