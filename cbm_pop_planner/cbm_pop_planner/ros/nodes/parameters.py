@@ -13,6 +13,7 @@ from rclpy.validate_full_topic_name import validate_full_topic_name
 from cbm_pop_planner.coalition.config import Config
 from cbm_pop_planner.formats import fleet_reader
 from cbm_pop_planner.model.errors import InputError, did_you_mean, shown
+from cbm_pop_planner.model.maps import GridMap
 from cbm_pop_planner.model.mission import Robot
 from cbm_pop_planner.model.site import Fleet
 from cbm_pop_planner.ros.nodes.running import declared, parameter
@@ -71,7 +72,17 @@ def read_own_fleet(node: Node, *, with_map: bool = True) -> Fleet:
     def pick(robots: Sequence[Robot]) -> Robot:
         return _from_fleet(robots, fleet_file, name, namespace) if fleet_file else Robot(name or namespace[1:])
 
-    return fleet_reader.read_own_fleet(fleet_file, pick, given, with_map=with_map)
+    fleet = fleet_reader.read_own_fleet(fleet_file, pick, given, with_map=with_map)
+    _measure_a_first_way(fleet)
+    return fleet
+
+
+def _measure_a_first_way(fleet: Fleet) -> None:
+    """That builds the map's graph, which would otherwise use up the first mission's time for search."""
+    robot = fleet[0]
+    if robot.position and isinstance(grid := fleet.site.maps.get(robot.map or ""), GridMap):
+        x, y, *_ = robot.position
+        grid.distance((x, y), (x + grid.resolution, y))
 
 
 def _from_fleet(robots: Sequence[Robot], path: str, name: str, namespace: str) -> Robot:
