@@ -13,7 +13,8 @@ from tf2_ros import Buffer, TransformException
 from cbm_pop_nav2.poses import Pose, yaw_of_quaternion
 from cbm_pop_nav2.settings import Settings
 
-_DEPTH = 100  # as in tf2's own listener
+_STATIC_DEPTH = 100  # as in tf2's own listener
+_DEPTH = 20  # only the latest pose matters, and a busy node would work through a long queue of old ones
 
 
 class Localization:
@@ -25,7 +26,7 @@ class Localization:
         # After a simulator is reset, the buffer would refuse every transform as older than those that it has.
         reset = JumpThreshold(min_forward=None, min_backward=Duration(seconds=-1), on_clock_change=False)
         self._on_reset = node.get_clock().create_jump_callback(reset, post_callback=lambda _: self._buffer.clear())
-        latched = QoSProfile(depth=_DEPTH, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+        latched = QoSProfile(depth=_STATIC_DEPTH, durability=DurabilityPolicy.TRANSIENT_LOCAL)
         node.create_subscription(TFMessage, settings.in_nav2("tf"), self._on_moving, _DEPTH)
         node.create_subscription(TFMessage, settings.in_nav2("tf_static"), self._on_static, latched)
 
