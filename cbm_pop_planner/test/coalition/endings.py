@@ -128,7 +128,7 @@ def check_punctual(watch, clients):
         if plan is None or (client.mission_id != "first" and not ledger.spec.listed):
             continue
         zero = watch.written[ledger.mission_id, ledger.version][1] - ledger.time
-        slack = CONFIG.period + 0.05 if ledger.revision == 1 else CONFIG.lease
+        slack = 0.1 if ledger.revision == 1 else CONFIG.lease
         for step in (step for steps in plan.schedules.values() for step in steps):
             start, task = starts.get(step.task), watch.tasks[ledger.mission_id][step.task]
             require(start is not None and start.succeeded, "a task that was planned was dropped")

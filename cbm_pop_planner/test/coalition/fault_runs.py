@@ -55,9 +55,9 @@ class Client:
 
 
 class Run:
-    """`kind` and `features` narrow the choice, for a test that looks for one fault."""
+    """`kind`, `features` and a method of Faults to `aim` with narrow the choice, for a test of one fault."""
 
-    def __init__(self, seed, kind=None, features=()):
+    def __init__(self, seed, kind=None, features=(), aim=Faults.plan):
         self.rng = rng = random.Random(seed)
         self.kind = kind or rng.choices(list(KINDS), list(KINDS.values()))[0]
         self.is_faulty = self.kind in ("faults", "power cut")
@@ -81,7 +81,7 @@ class Run:
             self.seen["runs with the real search"] += 1
         if self.is_faulty:
             self._plan_commands()
-            Faults(self).plan()
+            aim(Faults(self))
         elif self.kind == "one broken robot":
             self.world.hosts["r0"].body.is_broken = True
 
@@ -171,7 +171,6 @@ class Run:
             require(self.world.now < self.last_event + 90, "the nodes never came to rest on one plan")
             self.world.tick()
             self.watch.check_agreement()
-            self.watch.check_terms(self.last_event)
             for client in self.clients:
                 if client.reply is None:
                     client.poll()

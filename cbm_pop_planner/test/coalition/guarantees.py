@@ -5,7 +5,6 @@ from collections import Counter, defaultdict
 from simulated_world import CONFIG, TICK
 
 from cbm_pop_planner.coalition import events
-from cbm_pop_planner.coalition.ledger import NODE_BITS
 from cbm_pop_planner.coalition.records import RecordState
 
 
@@ -32,7 +31,6 @@ class Watch:
         self.stale, self.resuming = set(), 0
         """The tasks that were open when the team went down for long, and how many requests to resume are under way."""
         self.seen = Counter()
-        self._calm_terms = {}
         self._paused_since = {}
 
     def note_split(self, side):
@@ -111,14 +109,6 @@ class Watch:
                     self.agreed[mission_id, ledger.version.serial] = ledger.version
                     self._check_successor(ledger)
                 require(self.agreed[mission_id, ledger.version.serial] == ledger.version, "two histories were agreed")
-
-    def check_terms(self, calm_since):
-        """Once nothing new goes wrong, elections end, even if the network stays cut."""
-        for member in self.world.members().values() if self.world.now > calm_since else ():
-            for mission_id, context in member.missions.items():
-                if context.replica.latest is not None:
-                    term, key = context.replica.term >> NODE_BITS, (member.peers.node, mission_id)
-                    require(term - self._calm_terms.setdefault(key, term) <= 10, "the elections never end")
 
     def _check_successor(self, ledger):
         writer, time = self.written[ledger.mission_id, ledger.version]

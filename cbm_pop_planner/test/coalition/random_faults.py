@@ -1,5 +1,7 @@
 """What goes wrong in a fault run: sick robots, crashes, power cuts, disks and the network."""
 
+import itertools
+
 SENT = 1.5  # s: the first mission
 CALM = 6.5  # s: no fault begins later
 CUTS = ("splits", "splits", "one-way cuts", "partial cuts", "lone links", "stars")
@@ -11,6 +13,9 @@ class Faults:
         self.names = list(run.world.hosts)
 
     def plan(self):
+        if self.run.kind == "faults" and self.rng.random() < 0.06:
+            self.rng.choice(self.RARE)(self)
+            return
         self._plan_sickness()
         if self.run.kind == "power cut":
             self._plan_power_cut()
@@ -19,6 +24,35 @@ class Faults:
         if self.run.journaled and self.rng.random() < 0.3:
             self._plan_full_disk()
         self._plan_cuts()
+
+    def restart_an_executor_in_a_long_task(self):
+        name, time = self.rng.choice(self.names), self.rng.uniform(SENT + 1, CALM)
+        self.world.hosts[name].body.hang_rate = 1.0
+        self.run.at(time, self.world.crash, name, False, True)
+        self._plan_restart(time + 0.1, name, False, True)
+
+    def lose_the_leader_while_its_heir_lags(self):
+        time = self.rng.uniform(SENT + 1.5, CALM - 2)
+        self.run.at(time, lambda: self.world.split(self._voters()[1:2]))
+        self.run.at(time + 1.5, lambda: self.world.crash(self._voters()[0]))
+        self.run.at(time + self.rng.uniform(3.5, 4), self.heal)
+
+    def cut_one_link_of_the_leader_for_good(self):
+        for host in self.world.hosts.values():
+            host.body.hang_rate = 1.0
+        self.run.at(SENT + 2, lambda: self.world.cuts.update(itertools.permutations(self._voters()[:2], 2)))
+
+    # Situations that chance alone would seldom bring about.
+    RARE = (
+        restart_an_executor_in_a_long_task,
+        lose_the_leader_while_its_heir_lags,
+        cut_one_link_of_the_leader_for_good,
+    )
+
+    def _voters(self):
+        """The leader comes first."""
+        ledger = self.run.watch.newest.get("first")
+        return [voter.name for voter in ledger.voters] if ledger else self.names
 
     def _plan_sickness(self):
         rng, body = self.rng, self.world.hosts[self.rng.choice(self.names)].body
@@ -100,8 +134,7 @@ class Faults:
         elif kind == "stars":
             world.cuts = {link for link in links if side[0] not in link}
         else:  # the leader keeps one link, which may leave the others a quorum only with that follower
-            ledger = self.run.watch.newest.get("first")
-            leader = ledger.voters[0].name if ledger else names[0]
+            leader = self._voters()[0]
             kept = {leader, rng.choice([name for name in names if name != leader])}
             world.cuts = {link for link in links if leader in link and set(link) != kept}
 

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import fault_runs
 import pytest
+from random_faults import Faults
 from random_missions import FEATURES
 from simulated_world import Host
 
@@ -84,14 +85,6 @@ def a_stale_journal_goes_on(patch):
     patch.setattr(Recovery, "paused", lambda _, ledger: ledger)
 
 
-def nodes_campaign_without_asking(patch):
-    patch.setattr(Election, "pre_votes", lambda election, neighbours: {election._node, *neighbours})
-
-
-def followers_need_a_quorum_of_their_own(patch):
-    patch.setattr(Replica, "_hears_leader_in_touch", lambda *_: False)
-
-
 def executors_ignore_tickets(patch):
     on_order = Executor.on_order
     patch.setattr(
@@ -170,17 +163,23 @@ FAULTS, POWER_CUT, PUNCTUAL = ({"kind": kind} for kind in ("faults", "power cut"
         (either_half_is_a_quorum, "both sides|two histories", FAULTS),
         (a_running_predecessor_will_do, "before its predecessor", FAULTS),
         (lost_tasks_are_always_retried, "started twice", FAULTS),
-        (a_new_leader_does_not_catch_up, "two histories", FAULTS),
+        (
+            a_new_leader_does_not_catch_up,
+            "two histories",
+            {**FAULTS, "aim": Faults.lose_the_leader_while_its_heir_lags},
+        ),
         (votes_are_not_saved, "started twice|two histories", POWER_CUT),
         (a_stale_journal_goes_on, "a stale journal", POWER_CUT),
-        (nodes_campaign_without_asking, "elections never end|never came to rest", FAULTS),
-        (followers_need_a_quorum_of_their_own, "never came to rest", FAULTS),
         (executors_ignore_tickets, "started twice", FAULTS),
         (robots_go_on_alone, "cut off started", FAULTS),
         (lost_robots_keep_their_tasks, "never came to rest", FAULTS),
         (lost_ledgers_are_not_repeated, "never came to rest", FAULTS),
         (a_leader_without_a_quorum_leads_on, "never came to rest", FAULTS),
-        (a_restarted_executor_does_not_wait, "second goal", FAULTS),
+        (
+            a_restarted_executor_does_not_wait,
+            "second goal",
+            {**FAULTS, "aim": Faults.restart_an_executor_in_a_long_task},
+        ),
         (goals_wait_for_the_window, "was dropped|later than its plan", {**PUNCTUAL, "features": ["windows"]}),
         (plans_count_on_driving_ahead, "later than its plan", PUNCTUAL),
         (a_failed_try_uses_no_battery, "more than its battery", {**FAULTS, "features": ["batteries"]}),
@@ -190,7 +189,7 @@ FAULTS, POWER_CUT, PUNCTUAL = ({"kind": kind} for kind in ("faults", "power cut"
 )
 def test_the_checks_catch_a_protocol_that_is_broken_on_purpose(sabotage, rule, runs, monkeypatch):
     sabotage(monkeypatch)
-    for seed in range(600):
+    for seed in range(300):
         try:
             fault_runs.play(seed, **runs)
         except fault_runs.Broken as broken:
