@@ -12,3 +12,4 @@ Task[] tasks
 # Where the robots come from the running nodes, their fleet files add to these. An entry here wins.
 Place[] places
 Map[] maps
+Resource[] resources

@@ -34,3 +34,9 @@ float64 end_yaw  # rad: the heading at end_position. Read only if has_end_yaw
 # Handed to the robot as they were typed, as a pair of lists. The planner does not read them.
 string[] parameter_keys
 string[] parameter_values
+
+# Tasks that depend on each other. A group's name may stand in after.
+string together  # A group whose tasks start at the same moment, each on a robot of its own. Empty: none
+string one_of  # A group of which exactly one task is done. Empty: none
+string[] uses  # Resources of which it holds one slot from its start to its finish
+float64[] after_gaps  # s to wait after each entry of after. Empty: no waits

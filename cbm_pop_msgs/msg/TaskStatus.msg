@@ -4,6 +4,7 @@ uint8 WAITING=0
 uint8 RUNNING=1
 uint8 DONE=2
 uint8 NOT_DONE=3
+uint8 PASSED_OVER=4  # An option of a one_of group of which another is planned or done
 
 string name
 uint8 state

@@ -14,6 +14,7 @@ from cbm_pop_planner.model.errors import InputError, shown
 from cbm_pop_planner.model.mission import Mission
 from cbm_pop_planner.model.plan import Plan, Routes
 from cbm_pop_planner.model.reasons import plan_from_routes
+from cbm_pop_planner.model.staffing import check_staffing
 from cbm_pop_planner.search.settings import SearchSettings, check_count
 from cbm_pop_planner.search.space import SearchSpace
 from cbm_pop_planner.search.team import Progress, search_together
@@ -48,6 +49,7 @@ def solve(
         raise InputError(f"must be one of {', '.join(METHODS)}, not {shown(method)}", ("method",))
     if not mission.robots:
         raise InputError("the mission lists no robots; add some, or send it to running nodes", ("robots",))
+    check_staffing(mission)
     if method == "auction":
         return _baseline_plan(mission, auction(mission, stop, time_limit))
     if method == "milp":
@@ -67,7 +69,7 @@ def solve(
 
 
 def _baseline_plan(mission: Mission, routes: Routes) -> Plan:
-    return plan_from_routes(mission, SearchSpace(mission).without_revisits(routes))
+    return plan_from_routes(mission, routes if mission._teamwork else SearchSpace(mission).without_revisits(routes))
 
 
 def check_options(time_limit: float | None, seed: int, agents: int | None, iterations: int | None) -> None:

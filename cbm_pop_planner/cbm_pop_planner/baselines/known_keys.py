@@ -13,7 +13,7 @@ KnownKeys = Mapping[str, Collection[str]]
 
 # What `Efforts` takes in, and so every baseline. One that learns another key passes its own, longer lists.
 COMMON_KEYS: KnownKeys = {
-    "mission": {"name", "objective", "robots", "tasks", "places", "maps"},
+    "mission": {"name", "objective", "robots", "tasks", "places", "maps", "resources"},
     "robots": {
         *("name", "position", "end_position", "speed", "cost_per_meter", "energy_per_meter", "time_per_leg", "map"),
         *("capacity", "skills", "available_at", "deadline", "setup_time", "setup_cost"),
@@ -31,7 +31,8 @@ def refuse_unknown_keys(mission: Mission, baseline: str, known: KnownKeys = COMM
     def check(item: object, section: str, place: Place) -> None:
         for key in stated(item):
             if key not in known[section]:
-                raise InputError(f"{baseline} cannot plan with {shown(key)}; use the method cbm-pop", (*place, key))
+                what, where = ("gaps in 'after'", "after") if key == "gaps" else (shown(key), key)
+                raise InputError(f"{baseline} cannot plan with {what}; use the method cbm-pop", (*place, where))
 
     check(mission, "mission", ())
     for section, members in (("robots", mission.robots), ("tasks", mission.tasks)):

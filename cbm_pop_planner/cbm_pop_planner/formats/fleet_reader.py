@@ -1,4 +1,4 @@
-"""Reading fleets: the robots of any file, with its places and maps."""
+"""Reading fleets: the robots of any file, with its places, maps and resources."""
 
 from __future__ import annotations
 
@@ -30,7 +30,7 @@ Pick = Callable[[Sequence[Robot]], Robot]
 def read_fleet(path: FilePath) -> Fleet:
     """The robots of any file with a `robots:` list, whatever other keys it has. Raises InputError.
 
-    It is a tuple that also carries the file's places and maps into the mission that is given it as its robots.
+    It is a tuple that also carries the file's places, maps and resources into a mission that gets it as its robots.
     """
     return _read(path, lambda robots: robots, lambda robots: {robot.map for robot in robots})
 
@@ -126,7 +126,11 @@ def _fleet(
     with _ignored_unless(any(robot.map for robot in everyone), path, "maps"):
         if field := _only(top, "maps"):
             maps = _maps(reader, field, used_maps(robots))
-    return Fleet(located(robots, values.Places(places)), Site(places=places, maps=maps))
+    resources: Mapping[str, int] = {}
+    with _ignored_unless(False, path, "resources"):
+        if field := _only(top, "resources"):
+            resources = reader.arguments(Site, {"resources": field})["resources"]
+    return Fleet(located(robots, values.Places(places)), Site(places=places, maps=maps, resources=resources))
 
 
 def _only(top: Field, key: str) -> Field | None:

@@ -14,7 +14,7 @@ from cbm_pop_planner.formats.document import Field
 from cbm_pop_planner.formats.name_lists import KnownNames
 from cbm_pop_planner.model import limits, values
 from cbm_pop_planner.model.errors import InputError, shown
-from cbm_pop_planner.model.keys import Key, Kind, keys_of, per_class
+from cbm_pop_planner.model.keys import Key, Kind, file_keys_of, keys_of, per_class
 from cbm_pop_planner.model.maps import Map, TableMap
 
 # The key that tells each kind of map, with the other keys that it must have and may have.
@@ -57,7 +57,7 @@ class KeyReader:
     def _members(self, field: Field, key: Key) -> list[Any]:
         if field.is_list and len(field._content) > key.limit:
             raise field.error(f"{len(field._content)} entries are more than the limit of {key.limit}")
-        keys = keys_of(key.member)
+        keys = file_keys_of(key.member)
         required = [name for name in keys if keys[name].required]
         return [
             item.make(key.member, **self.arguments(key.member, item.record(required=required, optional=keys)))
@@ -67,7 +67,9 @@ class KeyReader:
     def _name(self, field: Field, key: Key) -> str:
         return field.text()
 
-    def _names(self, field: Field, key: Key) -> list[str]:
+    def _names(self, field: Field, key: Key) -> list[str] | dict[str, float]:
+        if key.gaps_in and any(item.is_map for item in field.items()):
+            return _gaps(field)
         names = [item.text() for item in field.items()]
         return names if field.is_list or not names else self._known.split(names[0], key.names_of)
 
@@ -115,6 +117,11 @@ class KeyReader:
     def _maps(self, field: Field, key: Key) -> dict[str, Map]:
         return {name: self.map(entry) for name, entry in map_entries(field).items()}
 
+    def _resources(self, field: Field, key: Key) -> dict[str, int]:
+        if not field.is_map and field._content != []:
+            raise field._must_be("a map of names and numbers of slots, such as {lift: 1}")
+        return values.resources({name: item.number() for name, item in _entries(field).items()}, field._place)
+
 
 def map_entries(field: Field) -> dict[str, Field]:
     return values.by_name(_entries(field), field._place, limits.MAX_MAPS)
@@ -138,11 +145,21 @@ def map_keys(field: Field) -> dict[str, Field]:
 
 @per_class
 def _readers(owner: type) -> dict[str, Callable[[KeyReader, Field, Key], Any]]:
-    return {name: _READERS[key.kind] for name, key in keys_of(owner).items()}
+    return {name: _READERS[key.kind] for name, key in file_keys_of(owner).items()}
 
 
 def _entries(field: Field) -> dict[str, Field]:
     return {} if field._content == [] else field.entries()
+
+
+def _gaps(field: Field) -> dict[str, float]:
+    """A map, or a list of names and maps. A name with no value has no gap."""
+    gaps: dict[str, float] = {}
+    for item in field.items():
+        for name, entry in item.entries().items() if item.is_map else [(item.text(), Field(None))]:
+            gap = 0.0 if entry._is_null else values.amount(entry.seconds(), entry._place)
+            gaps[name] = max(gap, gaps.get(name, 0.0))
+    return gaps
 
 
 def _angle(field: Field) -> float:
@@ -175,5 +192,6 @@ _READERS: dict[Kind, Callable[[KeyReader, Field, Key], Any]] = {
     Kind.OBJECTIVE: KeyReader._objective,
     Kind.PLACES: KeyReader._named_positions,
     Kind.MAPS: KeyReader._maps,
+    Kind.RESOURCES: KeyReader._resources,
     Kind.MEMBERS: KeyReader._members,
 }

@@ -16,10 +16,11 @@ from cbm_pop_planner.formats.key_readers import KeyReader
 from cbm_pop_planner.formats.limits import INPUT_LIMITS, MISSION_FORMAT
 from cbm_pop_planner.formats.text import FilePath, naming_file, note, read_text
 from cbm_pop_planner.model import site, values
-from cbm_pop_planner.model.errors import InputError, shown
+from cbm_pop_planner.model.errors import InputError, did_you_mean, shown
 from cbm_pop_planner.model.keys import keys_of
 from cbm_pop_planner.model.maps import TableMap
 from cbm_pop_planner.model.mission import Mission, Task
+from cbm_pop_planner.model.staffing import check_staffing
 
 T = TypeVar("T")
 
@@ -27,7 +28,7 @@ T = TypeVar("T")
 def read_mission(path: FilePath, *, fleet: FilePath | None = None) -> Mission:
     """Read a YAML, JSON, CSV, Cordeau or job shop file, told apart by content. Raises InputError.
 
-    The robots of the file `fleet` take the place of the mission's own, and its places and maps add to the mission's.
+    The robots of the file `fleet` take the place of the mission's own, and its places, maps and resources add to it.
     """
     team = None if fleet is None else read_fleet(fleet)
     try:
@@ -86,7 +87,22 @@ def _mission(top: Field, path: FilePath, team: site.Fleet | None) -> Mission:
         keys["robots"] = site.Fleet(keys.get("robots", ()), team.site)
         mission = _for_team(Mission(**keys), team)
     _check_starts_on_tables(mission, ("robots",) if team is None else ("fleet", "robots"))
+    check_staffing(mission)
+    _note_lone_members(path, mission)
     return mission
+
+
+def _note_lone_members(path: FilePath, mission: Mission) -> None:
+    """A group of one is allowed, but it is what a slip in a group's name gives."""
+    teamwork = mission._teamwork
+    for groups in (teamwork.named_groups, teamwork.named_choices):
+        lone = [label for label, members in groups.items() if len(members) == 1]
+        for label in lone[:3]:
+            task = shown(mission.tasks[groups[label][0]].name)
+            note(
+                path,
+                f"{task} is the only task of the group {shown(label)}{did_you_mean(label, groups.keys() - {label})}",
+            )
 
 
 def _for_team(mission: Mission, team: site.Fleet | None) -> Mission:

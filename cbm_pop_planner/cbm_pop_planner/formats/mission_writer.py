@@ -63,7 +63,7 @@ def _content(mission: Mission, path: Path) -> dict[str, Any]:
     given = [(keys_of(Mission)[name], value) for name, value in stated(mission).items()]
     for key, value in sorted(given, key=lambda pair: pair[0].kind is Kind.MEMBERS):
         if key.kind is Kind.MEMBERS:
-            content[key.name] = [_plain(stated(member)) for member in value]
+            content[key.name] = [_plain(_file_keys(member)) for member in value]
         elif key.kind is Kind.PLACES:
             content[key.name] = {name: _coordinates(pose) for name, pose in value.items()}
         elif key.kind is Kind.MAPS:
@@ -72,6 +72,13 @@ def _content(mission: Mission, path: Path) -> dict[str, Any]:
             content[key.name] = _plain(value)
     lists = {key: content.pop(key, []) for key in ("robots", "tasks")}
     return content | lists
+
+
+def _file_keys(member: Any) -> dict[str, Any]:
+    given = stated(member)
+    if gaps := given.pop("gaps", None):
+        given["after"] = {name: gaps.get(name, 0.0) for name in given["after"]}
+    return given
 
 
 def _coordinates(pose: Pose) -> Any:

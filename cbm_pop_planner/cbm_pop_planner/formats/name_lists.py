@@ -12,6 +12,8 @@ from cbm_pop_planner.model.keys import keys_of
 from cbm_pop_planner.model.mission import Mission
 from cbm_pop_planner.model.skills import BETWEEN_NAMES, split_at
 
+AWAITABLE = ("name", "together", "one_of")  # the keys of a task whose values may stand in an `after`
+
 
 def split_names(text: str, known: Container[str], *, at_spaces: bool = True) -> list[str]:
     """A split that gives known names wins, and no split at all comes first."""
@@ -30,11 +32,16 @@ class KnownNames:
     def split(self, text: str, names_of: str) -> list[str]:
         if not re.search(BETWEEN_NAMES, text):
             return [text]
-        return split_names(text, self._skills if names_of == "skills" else self._tasks, at_spaces=False) or [text]
+        known = self._skills if names_of == "skills" else self._tasks if names_of == "tasks" else self._resources
+        return split_names(text, known, at_spaces=False) or [text]
 
     @cached_property
     def _tasks(self) -> set[str]:
-        return {name for name in self._values("tasks", {"name"}) if isinstance(name, str)}
+        return {name for name in self._values("tasks", set(map(folded, AWAITABLE))) if isinstance(name, str)}
+
+    @cached_property
+    def _resources(self) -> Container[str]:
+        return next((v for key, v in self._content.items() if folded(key) == "resources" and isinstance(v, dict)), ())
 
     @cached_property
     def _skills(self) -> set[str]:

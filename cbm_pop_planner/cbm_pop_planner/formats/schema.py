@@ -7,7 +7,7 @@ from typing import Any
 
 from cbm_pop_planner.formats.limits import MISSION_FORMAT
 from cbm_pop_planner.model import limits
-from cbm_pop_planner.model.keys import Key, Kind, keys_of
+from cbm_pop_planner.model.keys import Key, Kind, file_keys_of, keys_of
 from cbm_pop_planner.model.mission import Mission
 from cbm_pop_planner.model.values import MAKESPAN_WEIGHTS
 
@@ -45,7 +45,7 @@ def mission_schema() -> Schema:
 
 
 def _properties(owner: type) -> Schema:
-    return {name: _property(key) for name, key in keys_of(owner).items()}
+    return {name: _property(key) for name, key in file_keys_of(owner).items()}
 
 
 def _member(owner: type) -> Schema:
@@ -56,6 +56,8 @@ def _member(owner: type) -> Schema:
 def _property(key: Key) -> Schema:
     if key.kind is Kind.MEMBERS:
         schema = {"type": "array", "maxItems": key.limit, "items": _ref(key.member.__name__.lower())}
+    elif key.gaps_in:
+        schema = _ref("names_with_gaps")
     else:
         schema = _ref(key.kind.name.lower() + ("_of_time" if key.seconds else ""))
     schema["description"] = key.meaning
@@ -73,6 +75,7 @@ def _definitions() -> Schema:
     point = {"type": "array", "minItems": 2, "maxItems": 3, "items": coordinate}
     pose = _record(dict.fromkeys(("x", "y", "z", "yaw"), coordinate), "x", "y")
     time = {"type": "string", "pattern": _TIME, "description": "Such as 90 s, 5 min, 2 h or 00:05:00"}
+    gaps = {"type": "object", "additionalProperties": {"anyOf": [_ref("amount_of_time"), {"type": "null"}]}}
     kinds_of_map = [
         _record({"grid": name, "radius": amount, "keepout": name}, "grid"),
         _record({"graph": name}, "graph"),
@@ -81,6 +84,7 @@ def _definitions() -> Schema:
     return {
         "name": scalar | {"pattern": r"\S", "maxLength": limits.MAX_NAME_LENGTH},
         "names": {"anyOf": [name, {"type": "array", "items": name}]},
+        "names_with_gaps": {"anyOf": [name, gaps, {"type": "array", "items": {"anyOf": [name, gaps]}}]},
         "coordinate": {"type": "number", "minimum": -int(limits.MAX_NUMBER), "maximum": int(limits.MAX_NUMBER)},
         "amount": {"type": "number", "minimum": 0, "maximum": int(limits.MAX_NUMBER)},
         "amount_of_time": {"anyOf": [amount, time]},
@@ -91,6 +95,7 @@ def _definitions() -> Schema:
         "objective": {"anyOf": [{"enum": list(MAKESPAN_WEIGHTS)}, {"type": "number", "minimum": 0, "maximum": 1}]},
         "places": _by_name(_ref("position"), limits.MAX_PLACES),
         "maps": _by_name({"oneOf": kinds_of_map}, limits.MAX_MAPS),
+        "resources": _by_name({"type": "integer", "minimum": 1, "maximum": limits.MAX_SLOTS}, limits.MAX_RESOURCES),
         **_of_amounts(""),
         **_of_amounts("_of_time"),
     }

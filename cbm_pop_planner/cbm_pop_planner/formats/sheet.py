@@ -5,13 +5,13 @@ from __future__ import annotations
 import csv
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from itertools import islice
 from typing import Any, NamedTuple
 
 from cbm_pop_planner.formats import sheet_columns, units
 from cbm_pop_planner.formats.limits import INPUT_LIMITS
-from cbm_pop_planner.formats.name_lists import split_names
+from cbm_pop_planner.formats.name_lists import AWAITABLE, split_names
 from cbm_pop_planner.formats.sheet_columns import UNTITLED, Column
 from cbm_pop_planner.formats.tree import folded
 from cbm_pop_planner.model.errors import InputError, shown
@@ -23,7 +23,7 @@ _SEPARATORS = ";\t,|"
 _END = "\x03"  # a last line that no text has; a cell that reaches it was never closed
 _MOST_LINES_ABOVE_HEADER = 30
 _YAML_OR_JSON = re.compile(r"""\s*(?:\{|- |["']?(?:tasks|robots)["']?\s*:\s*(?:\[|$))""", re.IGNORECASE)
-_YAML_SITE = re.compile(r"(?:places|maps)\s*:\s*(?:\{|(?:#.*)?\n(?:\s*\n|#.*\n)*\s+[^\n]*:)", re.IGNORECASE)
+_YAML_SITE = re.compile(r"(?:places|maps|resources)\s*:\s*(?:\{|(?:#.*)?\n(?:\s*\n|#.*\n)*\s+[^\n]*:)", re.IGNORECASE)
 _YAML_COMMENT_OR_NAME = re.compile(r"\s*(?:#[^;\t,|]|name\s*:)", re.IGNORECASE)
 _TOTALS = ("total", "totals", "grandtotal", "sum", "summe")
 
@@ -72,11 +72,24 @@ def task_rows(text: str, header: Header) -> list[Row]:
     rows = [Row(line, _keys(cells, columns, mark, line)) for line, cells in body]
     if rows and folded(rows[-1].keys["name"]).rstrip(":") in _TOTALS:
         raise InputError("the last row looks like a total, not a task; delete or rename it", line=rows[-1].line)
-    names = {row.keys["name"] for row in rows}
+    names = {row.keys[key] for row in rows for key in AWAITABLE if key in row.keys}
     for row in rows:
         for key in row.keys.keys() & names_of_kind(Task, Kind.NAMES):
-            row.keys[key] = split_names(row.keys[key], names if keys_of(Task)[key].names_of == "tasks" else ())
+            cell = row.keys[key]
+            row.keys[key] = _awaited(cell[0], cell[1], names) if keys_of(Task)[key].gaps_in else split_names(cell, ())
     return rows
+
+
+def _awaited(cell: str, gaps: dict[str, str], known: Container[str]) -> list[Any]:
+    """The entries of an `after` cell, such as `drop; glue: 2 min`, and those of the columns `after.NAME`."""
+    entries: list[Any] = []
+    in_braces = cell[:1] + cell[-1:] == "{}" and cell not in known
+    for entry in split_names(cell[1:-1] if in_braces else cell, known):
+        splits = ((entry[:k].strip(), entry[k + 1 :].strip()) for k, mark in enumerate(entry[:300]) if mark == ":")
+        # A name may hold a colon, and may be that of a task which is not in the sheet.
+        with_gap = next(({name: gap} for name, gap in splits if name in known or in_braces), entry)
+        entries.append(entry if entry in known else with_gap)
+    return [*entries, gaps] if gaps else entries
 
 
 def used_cells(text: str, header: Header) -> Iterator[tuple[int, list[str]]]:
@@ -129,6 +142,8 @@ def _keys(cells: list[str], columns: list[Column | None], mark: str, line: int) 
             parts.setdefault(column.key.name, {})[column.part] = value
     if "name" not in whole:
         raise InputError("this row has no name", line=line)
+    if "after" in whole or "after" in parts:
+        whole["after"] = whole.get("after", ""), parts.pop("after", {})  # read once all the names are known
     for key in sorted(whole.keys() & parts.keys()):
         if keys_of(Task)[key].kind is Kind.POSITION:
             raise InputError(f"{key} is given both as a place and as {', '.join(parts[key])}", line=line)

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import re
+from dataclasses import replace
 from typing import NamedTuple
 
 from cbm_pop_planner.formats import units
 from cbm_pop_planner.formats.tree import folded
 from cbm_pop_planner.model.errors import InputError, did_you_mean, shown
-from cbm_pop_planner.model.keys import Key, Kind, keys_of
+from cbm_pop_planner.model.keys import Key, Kind, file_keys_of
 from cbm_pop_planner.model.limits import MAX_PARAMETERS, MAX_ROBOTS
 from cbm_pop_planner.model.mission import Task
 
@@ -21,13 +22,13 @@ _WITH_PART = re.compile(r"([a-z_]+)\s?[.:]\s?(.+)", re.IGNORECASE | re.ASCII)
 class Column(NamedTuple):
     key: Key
     part: str | None = None
-    """The key within that key: an axis, a robot or a parameter."""
+    """The key within that key: an axis, a robot, a parameter, or what a gap follows."""
     unit: str = ""
     """Of the cells that state none."""
 
     @property
     def numeric(self) -> bool:
-        return self.key.kind in (Kind.AMOUNT, Kind.PER_ROBOT) or (self.key.kind is Kind.POSITION and bool(self.part))
+        return self.key.kind in (Kind.AMOUNT, Kind.PER_ROBOT) or (self.key.kind is not Kind.TEXTS and bool(self.part))
 
 
 UNTITLED = Column(Key(kind=Kind.NAME, meaning="A column with no title, which must be empty"))
@@ -35,7 +36,7 @@ UNTITLED = Column(Key(kind=Kind.NAME, meaning="A column with no title, which mus
 
 def _fixed_titles() -> dict[str, Column]:
     titles: dict[str, Column] = {}
-    for name, key in keys_of(Task).items():
+    for name, key in file_keys_of(Task).items():
         if key.kind is Kind.POSITION:
             prefix = name.removesuffix("position")
             titles |= {prefix + axis: Column(key, axis) for axis in ("x", "y", "z", "yaw")}
@@ -47,7 +48,11 @@ def _fixed_titles() -> dict[str, Column]:
 
 _TITLES = _fixed_titles()
 _FOLDED_TITLES = {folded(title): column for title, column in _TITLES.items()}
-_WITH_PARTS = {name: key for name, key in keys_of(Task).items() if key.kind in (Kind.PER_ROBOT, Kind.TEXTS)}
+_WITH_PARTS = {
+    name: replace(key, seconds=True) if key.gaps_in else key
+    for name, key in file_keys_of(Task).items()
+    if key.kind in (Kind.PER_ROBOT, Kind.TEXTS) or key.gaps_in
+}
 
 
 def columns(titles: list[str]) -> list[Column | None]:

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import math
+from bisect import bisect_left
 from collections import Counter
+from collections.abc import Iterator
 
-from cbm_pop_planner.model.errors import shown
-from cbm_pop_planner.model.evaluation import evaluate, routes_of
+from cbm_pop_planner.model.errors import listed, shown
+from cbm_pop_planner.model.evaluation import evaluate_without_slots, robot_routes
 from cbm_pop_planner.model.mission import Mission
-from cbm_pop_planner.model.plan import Alternative, Plan, Schedules
+from cbm_pop_planner.model.plan import Alternative, Plan, Schedules, Step
+from cbm_pop_planner.model.slots import planned_steps
 
 _ROUNDING = 1e-3  # a plan that was rounded to milliseconds still passes
 
@@ -40,16 +43,25 @@ def _name_faults(mission: Mission, schedules: Schedules, unassigned: list[str]) 
 
 def _coverage_faults(mission: Mission, schedules: Schedules, unassigned: list[str]) -> list[str]:
     mentioned = _mentions(schedules, unassigned)
-    return _name_faults(mission, schedules, unassigned) + [
-        f"{shown(task.name)} is neither planned nor unassigned" for task in mission.tasks if task.name not in mentioned
-    ]
+    faults = _name_faults(mission, schedules, unassigned)
+    passed_over = mission._teamwork.passed_over(planned_steps(mission, schedules))
+    for index, task in enumerate(mission.tasks):
+        if index not in passed_over and task.name not in mentioned:
+            faults.append(f"{shown(task.name)} is neither planned nor unassigned")
+        elif index in passed_over and task.name in mentioned:
+            faults.append(f"{shown(task.name)} is unassigned, though another option of {shown(task.one_of)} is planned")
+    return faults
 
 
 def _schedule_faults(mission: Mission, stated: Plan | Alternative) -> list[str]:
-    actual = evaluate(mission, routes_of(mission, stated.schedules))
+    planned = planned_steps(mission, stated.schedules)
+    users = [[planned[task] for task in tasks if task in planned] for tasks in mission._teamwork.users]
+    actual = evaluate_without_slots(mission, robot_routes(mission, stated.schedules), _slots_freed(users))
     faults = list(actual.faults)
     if faults and not actual.schedules:
         return faults
+    for name, own in zip(mission._teamwork.resources, users):
+        faults += _overbookings(name, mission.resources.get(name, 1), own)
     for robot, steps in stated.schedules.items():
         for step, due in zip(steps, actual.schedules[robot]):
             task = shown(step.task)
@@ -61,6 +73,29 @@ def _schedule_faults(mission: Mission, stated: Plan | Alternative) -> list[str]:
         if not _close(claimed, true):
             faults.append(f"the stated {key} is {claimed:.3f}, but the schedules give {true:.3f}")
     return faults
+
+
+def _slots_freed(users: list[list[Step]]) -> dict[str, float]:
+    """A plan does not say who has which slot. A task that starts as another user finishes may have waited for it."""
+    freed = {}
+    for own in users:
+        finishes = sorted((step.finish, step.task) for step in own)
+        for step in own:
+            first = bisect_left(finishes, (step.start - _ROUNDING, ""))
+            near = [end for end, task in finishes[first : first + 2] if task != step.task and _close(end, step.start)]
+            if near:
+                freed[step.task] = step.start
+    return freed
+
+
+def _overbookings(resource: str, slots: int, users: list[Step]) -> Iterator[str]:
+    holders: list[Step] = []
+    for step in sorted(users, key=lambda step: step.start):
+        holders = [other for other in (*holders, step) if other.finish > step.start + _ROUNDING]
+        if len(holders) > slots:
+            names, room = listed(other.task for other in holders), f"{slots} slot{'s' * (slots > 1)}"
+            yield f"{names} use {shown(resource)} at once at {step.start:.3f} s, and it has {room}"
+            return
 
 
 def _close(a: float, b: float) -> bool:

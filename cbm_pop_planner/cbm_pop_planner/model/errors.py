@@ -30,6 +30,14 @@ def shown(value: object) -> str:
     return text if len(text) <= 80 else text[:77] + "..."
 
 
+def listed(names: Iterable[str], most: int = 6) -> str:
+    """Names as a message lists them: 'a', 'b' and 'c'."""
+    quoted = [shown(name) for name in names]
+    if len(quoted) > most:
+        quoted[most - 1 :] = [f"{len(quoted) - most + 1} more"]
+    return " and ".join(filter(None, (", ".join(quoted[:-1]), *quoted[-1:])))
+
+
 def number(value: float, beside: float | None = None) -> str:
     """A number as a message states it: a Unix time keeps its milliseconds, and it never looks equal to `beside`."""
     text = f"{value:.3f}".rstrip("0").rstrip(".") if 1000 <= abs(value) < 1e15 else f"{value:g}"

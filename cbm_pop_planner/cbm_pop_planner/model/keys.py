@@ -36,9 +36,11 @@ class Kind(Enum):
     POSITION = auto()
     MATRIX = auto()
     TEXTS = auto()  # the user's own keys, each with a text
+    GAPS = auto()  # seconds for some of the names in another key
     OBJECTIVE = auto()
     PLACES = auto()
     MAPS = auto()
+    RESOURCES = auto()
     MEMBERS = auto()  # a list of things that have keys themselves, each with a name of its own
 
 
@@ -60,6 +62,8 @@ class Key:
     """As a map it says who can do the task, so an empty map is not the same as 0."""
     names_of: str = ""
     """For names: what they name. Readers split a text at its commas unless the whole of it is such a name."""
+    gaps_in: str = ""
+    """For names: the key that holds their gaps. A file gives both as one map."""
     member: Any = None
     """For members: their class."""
     limit: int = 0
@@ -85,6 +89,12 @@ def keys_of(owner: type) -> dict[str, Key]:
     """By name. A field that a user's subclass adds is no key."""
     described = (each for each in fields(owner) if "key" in each.metadata)
     return {each.name: replace(each.metadata["key"], name=each.name) for each in described}
+
+
+@per_class
+def file_keys_of(owner: type) -> dict[str, Key]:
+    """Those that a file may state."""
+    return {name: key for name, key in keys_of(owner).items() if key.kind is not Kind.GAPS}
 
 
 @per_class
@@ -196,6 +206,8 @@ _CHECKS: dict[Kind, Callable[[Any, Place], Any]] = {
     Kind.OBJECTIVE: values.objective,
     Kind.PLACES: values.places,
     Kind.MAPS: _maps,
+    Kind.GAPS: values.gaps,
+    Kind.RESOURCES: values.resources,
 }
 _COMPARISONS: dict[Kind, Callable[[Any, Any], bool]] = {
     Kind.POSITION: same_position,

@@ -6,7 +6,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, MISSING, dataclass
 
-from cbm_pop_planner.model import limits
+from cbm_pop_planner.model import limits, values
 from cbm_pop_planner.model.errors import InputError, shown
 from cbm_pop_planner.model.keys import Kind, check_keys, key, same_keys
 from cbm_pop_planner.model.positions import Position, place_of, yaw_of
@@ -87,7 +87,10 @@ class Robot(_Member):
 
 @dataclass(frozen=True, eq=False)
 class Task(_Member):
-    """One piece of work for one robot. The fields are the mission file's task keys; no `cost` means its energy."""
+    """One piece of work for one robot. The fields are the mission file's task keys; no `cost` means its energy.
+
+    `after` may be given as a map of names and seconds. It then holds the names, and `gaps` the seconds.
+    """
 
     name: str = key(Kind.NAME, MISSING, "Unique among the tasks")
     _: KW_ONLY
@@ -101,7 +104,30 @@ class Task(_Member):
     requires: tuple[str, ...] = key(
         Kind.NAMES, (), "Skills, all of which the robot must have", names_of="skills", message_field="requires_skills"
     )
-    after: tuple[str, ...] = key(Kind.NAMES, (), "Tasks, on any robot, that must finish first", names_of="tasks")
+    after: tuple[str, ...] = key(
+        Kind.NAMES,
+        (),
+        "Tasks or groups, on any robot, that must finish first. As a map: the seconds to wait after each",
+        names_of="tasks",
+        gaps_in="gaps",
+    )
     earliest_start: float | None = key(Kind.AMOUNT, None, "It starts no sooner", seconds=True)
     deadline: float | None = key(Kind.AMOUNT, None, "It finishes no later", seconds=True)
     parameters: Mapping[str, str] = key(Kind.TEXTS, {}, "Handed to the robot as text", message_field="parameter")
+    together: str | None = key(Kind.NAME, None, "A group whose tasks start at once, each on a robot of its own")
+    one_of: str | None = key(Kind.NAME, None, "A group of which exactly one task is planned")
+    uses: tuple[str, ...] = key(
+        Kind.NAMES, (), "Resources of which it holds one slot from its start to its finish", names_of="resources"
+    )
+    gaps: Mapping[str, float] = key(Kind.GAPS, {}, "Seconds to wait after names in `after`", message_field="after")
+
+    def __post_init__(self) -> None:
+        held = self.__dict__
+        if type(self.after) is not tuple and isinstance(held["after"], Mapping):
+            held["gaps"], held["after"] = values.gaps(held["after"], ("after",)), tuple(held["after"])
+        super().__post_init__()
+        if self.gaps:  # a copy that waits for fewer tasks keeps only their gaps
+            held["gaps"] = {name: self.gaps[name] for name in self.after if name in self.gaps}
+        if self.together is not None and self.one_of is not None:
+            cause = f"{shown(self.name)} has both together and one_of, but an option is a single task"
+            raise InputError(cause, ("one_of",))

@@ -6,16 +6,16 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
-from cbm_pop_planner.model import limits, site, values
+from cbm_pop_planner.model import dependencies, limits, site, values
 from cbm_pop_planner.model.errors import InputError, Place, did_you_mean, shown
 from cbm_pop_planner.model.keys import Kind, check_keys, key, keys_of, names_of_kind, same_keys
 from cbm_pop_planner.model.maps import Map, TableMap, check_location_count
 from cbm_pop_planner.model.members import Robot, Task
 from cbm_pop_planner.model.positions import Position, place_of
 from cbm_pop_planner.model.skills import with_skills_of
+from cbm_pop_planner.model.teamwork import Teamwork
 from cbm_pop_planner.model.values import Objective
 
 __all__ = ["Mission", "Robot", "Task"]
@@ -28,7 +28,7 @@ _PER_ROBOT_KEYS = names_of_kind(Task, Kind.PER_ROBOT)
 class Mission:
     """Tasks, the team, and what a good plan is. With no robots it is a mission for whichever nodes are running.
 
-    Only then may a task name a place that the mission does not have: the robots' fleet files may define it.
+    Only then may a task name a place or a resource that the mission does not have: a fleet file may define it.
     """
 
     name: str = key(Kind.NAME, "mission", "Repeated in the plan. Defaults to the file's name")
@@ -39,6 +39,7 @@ class Mission:
     tasks: Sequence[Task] = key(Kind.MEMBERS, (), "The work", member=Task, limit=limits.MAX_TASKS)
     places: Mapping[str, Position] = key(Kind.PLACES, {}, site.PLACES_MEANING)
     maps: Mapping[str, Map] = key(Kind.MAPS, {}, site.MAPS_MEANING)
+    resources: Mapping[str, int] = key(Kind.RESOURCES, {}, site.RESOURCES_MEANING)
 
     def __post_init__(self) -> None:
         team = self.robots
@@ -47,7 +48,7 @@ class Mission:
             self._take_from(team.site)
             object.__setattr__(self, "tasks", with_skills_of(team, self.tasks))
         self._locate()
-        self._check_precedence()
+        dependencies.check_dependencies(self.tasks, self._teamwork)
         self._check_matrices()
         if self.robots:
             site.check_located(self.robots, self.places, "robots")
@@ -55,6 +56,7 @@ class Mission:
             for index, task in enumerate(self.tasks):
                 self._check_against_team(task, ("tasks", index))
             self._check_maps()
+            dependencies.check_resources(self.tasks, self._teamwork, self.resources)
 
     def __eq__(self, other: object) -> bool:
         return same_keys(self, other) if isinstance(other, Mission) else NotImplemented
@@ -95,13 +97,18 @@ class Mission:
         return {robot.name: index for index, robot in enumerate(self.robots)}
 
     @cached_property
-    def _predecessors(self) -> tuple[tuple[int, ...], ...]:
-        return tuple(tuple(self._task_index[name] for name in task.after) for task in self.tasks)
+    def _teamwork(self) -> Teamwork:
+        return Teamwork(self.tasks, self.resources, len(self.robots))
 
     @cached_property
+    def _predecessors(self) -> tuple[tuple[int, ...], ...]:
+        """A group that a task waits for counts with all its tasks, or all its options."""
+        return tuple(tuple(other for other, _ in waits) if waits else () for waits in self._teamwork.waits)
+
+    @property
     def _precedence_order(self) -> tuple[int, ...]:
         """Every task's index, each after those of its predecessors."""
-        return tuple(TopologicalSorter(dict(enumerate(self._predecessors))).static_order())
+        return self._teamwork.order
 
     @property
     def _makespan_weight(self) -> float:
@@ -123,24 +130,6 @@ class Mission:
             object.__setattr__(self, "tasks", site.located(self.tasks, places))
             object.__setattr__(self, "robots", site.located(self.robots, places))
             object.__setattr__(self, "places", places)
-
-    def _check_precedence(self) -> None:
-        count = sum(len(task.after) for task in self.tasks)
-        if count > limits.MAX_PRECEDENCES:
-            raise InputError(f"{count} precedences are more than the limit of {limits.MAX_PRECEDENCES}", ("tasks",))
-        for index, task in enumerate(self.tasks):
-            for k, name in enumerate(task.after):
-                if name not in self._task_index:
-                    cause = f"{shown(task.name)} waits for {shown(name)}, but no task has that name"
-                    raise InputError(cause + did_you_mean(name, self._task_index), ("tasks", index, "after", k))
-        if not count:
-            return
-        try:
-            _ = self._precedence_order
-        except CycleError as error:
-            cycle = error.args[1][::-1]
-            spelled = " waits for ".join(shown(self.tasks[index].name) for index in cycle)
-            raise InputError(f"precedence cycle: {spelled}", ("tasks", cycle[0], "after")) from None
 
     def _check_matrices(self) -> None:
         count, entries = len(self.tasks), 0

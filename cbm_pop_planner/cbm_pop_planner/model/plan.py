@@ -6,7 +6,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 Routes = tuple[tuple[int, ...], ...]
-"""For each robot, in the mission's order, the indices of its tasks in the order in which it does them."""
+"""For each robot, in the mission's order, the indices of its tasks in the order in which it does them.
+
+If tasks use resources, a route for each slot follows: see `teamwork`.
+"""
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,5 +56,5 @@ class Plan:
 
     @property
     def complete(self) -> bool:
-        """Whether every task is planned."""
+        """Whether every task is planned, but for options that were passed over."""
         return not self.unassigned

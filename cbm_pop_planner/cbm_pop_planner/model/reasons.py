@@ -9,11 +9,12 @@ from functools import cached_property
 import numpy as np
 
 from cbm_pop_planner.model.effort import RobotTravel, travel_of
-from cbm_pop_planner.model.errors import did_you_mean, number, shown
+from cbm_pop_planner.model.errors import did_you_mean, listed, number, shown
 from cbm_pop_planner.model.evaluation import TOLERANCE, evaluate
 from cbm_pop_planner.model.mission import Mission, Robot, Task
 from cbm_pop_planner.model.plan import Alternative, Plan, Routes, Unassigned
 from cbm_pop_planner.model.reach import Reach
+from cbm_pop_planner.model.staffing import matching, staffing_gap
 
 _RULES = ("unreachable", "over_capacity", "time_window")
 
@@ -35,7 +36,8 @@ def plan_from_routes(mission: Mission, routes: Routes, front: Iterable[Routes] =
 def explain_unassigned(mission: Mission, routes: Routes) -> tuple[Unassigned, ...]:
     planned = {task for route in routes for task in route}
     explainer = _Explainer(mission, planned)
-    return tuple(explainer.explain(index) for index in range(len(mission.tasks)) if index not in planned)
+    settled = planned | mission._teamwork.passed_over(planned)
+    return tuple(explainer.explain(index) for index in range(len(mission.tasks)) if index not in settled)
 
 
 class _Explainer:
@@ -43,10 +45,51 @@ class _Explainer:
         self.mission = mission
         self.planned = planned
         self._reach = Reach(mission)
+        self._own_reasons: dict[int, tuple[str, str]] = {}
+        self._group_reasons: dict[str, tuple[str, str]] = {}
 
     def explain(self, index: int) -> Unassigned:
-        reason, detail = self._reason(index, self.mission.tasks[index])
-        return Unassigned(task=self.mission.tasks[index].name, reason=reason, detail=detail)
+        task = self.mission.tasks[index]
+        reason, detail = self._own_reason(index)
+        if reason == "no_room" and task.together is not None:
+            if task.together not in self._group_reasons:
+                self._group_reasons[task.together] = self._group_reason(task.together)
+            reason, detail = self._group_reasons[task.together]
+        return Unassigned(task=task.name, reason=reason, detail=detail)
+
+    def _own_reason(self, index: int) -> tuple[str, str]:
+        if index not in self._own_reasons:
+            self._own_reasons[index] = self._reason(index, self.mission.tasks[index])
+        return self._own_reasons[index]
+
+    def _group_reason(self, label: str) -> tuple[str, str]:
+        """For the members that nothing of their own rules out."""
+        mission, group = self.mission, shown(label)
+        members = {index: mission.tasks[index] for index in mission._teamwork.named_groups[label]}
+        for index, task in members.items():
+            if (reason := self._own_reason(index)[0]) != "no_room":
+                cause = f"It starts together with {shown(task.name)} in the group {group}"
+                return "group_unassigned", f"{cause}, and that one is unassigned: {reason}."
+        if gap := staffing_gap(mission, list(members)):
+            return "no_capable_robot", f"No set of robots can staff the group {group}: {gap}."
+        unhindered = [
+            [
+                k
+                for k, robot in enumerate(mission.robots)
+                if robot.can_do(task) and not any(self._obstacles(i, task, robot))
+            ]
+            for i, task in members.items()
+        ]
+        names = listed(task.name for task in members.values())
+        if matching(unhindered) is None:
+            return (
+                "no_room",
+                f"Too few robots can get to {names} in time and with enough energy, for the group {group}.",
+            )
+        limits = (
+            "batteries, deadlines and slots" if any(t.uses for t in members.values()) else "batteries and deadlines"
+        )
+        return "no_room", f"No moment was found at which {names} can start together, within the {limits}."
 
     def _reason(self, index: int, task: Task) -> tuple[str, str]:
         able = [robot for robot in self.mission.robots if robot.can_do(task)]
@@ -60,10 +103,8 @@ class _Explainer:
         for rule in _RULES:
             if all(rule in found for found in obstacles):
                 return rule, _sentence([found[rule] for found in obstacles])
-        for other in self.mission._predecessors[index]:
-            if other not in self.planned:
-                name = shown(self.mission.tasks[other].name)
-                return "predecessor_unassigned", f"It waits for {name}, which is not in the plan."
+        if missing := self.mission._teamwork.missing_predecessor(index, self.planned):
+            return "predecessor_unassigned", f"It waits for {shown(missing)}, which is not in the plan."
         if obstacles[-1]:
             return "no_room", _sentence([next(iter(found.values())) for found in obstacles])
         return "no_room", _crowded_out(task, travel_of(self.mission, able[len(obstacles) - 1]))
@@ -100,16 +141,21 @@ class _Explainer:
 
     @cached_property
     def _ready(self) -> list[float]:
-        """For each task, a time before which its window and its planned predecessors cannot let it start."""
-        tasks = self.mission.tasks
+        """For each task, a time before which the windows and planned predecessors of its group cannot let it start."""
+        tasks, teamwork = self.mission.tasks, self.mission._teamwork
         ready = [task.earliest_start or 0.0 for task in tasks]
         least: dict[int, float] = {}
         for index in self.mission._precedence_order:
-            for other in self.planned.intersection(self.mission._predecessors[index]):
+            for other, gap in (wait for wait in teamwork.waits[index] if wait[0] in self.planned):
                 if other not in least:
                     able = (robot for robot in self.mission.robots if robot.can_do(tasks[other]))
                     least[other] = min(travel_of(self.mission, robot).work(tasks[other]).time for robot in able)
-                ready[index] = max(ready[index], ready[other] + least[other])
+                ready[index] = max(ready[index], ready[other] + least[other] + gap)
+            members = teamwork.members(index)
+            if index == members[-1]:
+                latest = max(ready[member] for member in members)
+                for member in members:
+                    ready[member] = latest
         return ready
 
 
@@ -142,6 +188,7 @@ def _crowded_out(task: Task, travel: RobotTravel) -> str:
     robot, work = travel.robot, travel.work(task)
     ways = "setup matrices" if travel.map is None else "ways of the map"
     due = "" if task.deadline is None else f", by {number(task.deadline)} s"
+    due += f", and a free slot of {listed(task.uses)}" if task.uses else ""
     return (
         f"No place was found for it beside the planned tasks, within the batteries, deadlines and {ways}: "
         f"on {shown(robot.name)} it takes {number(work.time)} s and {number(work.energy)} energy{due}."

@@ -18,6 +18,7 @@ Member = TypeVar("Member", Robot, Task)
 
 PLACES_MEANING = "Positions by name. Wherever a position is expected, a name will do"
 MAPS_MEANING = "Ways of getting about, by name. Paths are relative to this file"
+RESOURCES_MEANING = "Things such as a lift or a bench, each with its number of slots"
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -26,6 +27,7 @@ class Site:
 
     places: Mapping[str, Position] = key(Kind.PLACES, {}, PLACES_MEANING)
     maps: Mapping[str, Map] = key(Kind.MAPS, {}, MAPS_MEANING)
+    resources: Mapping[str, int] = key(Kind.RESOURCES, {}, RESOURCES_MEANING)
 
     def __post_init__(self) -> None:
         check_keys(self)
@@ -137,4 +139,6 @@ def _spelled(position: Position) -> str:
 
 
 def _content(entry: Any) -> Any:
+    if isinstance(entry, int):
+        return entry
     return entry.digest if isinstance(entry, Map) else (tuple(entry), yaw_of(entry))

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from cbm_pop_planner.model import limits
 from cbm_pop_planner.model.errors import InputError, Place, did_you_mean, shown
 from cbm_pop_planner.model.limits import MAX_NAME_LENGTH, MAX_NUMBER, MAX_PARAMETER_LENGTH, MAX_PARAMETERS, MAX_PLACES
 from cbm_pop_planner.model.positions import Pose, Position, yaw_of
@@ -108,6 +109,27 @@ def names(value: Any, place: Place) -> tuple[str, ...]:
     if type(value) not in (list, tuple) and (isinstance(value, Mapping) or not isinstance(value, Iterable)):
         raise InputError(f"must be a list of names, not {shown(value)}", place)
     return tuple({name(item, (*place, i)): None for i, item in enumerate(value)})
+
+
+def gaps(value: Any, place: Place) -> dict[str, float]:
+    """Seconds by name, without those that are 0."""
+    if type(value) is dict and not value:
+        return {}
+    given = by_name(value, place, limits.MAX_PRECEDENCES)
+    return {label: seconds for label, entry in given.items() if (seconds := amount(entry, (*place, label)))}
+
+
+def resources(value: Any, place: Place) -> dict[str, int]:
+    return {
+        label: _slots(entry, (*place, label)) for label, entry in by_name(value, place, limits.MAX_RESOURCES).items()
+    }
+
+
+def _slots(value: Any, place: Place) -> int:
+    count = coordinate(value, place)
+    if not count.is_integer() or not 1 <= count <= limits.MAX_SLOTS:
+        raise InputError(f"must be a whole number of slots from 1 to {limits.MAX_SLOTS}, not {count:.15g}", place)
+    return int(count)
 
 
 def position(value: Any, place: Place) -> Position:

@@ -42,7 +42,9 @@ def grown_team(
     if growing:
         site = site or Site()
         bare = [replace(robot, setup_time=None, setup_cost=None) for robot in growing]
-        locations = Locations(Mission(tasks=tasks, places=site.places, maps=site.maps).with_robots(bare))
+        locations = Locations(
+            Mission(tasks=tasks, places=site.places, maps=site.maps, resources=site.resources).with_robots(bare)
+        )
         given |= {robot.name: _grown(robot, index, locations) for index, robot in enumerate(growing)}
     return tuple(given.get(robot.name, robot) for robot in team)
 

@@ -12,6 +12,7 @@ from cbm_pop_planner.model import effort, values
 from cbm_pop_planner.model.errors import InputError, Place, did_you_mean, shown
 from cbm_pop_planner.model.mission import Mission
 from cbm_pop_planner.model.plan import Plan, Schedules, Step, Unassigned
+from cbm_pop_planner.model.teamwork import refuse_teamwork
 from cbm_pop_planner.replanning import remainder
 from cbm_pop_planner.replanning.remainder import Remainder
 from cbm_pop_planner.replanning.situation import HOME, Heading, RobotState, Situation
@@ -54,6 +55,7 @@ def replan(
     check_count(max_retries, "max_retries", least=0)
     _check_type(mission, Mission, ("mission",))
     _check_type(plan, Plan, ("plan",))
+    refuse_teamwork(mission, "replanning")
     states, failures = _states(mission, robots), _failures(mission, failures)
     fixed = _fixed(mission, plan, now, _steps(mission, done, "done"), _steps(mission, running, "running"), states)
     situation = Situation(

@@ -16,6 +16,7 @@ from cbm_pop_planner.model import objective
 from cbm_pop_planner.model.mission import Mission
 from cbm_pop_planner.model.plan import Alternative, Plan, Routes, Schedules, Step
 from cbm_pop_planner.model.reasons import explain_unassigned
+from cbm_pop_planner.model.teamwork import refuse_teamwork
 from cbm_pop_planner.search.bounds import lower_bounds
 from cbm_pop_planner.search.candidate import Candidate, pareto_front
 
@@ -47,6 +48,7 @@ class SearchSpace:
         no_drive_ahead: Collection[str] = (),
         released: Mapping[str, float] | None = None,
     ) -> None:
+        refuse_teamwork(mission, "the search")
         _check_previous(mission, previous)
         self.mission = mission
         self.previous = previous

@@ -11,10 +11,10 @@ from cbm_pop_planner import InputError, Robot, Task, generate_mission, read_miss
 from cbm_pop_planner.formats.mission_writer import mission_json
 from cbm_pop_planner.formats.schema import mission_schema, schema_text
 from cbm_pop_planner.model import limits
-from cbm_pop_planner.model.keys import keys_of
+from cbm_pop_planner.model.keys import file_keys_of
 
 SCHEMA = mission_schema()
-ROBOT_KEYS, TASK_KEYS = keys_of(Robot), keys_of(Task)
+ROBOT_KEYS, TASK_KEYS = file_keys_of(Robot), file_keys_of(Task)
 VALIDATOR = Draft201909Validator(SCHEMA)
 
 # No value below refers to another, since a schema cannot check that.
@@ -47,7 +47,7 @@ def test_the_examples_and_generated_missions_are_valid():
 @pytest.mark.parametrize(
     ("part", "key"),
     [
-        *((None, key) for key in ("format", "name", "objective", "places", "maps", "x-note", "unknown")),
+        *((None, key) for key in ("format", "name", "objective", "places", "maps", "resources", "x-note", "unknown")),
         *(("robots", key) for key in (*ROBOT_KEYS, "unknown")),
         *(("tasks", key) for key in (*TASK_KEYS, "unknown")),
     ],
@@ -60,7 +60,7 @@ def test_the_schema_and_the_reader_agree(tmp_path, part, key):
         try:
             accepted = bool(read_mission(tmp_path / "mission.json"))
         except InputError as error:
-            if re.search(r"no \w+ (has that name|is named)|the name of a place", error.cause):
+            if re.search(r"no [\w ]+ (has that name|is named)|the name of a place", error.cause):
                 continue
             accepted = False
         assert VALIDATOR.is_valid(mission) == accepted, value

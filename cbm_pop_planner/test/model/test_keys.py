@@ -9,11 +9,11 @@ from jsonschema import Draft201909Validator
 from cbm_pop_planner import InputError, Mission, Robot, Task, read_mission, solve, write_mission
 from cbm_pop_planner.formats.schema import mission_schema
 from cbm_pop_planner.model import plain
-from cbm_pop_planner.model.keys import Kind, keys_of
+from cbm_pop_planner.model.keys import Kind, file_keys_of
 from cbm_pop_planner.model.maps import TableMap
 from cbm_pop_planner.model.site import Fleet, Site, merge_sites
 
-# For each kind, a value that is no key's default, and its cell in a sheet. "other" is a task, a place and a map.
+# For each kind, a value that is no key's default, and its cell in a sheet. "other" is one of everything.
 SAMPLES = {
     Kind.NAME: ("other", "other"),
     Kind.NAMES: (["other"], "other"),
@@ -26,20 +26,25 @@ SAMPLES = {
 BASE = Mission(
     places={"here": (0, 0), "other": {"x": 1, "y": 2, "yaw": 3}},
     maps={"other": TableMap(["here", "other"], [[0, 1], [2, 0]])},
+    resources={"other": 2},
     robots=[Robot("r", position="here")],
     tasks=[Task("t", position="here"), Task("other", position="here")],
 )
 KEYS = [
     pytest.param(part, key, id=f"{part}.{key.name}")
     for part, owner in (("robots", Robot), ("tasks", Task))
-    for key in keys_of(owner).values()
+    for key in file_keys_of(owner).values()
     if not key.required
 ]
 
 
+def sample(key):
+    return ("team", "team") if key.name in ("together", "one_of") else SAMPLES[key.kind]
+
+
 def with_sample(part, key):
     first, *rest = getattr(BASE, part)
-    mission = replace(BASE, **{part: [replace(first, **{key.name: SAMPLES[key.kind][0]}), *rest]})
+    mission = replace(BASE, **{part: [replace(first, **{key.name: sample(key)[0]}), *rest]})
     assert mission != BASE
     return mission
 
@@ -56,7 +61,7 @@ def test_a_key_survives_files_sheets_and_plain_data(tmp_path, part, key):
         write_mission(mission, tmp_path / name)
         assert read_mission(tmp_path / name) == mission
     Draft201909Validator(mission_schema()).validate(json.loads((tmp_path / "m.json").read_text()))
-    if part == "tasks" and (cell := SAMPLES[key.kind][1]):
+    if part == "tasks" and (cell := sample(key)[1]):
         row = {"name": "t", "position": "here", key.name: cell}
         (tmp_path / "m.csv").write_text(f"{','.join(row)}\n{','.join(row.values())}\nother,here")
         assert read_mission(tmp_path / "m.csv", fleet=tmp_path / "m.yaml").tasks == mission.tasks

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from cbm_pop_msgs import msg
-from cbm_pop_planner.model import limits
+from cbm_pop_planner.model import limits, values
 from cbm_pop_planner.model.errors import InputError, shown
 from cbm_pop_planner.model.keys import Key, Kind, each_member, keys_of, per_class, stated
 from cbm_pop_planner.model.maps import Map, TableMap, map_from_bytes
@@ -27,7 +27,7 @@ Fields = dict[str, Any]
 
 class _Codec(NamedTuple):
     write: Callable[[Any], Fields]
-    """From a value that is not the default."""
+    """From a value that is not the default. Gaps are written from the whole task."""
     read: Callable[[Any], Any]
     """From the whole message."""
 
@@ -37,7 +37,7 @@ def to_msg(item: Any) -> Any:
     message_class, writers = _writers(item.__class__)
     fields: Fields = {}
     for name, value in stated(item).items():
-        fields |= writers[name](value)
+        fields |= writers[name](item if name == "gaps" else value)
     return message_class(**fields)
 
 
@@ -135,6 +135,27 @@ def _texts(key: Key, field: str) -> _Codec:
         return _unique(names, texts, keys_field) if names else {}
 
     return _Codec(lambda texts: {keys_field: list(texts), values_field: list(texts.values())}, read)
+
+
+def _gaps(key: Key, field: str) -> _Codec:
+    gaps_field = f"{field}_gaps"
+    get = attrgetter(field, gaps_field)
+
+    def read(message: Any) -> dict[str, float]:
+        names, gaps = get(message)
+        if gaps and len(gaps) != len(names):
+            raise InputError(f"has {len(gaps)} numbers for the {len(names)} names in {field}", (gaps_field,))
+        return values.gaps(_unique(names, gaps, field), (gaps_field,)) if gaps else {}
+
+    return _Codec(lambda task: {gaps_field: [task.gaps.get(name, 0.0) for name in getattr(task, field)]}, read)
+
+
+def _resources(key: Key, field: str) -> _Codec:
+    def read(message: Any) -> dict[str, int]:
+        entries = getattr(message, field)
+        return _unique([entry.name for entry in entries], [entry.slots for entry in entries], field)
+
+    return _Codec(lambda resources: {field: [msg.Resource(name=n, slots=s) for n, s in resources.items()]}, read)
 
 
 def _unique(names: Sequence[str], entries: Sequence[T], field: str) -> dict[str, T]:
@@ -242,5 +263,7 @@ _CODECS: dict[Kind, Callable[[Key, str], _Codec]] = {
     Kind.OBJECTIVE: _objective,
     Kind.PLACES: _places,
     Kind.MAPS: _maps,
+    Kind.GAPS: _gaps,
+    Kind.RESOURCES: _resources,
     Kind.MEMBERS: _members,
 }
