@@ -7,7 +7,6 @@ import random
 import time
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 from rclpy.node import Node
@@ -18,7 +17,7 @@ from cbm_pop_planner.coalition.member import Incoming, Member, Outgoing
 from cbm_pop_planner.coalition.messages import Order, SharedSolution, SharedWeights
 from cbm_pop_planner.coalition.requests import Reply
 from cbm_pop_planner.coalition.round_search import AgentSearch
-from cbm_pop_planner.coalition.state_dir import open_journal
+from cbm_pop_planner.coalition.state_dir import journal_path, open_journal
 from cbm_pop_planner.model import values
 from cbm_pop_planner.model.errors import InputError
 from cbm_pop_planner.ros.nodes import parameters
@@ -64,8 +63,8 @@ class PlannerNode(Node):
         self._transport = Transport(self, self._member, coalition, config.period, self._step)
         self._diagnostics = Diagnostics(self, self._member, config, self._transport, damage)
         self._mission_clock = MissionClock(self)
-        self._period, self._is_idle = config.period, False
-        self._ticks = steady_timer(self, config.period / 2, self._tick)
+        self._period = config.period / 2
+        self._ticks = steady_timer(self, self._period, self._tick)
         self._wake_up = steady_timer(self, config.period, self._step)
         self.get_logger().info(f"planning for {robot.name!r} in {coalition}")
 
@@ -82,8 +81,8 @@ class PlannerNode(Node):
             raise InputError(f"must be at least {_LEAST_MAX_AGE:g} s", ("max_journal_age",))
         if not folder:
             return None, ""
-        name = f"{coalition.strip('/').replace('/', '.')}.{robot_namespace(robot)[1:]}.sqlite3"
-        return open_journal(Path(folder).expanduser() / name, robot, random.SystemRandom(), max_age)
+        path = journal_path(folder, coalition, robot_namespace(robot))
+        return open_journal(path, robot, random.SystemRandom(), max_age)
 
     def _connect(self, coalition: str) -> None:
         def listen(topic: str, kind: Any, read: Reader, counter: str) -> None:
@@ -130,11 +129,10 @@ class PlannerNode(Node):
         self._set_timers()
 
     def _set_timers(self) -> None:
-        if self._member.is_idle() != self._is_idle:
-            self._is_idle = not self._is_idle
-            self._ticks.timer_period_ns = round(self._period * (1e9 if self._is_idle else 0.5e9))
+        if (period := self._member.step_period()) != self._period:
+            self._period, self._ticks.timer_period_ns = period, round(period * 1e9)
         wait = self._member.wake_in(time.monotonic())
-        if wait is None or wait >= self._period:
+        if wait is None or wait >= 2 * self._period:
             self._wake_up.cancel()
         else:
             self._wake_up.timer_period_ns = round(max(wait, _LEAST_WAIT) * 1e9)
