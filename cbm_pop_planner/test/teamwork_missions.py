@@ -9,7 +9,7 @@ from cbm_pop_planner.model.staffing import check_staffing
 def tiny_teamwork_mission(seed, *, tasks=None, robots=None):
     """By default 4 to 7 tasks on 2 or 3 robots. It mixes groups, options, gaps and resources with every other key.
 
-    Each group can be staffed, but about a fifth of the missions have a task that does not fit.
+    Each group can be staffed, but some missions have a task that does not fit.
     """
     rng = random.Random(seed)
     while True:

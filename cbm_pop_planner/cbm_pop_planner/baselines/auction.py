@@ -3,28 +3,25 @@
 Each iteration auctions tasks whose predecessors are all sold, one task a round, to the robot with the lowest bid. A
 bid comes from the task's best place in the bidder's route. When an iteration ends, the sold tasks that others wait
 for get their finish times fixed, so that each robot can bid knowing only its own schedule.
+
+The paper has no groups, options or resources. Here the first option to win a round settles its group. When the lowest
+bid is for a task of a group, or for one that uses a resource, all robots are asked for the starts that they could
+offer, and the sale fixes the start.
 """
 
 from __future__ import annotations
 
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from itertools import product
 
 import numpy as np
 
-from cbm_pop_planner.baselines.efforts import (
-    COST,
-    ENERGY,
-    START,
-    TIME,
-    Efforts,
-    Floats,
-    Indices,
-    RobotEfforts,
-    or_infinity,
-)
-from cbm_pop_planner.baselines.known_keys import refuse_unknown_keys
+from cbm_pop_planner.baselines.bidding import Bidder, Windows
+from cbm_pop_planner.baselines.efforts import TIME, Efforts, Floats, Indices, or_infinity, unassigned_count
+from cbm_pop_planner.baselines.joint_sales import JointSales
+from cbm_pop_planner.baselines.known_keys import TEAMWORK_KEYS, refuse_unknown_keys
 from cbm_pop_planner.model.evaluation import TOLERANCE
 from cbm_pop_planner.model.mission import Mission
 from cbm_pop_planner.model.plan import Routes
@@ -33,13 +30,11 @@ from cbm_pop_planner.model.plan import Routes
 # tasks are left unsold the auction is held again with the next.
 _COST_EMPHASES = (4, 1, 0.25)
 _MINOR_WEIGHT = 1e-6  # of the criterion that the objective uses only to break ties
-_TIME_SLACK = 1e-9  # seconds, for rounding
-_BIDS_AT_ONCE = 16_000  # pairs of a task and a place; more would not fit the processor's cache
 
 
 def auction(mission: Mission, stop: threading.Event | None = None, time_limit: float | None = None) -> Routes:
     """Feasible routes, which leave out the tasks that got no bid or were not yet sold at a stop or the time limit."""
-    refuse_unknown_keys(mission, "the auction")
+    refuse_unknown_keys(mission, "the auction", TEAMWORK_KEYS)
     deadline = time.monotonic() + or_infinity(time_limit)
 
     def is_over() -> bool:
@@ -47,27 +42,75 @@ def auction(mission: Mission, stop: threading.Event | None = None, time_limit: f
 
     efforts, attempts = Efforts(mission), []
     time_weight, cost_weight = _bid_weights(mission, efforts)
-    for emphasis in _COST_EMPHASES:
-        attempts.append(_hold_auction(mission, efforts, (time_weight, emphasis * cost_weight), is_over))
-        if is_over() or sum(map(len, attempts[-1])) == len(mission.tasks):
+    for joint_first, emphasis in product((False, True)[: 1 + bool(mission._teamwork)], _COST_EMPHASES):
+        attempts.append(_Auction(mission, efforts, (time_weight, emphasis * cost_weight), is_over).run(joint_first))
+        if is_over() or not unassigned_count(mission, attempts[-1]):
             break
-    return max(attempts, key=lambda routes: sum(map(len, routes)))
+    return min(attempts, key=lambda routes: unassigned_count(mission, routes))
 
 
-def _hold_auction(
-    mission: Mission, efforts: Efforts, weights: tuple[float, float], is_over: Callable[[], bool]
-) -> Routes:
-    windows, priorities = _Windows(mission, efforts), _priorities(mission, efforts)
-    bidders = [_Bidder(robot, windows, weights) for robot in efforts.robots]
-    unsold, sold = set(range(len(mission.tasks))), set[int]()
-    while bidders and not is_over() and (lot := _next_lot(mission, priorities, unsold, sold)):
-        sold.update(_sell(np.array(lot), bidders, is_over))
-        unsold.difference_update(lot)
-        for bidder in bidders:
-            windows.fix(bidder.route, bidder.finishes)
-        for bidder in bidders:
-            bidder.retime()
-    return tuple(tuple(bidder.route.tolist()) for bidder in bidders)
+class _Auction:
+    def __init__(
+        self, mission: Mission, efforts: Efforts, weights: tuple[float, float], is_over: Callable[[], bool]
+    ) -> None:
+        self._teamwork, self._is_over = mission._teamwork, is_over
+        self._windows, self._priorities = Windows(mission, efforts), _priorities(mission, efforts)
+        self._bidders = [Bidder(robot, self._windows, weights) for robot in efforts.robots]
+        self._joint = JointSales(self._teamwork, self._bidders, self._windows, weights)
+        tasks = range(len(mission.tasks))
+        self._awaited = [
+            {other for m in self._teamwork.members(t) for other in mission._predecessors[m]} for t in tasks
+        ]
+        self._unsold = set(tasks)
+        self._settled: set[int] = set()
+        """The tasks that are sold, and the other options of those."""
+
+    def run(self, joint_first: bool) -> Routes:
+        """With `joint_first`, groups and users of resources are sold while the routes have most room for them."""
+        while self._bidders and not self._is_over() and (lot := self._next_lot()):
+            for part in ([task for task in lot if joint_first and self._joint.concerns(task)], lot):
+                if offered := [task for task in part if task in self._unsold]:
+                    self._sell(np.array(offered))
+                    self._unsold.difference_update(offered)
+            for bidder in self._bidders:
+                self._windows.fix(bidder.route, bidder.finishes)
+            for bidder in self._bidders:
+                bidder.retime()
+        return tuple(tuple(bidder.route.tolist()) for bidder in self._bidders) + self._joint.slot_routes()
+
+    def _next_lot(self) -> list[int]:
+        """The free tasks that matter at least as much as any task that waits only for free ones."""
+        free = {task for task in self._unsold if self._settled >= self._awaited[task]}
+        reached = self._settled | free
+        second_layer = [task for task in self._unsold - free if reached >= self._awaited[task]]
+        threshold = self._priorities[second_layer].max(initial=0.0)
+        return sorted(task for task in free if self._priorities[task] >= threshold)
+
+    def _sell(self, lot: Indices) -> None:
+        """Only a round's winners have new routes, so only they have to bid anew."""
+        bidders, teamwork = self._bidders, self._teamwork
+        bids, places = map(np.array, zip(*(bidder.bids(lot) for bidder in bidders)))
+        items, on_offer = {task: item for item, task in enumerate(lot.tolist())}, np.ones(len(lot), dtype=bool)
+        while not self._is_over():
+            lowest, item = map(int, np.unravel_index(bids.argmin(), bids.shape))
+            if bids[lowest, item] == np.inf:
+                break
+            task = int(lot[item])
+            winners, closed = self._award(task, lowest, places[lowest, item]), set(teamwork.members(task))
+            if winners:
+                closed.update(teamwork.options(task))
+                self._settled |= closed
+            self._unsold -= closed
+            gone = [items[other] for other in closed if other in items]
+            on_offer[gone], bids[:, gone] = False, np.inf
+            for winner in winners:
+                bids[winner, on_offer], places[winner, on_offer] = bidders[winner].bids(lot[on_offer])
+
+    def _award(self, task: int, bidder: int, place: int) -> Sequence[int]:
+        if self._joint.concerns(task):
+            return self._joint.sell(self._teamwork.members(task))
+        self._bidders[bidder].insert(task, place)
+        return (bidder,)
 
 
 def _priorities(mission: Mission, efforts: Efforts) -> Floats:
@@ -80,33 +123,13 @@ def _priorities(mission: Mission, efforts: Efforts) -> Floats:
     due = np.isfinite(efforts.deadline)
     horizon = spans.sum() + travel.sum() + efforts.deadline[due].max(initial=0.0)
     priorities = spans + np.where(due, horizon - efforts.deadline, 0.0)
-    for (first, second), way in zip(reversed(links), travel[::-1]):
-        priorities[first] = max(priorities[first], spans[first] + way + priorities[second])
+    ways, teamwork = dict(zip(links, travel.tolist())), mission._teamwork
+    for second in reversed(mission._precedence_order):
+        priorities[second] = max(priorities[member] for member in teamwork.members(second))
+        for first, gap in teamwork.waits[second]:
+            lead = spans[first] + max(ways[first, second], gap)
+            priorities[first] = max(priorities[first], lead + priorities[second])
     return priorities
-
-
-def _next_lot(mission: Mission, priorities: Floats, unsold: set[int], sold: set[int]) -> list[int]:
-    """The free tasks that matter at least as much as any task that waits only for free ones."""
-    free = {task for task in unsold if sold.issuperset(mission._predecessors[task])}
-    reached = sold | free
-    second_layer = [task for task in unsold - free if reached.issuperset(mission._predecessors[task])]
-    threshold = priorities[second_layer].max(initial=0.0)
-    return sorted(task for task in free if priorities[task] >= threshold)
-
-
-def _sell(lot: Indices, bidders: list[_Bidder], is_over: Callable[[], bool]) -> list[int]:
-    """Only a round's winner has a new route, so only it has to bid anew."""
-    bids, places = map(np.array, zip(*(bidder.bids(lot) for bidder in bidders)))
-    sold, on_offer = [], np.ones(len(lot), dtype=bool)
-    while not is_over():
-        winner, item = np.unravel_index(bids.argmin(), bids.shape)
-        if bids[winner, item] == np.inf:
-            break
-        bidders[winner].insert(lot[item], places[winner, item])
-        sold.append(int(lot[item]))
-        on_offer[item], bids[:, item] = False, np.inf
-        bids[winner, on_offer], places[winner, on_offer] = bidders[winner].bids(lot[on_offer])
-    return sold
 
 
 def _bid_weights(mission: Mission, efforts: Efforts) -> tuple[float, float]:
@@ -117,78 +140,3 @@ def _bid_weights(mission: Mission, efforts: Efforts) -> tuple[float, float]:
     team_rate = cost / seconds * len(efforts.robots) if min(seconds, cost) > TOLERANCE else 1.0
     weight = min(max(mission._makespan_weight, _MINOR_WEIGHT), 1 - _MINOR_WEIGHT)
     return weight, (1 - weight) / team_rate
-
-
-class _Windows:
-    """When each task may start and must finish, as the auctioneer announces it."""
-
-    def __init__(self, mission: Mission, efforts: Efforts) -> None:
-        self.opens, self.closes = efforts.earliest_start.copy(), efforts.deadline.copy()
-        self.waits = np.array([bool(task.after) for task in mission.tasks])
-        self._unfixed: dict[int, list[int]] = {}  # the successors of each task whose finish may still move
-        for task, predecessors in enumerate(mission._predecessors):
-            for other in predecessors:
-                self._unfixed.setdefault(other, []).append(task)
-
-    def fix(self, route: Indices, finishes: Floats) -> None:
-        for task, finish in zip(route.tolist(), finishes.tolist()):
-            if successors := self._unfixed.pop(task, None):
-                self.closes[task] = min(self.closes[task], finish)
-                self.opens[successors] = np.maximum(self.opens[successors], finish)
-
-
-class _Bidder:
-    """A robot with its route. Place k is just before the route's k-th task; the last place is before its way home."""
-
-    def __init__(self, efforts: RobotEfforts, windows: _Windows, weights: tuple[float, float]) -> None:
-        self._efforts, self._windows, self._weights = efforts, windows, weights
-        self.route: Indices = np.zeros(0, dtype=np.intp)
-        self.retime()
-
-    def insert(self, task: int, place: int) -> None:
-        self.route = np.insert(self.route, place, task)
-        self.retime()
-
-    def retime(self) -> None:
-        """Work out for each place what an insertion there is measured against."""
-        efforts, route = self._efforts, self.route
-        self._previous = np.append(START, route)
-        home = efforts.home[:, route[-1:]] if len(route) else np.zeros((3, 1))
-        self._ways = np.hstack([efforts.setup(self._previous[:-1], route), home])
-        work = efforts.work[:, route]
-        self._spare_energy = efforts.capacity - self._ways[ENERGY].sum() - work[ENERGY].sum()
-        # Times are a running sum of ways and work, pushed back by the longest wait so far.
-        unhindered = np.cumsum(self._ways[TIME] + np.append(0.0, work[TIME]))
-        delays = np.append(self._windows.opens[route], 0.0) - unhindered
-        starts = unhindered + np.maximum.accumulate(np.maximum(delays, efforts.available_at))
-        self.finishes = starts[:-1] + work[TIME]
-        self._free_at = np.append(efforts.available_at, self.finishes)
-        self._remaining = unhindered[-1] - unhindered
-        self._least_end = unhindered[-1] + np.maximum.accumulate(delays[::-1])[::-1]
-        limits = np.append(self._windows.closes[route] - work[TIME], efforts.deadline) - unhindered
-        self._latest_start = unhindered + np.minimum.accumulate(limits[::-1])[::-1]
-
-    def bids(self, tasks: Indices) -> tuple[Floats, Indices]:
-        """For each task the lowest bid, or infinity, and the place that gives it."""
-        bids, places = np.full(len(tasks), np.inf), np.zeros(len(tasks), dtype=np.intp)
-        able = np.flatnonzero(self._efforts.work[TIME, tasks] < np.inf)
-        step = max(1, _BIDS_AT_ONCE // len(self._previous))
-        for first in range(0, len(able), step):
-            part = able[first : first + step]
-            table = self._bids_by_place(tasks[part, None])
-            bids[part], places[part] = table.min(axis=1), table.argmin(axis=1)
-        return bids, places
-
-    def _bids_by_place(self, tasks: Indices) -> Floats:
-        efforts, windows = self._efforts, self._windows
-        way_in, work = efforts.setup(self._previous, tasks), efforts.work[:, tasks]
-        way_out = np.concatenate([efforts.setup(tasks, self.route), efforts.home[:, tasks]], axis=2)
-        finish = np.maximum(self._free_at + way_in[TIME], windows.opens[tasks]) + work[TIME]
-        arrival = finish + way_out[TIME]
-        cost, energy = (way_in[kind] + way_out[kind] + work[kind] - self._ways[kind] for kind in (COST, ENERGY))
-        fits = (finish <= windows.closes[tasks]) & (arrival <= self._latest_start + _TIME_SLACK)
-        fits &= energy <= self._spare_energy
-        # A task that must have started when this one opens may be among its ancestors, even if it takes no time.
-        fits[:, :-1] &= ~windows.waits[tasks] | (self._latest_start[:-1] > windows.opens[tasks] + _TIME_SLACK)
-        end = np.maximum(arrival + self._remaining, self._least_end)
-        return np.where(fits, self._weights[0] * end + self._weights[1] * cost, np.inf)

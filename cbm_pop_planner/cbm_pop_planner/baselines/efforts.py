@@ -27,8 +27,13 @@ START = -1  # stands for a robot's start, where the task before is asked for
 def rank(mission: Mission, routes: Routes) -> tuple[int, float, float, float]:
     """Smaller is better: unassigned tasks, the objective's value, the makespan from the beginning, cost."""
     result = evaluate(mission, routes)
-    unassigned, span = len(mission.tasks) - sum(map(len, routes)), max(result.makespan - beginning(mission), 0.0)
+    unassigned, span = unassigned_count(mission, routes), max(result.makespan - beginning(mission), 0.0)
     return unassigned, span_value(mission, span, result.cost), span, result.cost
+
+
+def unassigned_count(mission: Mission, routes: Routes) -> int:
+    """A group of options counts once."""
+    return mission._teamwork.most_planned - sum(map(len, routes[: len(mission.robots)]))
 
 
 def or_infinity(limit: float | None) -> float:

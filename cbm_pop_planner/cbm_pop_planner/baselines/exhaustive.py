@@ -1,23 +1,23 @@
 """The proven optimum of a small mission, by branch and bound over every route of every robot.
 
 The bound drops only the waiting of one robot for another: a table holds the least cost at which the robots still to
-come can do a set of tasks by a given time.
+come can do a set of tasks by a given time. Cost does not depend on waiting, so the orders on the slots come last.
 """
 
 from __future__ import annotations
 
 import math
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
-from itertools import combinations, pairwise
+from itertools import combinations
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cbm_pop_planner.baselines.efforts import COST, ENERGY, START, TIME, Efforts, Floats, Indices, RobotEfforts, rank
-from cbm_pop_planner.baselines.known_keys import refuse_unknown_keys
+from cbm_pop_planner.baselines.known_keys import TEAMWORK_KEYS, refuse_unknown_keys
+from cbm_pop_planner.baselines.partial_timing import Precedence, Timer
 from cbm_pop_planner.model.errors import InputError
 from cbm_pop_planner.model.evaluation import TOLERANCE
 from cbm_pop_planner.model.mission import Mission
@@ -32,22 +32,28 @@ _TIE = 1e-9  # relative
 
 def exhaustive(mission: Mission) -> Routes:
     """Routes that no others beat, by `efforts.rank`."""
-    refuse_unknown_keys(mission, "exhaustive search")
+    refuse_unknown_keys(mission, "exhaustive search", TEAMWORK_KEYS)
     count = len(mission.tasks)
     if count > MAX_TASKS:
         raise InputError(f"exhaustive search takes up to {MAX_TASKS} tasks, not {count}")
     efforts = Efforts(mission)
     possible = [task for task in range(count) if efforts.least_work[TIME, task] < math.inf]
     for size in range(len(possible), 0, -1):
-        sets = (tasks for tasks in combinations(possible, size) if _holds_its_predecessors(mission, tasks))
+        sets = (tasks for tasks in combinations(possible, size) if _may_be_planned(mission, tasks))
         found = [routes for tasks in sets if (routes := _Search(mission, efforts, tasks).run())]
         if found:
             return min(found, key=lambda routes: rank(mission, routes))
-    return ((),) * len(mission.robots)
+    return ((),) * mission._teamwork.route_count
 
 
-def _holds_its_predecessors(mission: Mission, tasks: Sequence[int]) -> bool:
-    return all(other in tasks for task in tasks for other in mission._predecessors[task])
+def _may_be_planned(mission: Mission, tasks: Sequence[int]) -> bool:
+    teamwork, planned = mission._teamwork, set(tasks)
+    return all(
+        teamwork.missing_predecessor(task, planned) is None
+        and planned.issuperset(teamwork.members(task))
+        and len(planned.intersection(teamwork.options(task))) == 1
+        for task in tasks
+    )
 
 
 @cache
@@ -66,35 +72,7 @@ class _Orders:
     costs: Floats
 
 
-class _Precedence:
-    """What precedence alone says about the times of the tasks to be planned, whoever does them."""
-
-    def __init__(self, mission: Mission, efforts: Efforts, tasks: Sequence[int]) -> None:
-        self.tasks = [task for task in mission._precedence_order if task in tasks]
-        self.least = least = efforts.least_work[TIME]
-        arrivals = [
-            robot.available_at + _soonest(robot.all_setups()[TIME], robot.work[TIME]) for robot in efforts.robots
-        ]
-        self.head = np.maximum(efforts.earliest_start, np.min(arrivals, axis=0))
-        self.tail = np.zeros(len(least))
-        self.ancestors = np.zeros(len(least), dtype=np.intp)
-        pairs = [(first, second) for second in self.tasks for first in mission._predecessors[second]]
-        for first, second in pairs:
-            self.head[second] = max(self.head[second], self.head[first] + least[first])
-            self.ancestors[second] |= self.ancestors[first] | 1 << first
-        for first, second in reversed(pairs):
-            self.tail[first] = max(self.tail[first], self.tail[second] + least[second])
-
-
-def _soonest(setups: Floats, work: Floats) -> Floats:
-    """The shortest time in which a robot gets to each task, by way of any others."""
-    arrival = setups[START]
-    for _ in work:
-        arrival = np.minimum(arrival, ((arrival + work)[:, None] + setups[:START]).min(axis=0))
-    return np.where(work < np.inf, arrival, np.inf)
-
-
-def _all_orders(robot: RobotEfforts, deadlines: Floats, precedence: _Precedence) -> dict[int, _Orders]:
+def _all_orders(robot: RobotEfforts, deadlines: Floats, precedence: Precedence) -> dict[int, _Orders]:
     """Grow all of a robot's routes a task at a time, and group them by their set of tasks."""
     setups, tasks = robot.all_setups(), np.array(precedence.tasks)
     routes, done, ruled_out = np.full((1, 1), START), np.zeros(1, np.intp), np.zeros(1, np.intp)
@@ -125,8 +103,8 @@ class _Search:
     def __init__(self, mission: Mission, efforts: Efforts, tasks: Sequence[int]) -> None:
         self._mission = mission
         self._all = sum(1 << task for task in tasks)
-        precedence = _Precedence(mission, efforts, tasks)
-        self._timer = _Timer(mission, efforts, precedence)
+        precedence = Precedence(mission, efforts, tasks)
+        self._timer = Timer(mission, efforts, precedence)
         self._orders = [_all_orders(robot, efforts.deadline, precedence) for robot in efforts.robots]
         lowest = min((precedence.head + precedence.least + precedence.tail)[list(tasks)].max(), np.finfo(float).max)
         highest = max(lowest, *(one.makespans.max() for orders in self._orders for one in orders.values()))
@@ -138,7 +116,9 @@ class _Search:
         self._best_routes: Routes | None = None
 
     def run(self) -> Routes | None:
-        self._branch((), self._all, 0.0, 0.0)
+        floor, _ = self._timer.with_best_slots((), math.isfinite) if self._mission._teamwork.resources else (0.0, ())
+        if floor < math.inf:
+            self._branch((), self._all, floor, 0.0)
         return self._best_routes
 
     def _level(self, makespans: Floats | float) -> Indices:
@@ -163,9 +143,7 @@ class _Search:
 
     def _branch(self, routes: Routes, left: int, makespan: float, cost: float) -> None:
         if not left:
-            if self._beats_best(np.array(makespan), np.array(cost)):
-                self._best = (span_value(self._mission, makespan, cost), makespan, cost)
-                self._best_routes = routes + ((),) * (len(self._orders) - len(routes))
+            self._complete(routes + ((),) * (len(self._orders) - len(routes)), cost)
             return
         robot, sets, level = len(routes), _subsets(left), self._level(makespan)
         rest = cost + self._from_robot[robot + 1][left ^ sets, level:]
@@ -177,9 +155,17 @@ class _Search:
             makespans = np.maximum(orders.makespans[:, None], floors[drops])
             for row in self._promising(makespans, orders.costs[:, None] + rest[index, drops]):
                 longer = (*routes, tuple(orders.routes[row].tolist()))
-                waited = self._timer.makespan(longer) if tasks else makespan
+                waited = max(makespan, self._timer.makespan(longer)) if tasks else makespan
                 if waited < math.inf:
                     self._branch(longer, left ^ tasks, waited, cost + float(orders.costs[row]))
+
+    def _complete(self, routes: Routes, cost: float) -> None:
+        def beats_best(makespan: float) -> bool:
+            return bool(self._beats_best(np.array(makespan), np.array(cost)))
+
+        makespan, slots = self._timer.with_best_slots(routes, beats_best)
+        if makespan < math.inf:
+            self._best, self._best_routes = (span_value(self._mission, makespan, cost), makespan, cost), routes + slots
 
     def _promising(self, makespans: Floats, costs: Floats) -> Iterator[int]:
         """The rows with a point that beats the best plan when their turn comes, the most hopeful first."""
@@ -201,42 +187,3 @@ class _Search:
         for values, best in ((makespans, self._best[1]), (self._values(makespans, costs), self._best[0])):
             beats = (values < best * (1 - _TIE)) | (beats & (values <= best * (1 + _TIE)))
         return beats & (costs < np.inf)
-
-
-class _Timer:
-    """The makespan of the first robots' routes, with the other tasks done as fast as anyone could."""
-
-    def __init__(self, mission: Mission, efforts: Efforts, precedence: _Precedence) -> None:
-        self._robots = efforts.robots
-        self._times = [(r.all_setups()[TIME].tolist(), r.work[TIME].tolist(), r.home[TIME]) for r in efforts.robots]
-        self._tasks, self._predecessors = precedence.tasks, mission._predecessors
-        self._head, self._least = precedence.head.tolist(), precedence.least.tolist()
-        self._deadline = (efforts.deadline + TOLERANCE).tolist()
-
-    def makespan(self, routes: Routes) -> float:
-        """Infinite for routes that deadlock or miss a deadline."""
-        finish = self._finishes(routes)
-        if any(finish.get(task, math.inf) > self._deadline[task] or task not in finish for task in self._tasks):
-            return math.inf
-        makespan = max(finish.values())
-        for route, robot, (_, _, home) in zip(routes, self._robots, self._times):
-            end = finish[route[-1]] + float(home[route[-1]]) if route else 0.0
-            makespan = max(makespan, end) if end <= robot.deadline + TOLERANCE else math.inf
-        return makespan
-
-    def _finishes(self, routes: Routes) -> dict[int, float]:
-        """Tasks in a deadlock get no finish."""
-        head, duration = self._head.copy(), self._least.copy()
-        waits = defaultdict(list, {task: [(other, 0.0) for other in self._predecessors[task]] for task in self._tasks})
-        for route, robot, (setups, work, _) in zip(routes, self._robots, self._times):
-            for previous, task in pairwise((START, *route)):
-                duration[task] = work[task]
-                if previous == START:
-                    head[task] = max(head[task], robot.available_at + setups[START][task])
-                else:
-                    waits[task].append((previous, setups[previous][task]))
-        finish: dict[int, float] = {}
-        while ready := [t for t in self._tasks if t not in finish and all(other in finish for other, _ in waits[t])]:
-            for task in ready:
-                finish[task] = max([head[task], *(finish[other] + gap for other, gap in waits[task])]) + duration[task]
-        return finish

@@ -23,6 +23,7 @@ COMMON_KEYS: KnownKeys = {
         *("earliest_start", "deadline", "parameters"),
     },
 }
+TEAMWORK_KEYS: KnownKeys = {**COMMON_KEYS, "tasks": {*COMMON_KEYS["tasks"], "together", "one_of", "uses", "gaps"}}
 
 
 def refuse_unknown_keys(mission: Mission, baseline: str, known: KnownKeys = COMMON_KEYS) -> None:
