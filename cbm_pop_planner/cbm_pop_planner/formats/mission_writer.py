@@ -115,4 +115,4 @@ def _yaml(value: Any) -> str:
 def _yaml_text(text: str) -> str:
     if _PLAIN.fullmatch(text):
         return text
-    return yaml.safe_dump(text, default_style='"', allow_unicode=True, width=math.inf).rstrip("\n")
+    return yaml.safe_dump(str(text), default_style='"', allow_unicode=True, width=math.inf).rstrip("\n")

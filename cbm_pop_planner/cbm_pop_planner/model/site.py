@@ -121,6 +121,27 @@ def with_maps(robots: Sequence[Robot], maps: dict[str, Map]) -> tuple[Robot, ...
     return tuple(found)
 
 
+class _ResourceName(str):
+    """An entry of a task's `uses` once it is in a mission. It too brings what it names into another mission."""
+
+    slots: int
+
+
+def with_resources(tasks: Sequence[Task], resources: dict[str, int]) -> tuple[Task, ...]:
+    """The tasks, each knowing its resources as `resources` has them. One that only a task knows is added to it."""
+    users = [(index, task) for index, task in enumerate(tasks) if task.uses]
+    for name in (name for _, task in users for name in task.uses if isinstance(name, _ResourceName)):
+        resources.setdefault(str(name), name.slots)
+    known = {name: _ResourceName(name) for name in resources}
+    for label, slots in resources.items():
+        known[label].slots = slots
+    found = list(tasks)
+    for index, task in users:
+        if any(getattr(name, "slots", None) != resources.get(name) for name in task.uses):
+            found[index] = replace(task, uses=tuple(known.get(name, name) for name in task.uses))
+    return tuple(found)
+
+
 def check_located(members: Sequence[Member], places: Mapping[str, Position], key: str) -> None:
     for name in names_of_kind(type(members[0]), Kind.POSITION) if members else ():
         for index, member in enumerate(members):

@@ -13,17 +13,22 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import FancyArrowPatch, Patch
 from matplotlib.textpath import text_to_path
 
+from cbm_pop_planner.model.mission import Mission
 from cbm_pop_planner.model.plan import Plan
-from cbm_pop_planner.plotting import style
+from cbm_pop_planner.plotting import resources, style
 from cbm_pop_planner.plotting.visits import Tour, Visit
 
 _BAR = 0.62  # of a row's height
 _LABEL_POINTS = 7
 _LABEL = {"va": "center", "fontsize": _LABEL_POINTS, "zorder": 4, "in_layout": False}
+_GROUP_LABEL = _LABEL | {"color": style.TOGETHER, "ha": "right", "style": "italic"}
+_ARC = "arc,angleA=-90,angleB=-90,armA=14,armB=14,rad=6"  # under the bars that lie between
 _MOST_LABELLED = 300
 _MOST_ARROWS = 80
 _MARGINS = (1.3, 1.1)  # inches beside the rows, and above and below them
 _TRAVEL = {"facecolor": "#b9c0c7", "linewidth": 0}
+_TOGETHER = {"color": style.TOGETHER, "marker": "o", "markersize": 5, "linewidth": 1.4, "zorder": 3.5, "clip_on": False}
+_OPTION = {"color": style.INK, "marker": "D", "markerfacecolor": "white", "markersize": 5, "linestyle": "", "zorder": 4}
 _WAITING = {"facecolor": "#fdf0cf", "edgecolor": "#e3b341", "hatch": "/////", "linewidth": 0}
 
 
@@ -32,33 +37,52 @@ class _Placed(NamedTuple):
     visit: Visit
 
 
-def size(tours: Sequence[Tour]) -> tuple[float, float]:
+class _Link(NamedTuple):
+    earlier: _Placed
+    later: _Placed
+    gap: float
+
+    @property
+    def slack(self) -> float:
+        return self.later.visit.start - self.earlier.visit.finish - self.gap
+
+
+def size(tours: Sequence[Tour], resource_rows: int) -> tuple[float, float]:
     """In inches. Rows are tall while their tasks can be named, and the chart widens with the longest."""
     width = min(20.0, max(13.0, 0.17 * max((len(tour.visits) for tour in tours), default=0)))
-    return width, _MARGINS[1] + max(len(tours), 1) * _row_inches(tours)
+    return width, _MARGINS[1] + max(len(tours), 1) * _row_inches(tours) + resource_rows * resources.ROW_INCHES
 
 
 def _row_inches(tours: Sequence[Tour]) -> float:
     return min(1.15, max(0.22, 8 / max(len(tours), 1)))
 
 
-def draw(figure: Any, tours: Sequence[Tour], plan: Plan, colors: Mapping[str, str]) -> None:
-    axes = figure.subplots()
+def draw(figure: Any, tours: Sequence[Tour], mission: Mission, plan: Plan, colors: Mapping[str, str]) -> None:
+    rows = resources.rows_of(mission, plan)
+    heights = [max(len(tours), 1) * _row_inches(tours), len(rows) * resources.ROW_INCHES][: 1 + bool(rows)]
+    axes, *below = figure.subplots(len(heights), sharex=True, squeeze=False, height_ratios=heights).flat
     span = max([plan.makespan, *(tour.end for tour in tours)]) * 1.005 or 1.0
-    axes.set(xlim=(0, span), ylim=(max(len(tours), 1) - 0.5, -0.5), xlabel="time (s)")
+    axes.set(xlim=(0, span), ylim=(max(len(tours), 1) - 0.5, -0.5))
+    [axes, *below][-1].set_xlabel("time (s)")
     labelled = sum(len(tour.visits) for tour in tours) <= _MOST_LABELLED
-    points_per_second = (size(tours)[0] - _MARGINS[0]) * 72 / span
+    points_per_second = (size(tours, 0)[0] - _MARGINS[0]) * 72 / span
+    fill_of = {visit.task.name: colors.get(visit.task.name, tour.color) for tour in tours for visit in tour.visits}
     for row, tour in enumerate(tours):
-        fills = [colors.get(visit.task.name, tour.color) for visit in tour.visits]
+        fills = [fill_of[visit.task.name] for visit in tour.visits]
         _draw_row(axes, row, tour, fills, points_per_second)
         if labelled:
             _name_tasks(axes, row, tour, fills, points_per_second, _BAR * _row_inches(tours) * 72)
-    arrows = _draw_precedences(axes, tours)
+    if rows:
+        resources.draw(below[0], rows, fill_of, points_per_second)
+    index = mission._task_index
+    placed = {index[visit.task.name]: _Placed(row, visit) for row, tour in enumerate(tours) for visit in tour.visits}
+    entries = _draw_precedences(axes, mission, placed) | _draw_groups(axes, mission, placed, labelled)
+    entries |= _mark_options(axes, placed, labelled)
     axes.set_yticks(range(len(tours)), [style.label(tour.robot.name, 24) for tour in tours])
     axes.tick_params(axis="y", length=0)
     axes.grid(axis="x")
     axes.set_title(_title(plan))
-    _add_legend(axes, arrows)
+    _add_legend(axes, entries)
 
 
 def _title(plan: Plan) -> str:
@@ -116,30 +140,58 @@ def _in_two(name: str) -> list[str]:
     return [name[:cut].rstrip(), name[cut:]] if cut else [name]
 
 
-def _draw_precedences(axes: Any, tours: Sequence[Tour]) -> str | None:
-    """Draw all of them or, where that would hide the chart, those behind the longest waits. Returns which."""
-    placed = {visit.task.name: _Placed(row, visit) for row, tour in enumerate(tours) for visit in tour.visits}
-    pairs = [(placed[name], later) for later in placed.values() for name in later.visit.task.after if name in placed]
+def _draw_precedences(axes: Any, mission: Mission, placed: Mapping[int, _Placed]) -> dict[str, Any]:
+    """Draw all of them or, where that would hide the chart, those behind the longest waits. Returns its legend."""
+    waits = mission._teamwork.waits
+    links = [
+        _Link(placed[other], placed[task], gap) for task in placed for other, gap in waits[task] if other in placed
+    ]
     words = "precedence"
-    if len(pairs) > _MOST_ARROWS:
-        total = len(pairs)
-        pairs.sort(key=lambda pair: (round(pair[1].visit.start - pair[0].visit.finish, 3), -_wait(pair[1].visit)))
-        pairs, words = pairs[:_MOST_ARROWS], f"precedence (the {_MOST_ARROWS} tightest of {total:,})"
-    for earlier, later in pairs:
-        axes.add_artist(_arrow(earlier, later))
-    return words if pairs else None
+    if len(links) > _MOST_ARROWS:
+        total = len(links)
+        links.sort(key=lambda link: (round(link.slack, 3), -_wait(link.later.visit)))
+        links, words = links[:_MOST_ARROWS], f"precedence (the {_MOST_ARROWS} tightest of {total:,})"
+    for link in links:
+        axes.add_artist(_arrow(link))
+    line: dict[str, Any] = {"color": style.INK, "linewidth": 0.9, "marker": ">", "markersize": 4}
+    entries = {words: Line2D([], [], **line)} if links else {}
+    return entries | ({"with a gap": Line2D([], [], linestyle="--", **line)} if any(k.gap for k in links) else {})
+
+
+def _draw_groups(axes: Any, mission: Mission, placed: Mapping[int, _Placed], labelled: bool) -> dict[str, Any]:
+    """A line through the starts of a group's tasks, with a dot on each."""
+    look: dict[str, Any] = _TOGETHER if labelled else _TOGETHER | {"markersize": 2.5, "linewidth": 0.6}
+    entries = {}
+    for label, group in mission._teamwork.named_groups.items():
+        if members := sorted((placed[task].row, placed[task].visit.start) for task in group if task in placed):
+            rows, starts = zip(*members)
+            axes.plot(starts, rows, in_layout=False, **look)
+            entries["start together"] = Line2D([], [], **_TOGETHER)
+            if labelled:
+                axes.text(starts[0], rows[0] - _BAR / 2 - 0.07, style.label(label, 24) + " ", **_GROUP_LABEL)
+    return entries
+
+
+def _mark_options(axes: Any, placed: Mapping[int, _Placed], labelled: bool) -> dict[str, Any]:
+    chosen = [(visit.start, row + _BAR / 2, visit.task.one_of) for row, visit in placed.values() if visit.task.one_of]
+    for start, height, label in chosen:
+        axes.plot(start, height, clip_on=False, in_layout=False, **_OPTION)
+        if labelled:
+            axes.text(start, height + 0.08, "  " + style.label(label, 24), style="italic", **_LABEL)
+    return {"chosen option": Line2D([], [], **_OPTION)} if chosen else {}
 
 
 def _wait(visit: Visit) -> float:
     return visit.start - visit.arrive
 
 
-def _arrow(earlier: _Placed, later: _Placed) -> Any:
+def _arrow(link: _Link) -> Any:
     """From corner to facing corner. One that holds its task up is dark."""
+    earlier, later, gap = link
     side = _BAR / 2 if later.row >= earlier.row else -_BAR / 2
     tail = (earlier.visit.finish, earlier.row + side)
     head = (later.visit.start, later.row + (side if later.row == earlier.row else -side))
-    binding = later.visit.start - earlier.visit.finish < 1e-3
+    binding = link.slack < 1e-3
     return FancyArrowPatch(
         tail,
         head,
@@ -148,6 +200,8 @@ def _arrow(earlier: _Placed, later: _Placed) -> Any:
         shrinkA=0,
         shrinkB=0,
         linewidth=0.9 if binding else 0.6,
+        linestyle="--" if gap else "-",
+        connectionstyle=_ARC if gap and later.row == earlier.row else "arc3",
         color=style.INK,
         alpha=0.85 if binding else 0.3,
         zorder=3,
@@ -155,8 +209,6 @@ def _arrow(earlier: _Placed, later: _Placed) -> Any:
     )
 
 
-def _add_legend(axes: Any, arrows: str | None) -> None:
-    entries = {"work": Patch(facecolor="#4a5560"), "travel": Patch(**_TRAVEL), "waiting": Patch(**_WAITING)}
-    if arrows:
-        entries[arrows] = Line2D([], [], color=style.INK, linewidth=0.9, marker=">", markersize=4)
+def _add_legend(axes: Any, more: dict[str, Any]) -> None:
+    entries = {"work": Patch(facecolor="#4a5560"), "travel": Patch(**_TRAVEL), "waiting": Patch(**_WAITING), **more}
     axes.legend(entries.values(), entries, ncol=4, loc="lower right", bbox_to_anchor=(1, 1), borderaxespad=0)

@@ -58,10 +58,10 @@ def _save_page(make_page: Callable[[], Any], path: FilePath) -> None:
 def _page(mission: Mission, plan: Plan, view: str, colors: Mapping[str, str]) -> Any:
     from matplotlib.figure import Figure
 
-    from cbm_pop_planner.plotting import front, gantt, routes
+    from cbm_pop_planner.plotting import front, gantt, resources, routes
 
     tours = tours_of(mission, plan)
-    width, height = gantt.size(tours)
+    width, height = gantt.size(tours, len(resources.rows_of(mission, plan)))
     sizes = {"all": (width, height + _LOWER_INCHES), "gantt": (width, height), "routes": (12, 8), "front": (7, 5)}
     page = Figure(figsize=sizes[view], layout="constrained")
     areas = {view: page}
@@ -69,7 +69,7 @@ def _page(mission: Mission, plan: Plan, view: str, colors: Mapping[str, str]) ->
         areas["gantt"], lower = page.subfigures(2, height_ratios=(height, _LOWER_INCHES))
         areas["routes"], areas["front"] = lower.subfigures(1, 2, width_ratios=(2, 1))
     if "gantt" in areas:
-        gantt.draw(areas["gantt"], tours, plan, colors)
+        gantt.draw(areas["gantt"], tours, mission, plan, colors)
     if "routes" in areas:
         routes.draw(areas["routes"], tours, mission)
     if "front" in areas:

@@ -59,8 +59,11 @@ def _draw_panel(axes: Any, shown: Sequence[Tour], mission: Mission, tours: Seque
     map_entries = backdrop.draw(axes, (tour.map for tour in shown), pixels=900 if alone else 450)
     for tour in shown:
         _draw_route(axes, tour, few)
-    planned = {visit.task.name for tour in tours for visit in tour.visits}
-    left_out = [task.position for task in mission.tasks if task.position and task.name not in planned]
+    planned = {mission._task_index[visit.task.name] for tour in tours for visit in tour.visits}
+    passed_over = mission._teamwork.passed_over(planned)
+    map_entries = _draw_teamwork(axes, mission, shown, passed_over) + map_entries
+    settled = planned | passed_over
+    left_out = [task.position for index, task in enumerate(mission.tasks) if task.position and index not in settled]
     axes.scatter(*_xy(left_out), marker="x", color="#cf222e", zorder=4)
     axes.set(xlabel="x (m)", ylabel="y (m)", aspect="equal")
     axes.grid(not any(isinstance(tour.map, GridMap | GraphMap) for tour in shown))
@@ -87,6 +90,25 @@ def _draw_route(axes: Any, tour: Tour, few: bool) -> None:
         tail, head = ((x + share * (next_x - x), y + share * (next_y - y)) for share in (0.5, 0.52))
         arrow = {"arrowstyle": "-|>", "color": tour.color, "linewidth": 0, "mutation_scale": 13}
         axes.annotate("", head, tail, arrowprops=arrow | {"shrinkA": 0, "shrinkB": 0})
+
+
+def _draw_teamwork(axes: Any, mission: Mission, shown: Sequence[Tour], passed_over: set[int]) -> list[tuple[Any, str]]:
+    """Ring and join the tasks of each group, and mark the options that were not chosen. Returns the legend's part."""
+    entries, size = [], 9 if len(mission.tasks) <= _MOST_NAMED else 5
+    hollow: dict[str, Any] = {"fillstyle": "none", "zorder": 3.5}
+    groups: dict[str, list[Position]] = {}
+    for task in (visit.task for tour in shown for visit in tour.visits):
+        if task.together is not None and task.position:
+            groups.setdefault(task.together, []).append(task.position)
+    lines = [
+        axes.plot(*_xy(points), color=style.TOGETHER, linestyle=":", marker="o", markersize=size, **hollow)[0]
+        for points in groups.values()
+    ]
+    entries += [(line, "start together") for line in lines[:1]]
+    if unused := [position for task in sorted(passed_over) if (position := mission.tasks[task].position)]:
+        (marks,) = axes.plot(*_xy(unused), color=style.FAINT, linestyle="", marker="D", markersize=size - 3, **hollow)
+        entries.append((marks, "option not chosen"))
+    return entries
 
 
 def _name_tasks(axes: Any, tasks: Sequence[Task]) -> None:

@@ -10,6 +10,7 @@ from matplotlib.font_manager import fontManager
 from cbm_pop_planner.model.errors import printable
 
 INK, FAINT, GRID = "#22282e", "#8b949e", "#e4e7ea"
+TOGETHER = "#5a189a"
 
 _FALLBACK_FONTS = ("Noto Sans CJK JP", "Noto Sans", "Droid Sans Fallback", "WenQuanYi Zen Hei")
 

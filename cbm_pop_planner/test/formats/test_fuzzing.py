@@ -26,6 +26,9 @@ ORIGINALS = {
     b"maps: {m: {places: [a, b], meters: [[0, 7], [9, 0]]}}\n"
     b"robots:\n- {name: r, position: a, end_position: b, map: m, time_per_leg: 2 s}\n"
     b"tasks:\n- {name: t, position: b, duration: 1 h 30 min, deadline: 02:00:00, parameters: {sku: 007}}\n",
+    "teamwork": b"resources: {lift: 1}\nrobots: [{name: r}, {name: s}]\ntasks:\n"
+    b"- {name: a, together: g, uses: [lift], duration: 4}\n- {name: b, together: g}\n"
+    b"- {name: c, one_of: h, after: {g: 20}}\n- {name: d, one_of: h, uses: lift, deadline: 9}\n",
     "fleet": (EXAMPLES / "fleet.yaml").read_bytes(),
     "plan": (SAMPLES / "plan_format_1.json").read_bytes(),
 }

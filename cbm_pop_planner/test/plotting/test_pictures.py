@@ -44,6 +44,15 @@ def test_names_are_drawn_as_typed(tmp_path):
     assert texts.count("_rover") == 2  # in the chart, and in the routes' legend
 
 
+def test_groups_options_gaps_and_resources_are_drawn(tmp_path):
+    keys = [{"together": "$beam$"}, {"together": "$beam$", "uses": "lift"}, {"one_of": "bin", "after": {"$beam$": 5}}]
+    tasks = [Task(f"t{k}", position=(k, 1), duration=9, **own) for k, own in enumerate([*keys, keys[-1]])]
+    mission = Mission(robots=[Robot(name, position=(0, 0)) for name in "ab"], tasks=tasks, resources={"lift": 2})
+    texts = {text.strip() for text in texts_in(tmp_path, mission, plan_of(mission, ((0, 2), (1,), (1,))), "all")}
+    assert {"$beam$", "start together", "bin", "option not chosen", "with a gap", "lift (2 slots)"} <= texts
+    assert "unassigned" not in texts
+
+
 def test_a_large_chart_leaves_out_names_and_says_which_arrows_it_keeps(tmp_path):
     tasks = [Task(f"t{i}", position=(i % 30, i // 30), duration=1, after=[f"t{i - 1}"][:i]) for i in range(400)]
     mission = Mission(robots=[Robot(name, position=(0, 0)) for name in "abc"], tasks=tasks)

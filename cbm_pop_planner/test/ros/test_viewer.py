@@ -147,3 +147,17 @@ def test_a_bounded_number_of_rectangles_covers_every_wall(shape, is_exact):
     assert (covered[cells] == 1).all()
     assert (covered == cells).all() == is_exact
     assert len(boxes) <= 4000
+
+
+def test_groups_options_and_resources_are_shown(screen):
+    tasks = [
+        Task("hold", position=(0, 9), duration=1e4, together="glue", uses="bench"),
+        Task("press", position=(9, 9), together="glue"),
+        Task("near", position=(9, 0), one_of="bin", after="glue"),
+        Task("far", position=(40, 0), one_of="bin", after="glue"),
+    ]
+    mission = Mission(robots=[Robot(name, position=(0, 0)) for name in "ab"], tasks=tasks, resources={"bench": 2})
+    screen.agree(mission, solve(mission, method="auction"))
+    screen.until(lambda: screen.drawn("groups") and screen.texts("resources") == {"bench: 1 of 2 in use"})
+    assert screen.texts("task names") == {"hold [bench]", "press", "near", "far (not chosen)"}
+    assert len(screen.drawn("precedence")) == 2  # from each task of the group to the chosen option

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 
 from cbm_pop_msgs.msg import MissionStatus, TaskStatus
@@ -19,6 +20,7 @@ from cbm_pop_planner.ros.nodes.running import parameter, run_node
 
 _OPEN = (TaskStatus.WAITING, TaskStatus.RUNNING)
 _STATES = {MissionStatus.PAUSED: "paused", MissionStatus.CUT_OFF: "no quorum", MissionStatus.FINISHED: "finished"}
+_MOST_RESOURCES = 4  # that fit in one line
 _BESIDE_LANE = -0.07  # where a robot that never travels stands, as a share of its lane
 
 
@@ -40,6 +42,7 @@ class PlanViewer(AnimationNode):
         is_replan, self._mission_id = self._mission_id == self._loading.mission_id, self._loading.mission_id
         self._mission, self._tasks = mission, {task.name: task for task in mission.tasks}
         self._lanes = [robot.name for robot in mission.robots if robot.position is None]
+        self._uses = [visit for tour in tours for visit in tour.visits if visit.task.uses]
         self._planned = {tour.robot.name: PlannedMotion(tour) for tour in tours}
         earlier = self._reported if is_replan else {}
         self._reported = {robot.name: earlier.get(robot.name) or ReportedMotion(robot) for robot in mission.robots}
@@ -56,6 +59,9 @@ class PlanViewer(AnimationNode):
             self._show_work_left(status)
         unit, taken = self._view.unit, list(self._taken)
         markers.text("clock", self._view.title, _title(self._mission, seconds, status), 1.6 * unit, INK)
+        if slots := self._slots_taken(seconds, status):
+            x, y, *_ = self._view.title
+            markers.text("resources", (x, y - 1.6 * unit), slots, 1.1 * unit, INK)
         motions: Mapping[str, PlannedMotion | ReportedMotion] = self._planned if status is None else self._reported
         for index, (name, motion) in enumerate(motions.items()):
             x, y, z = motion.position(seconds) or (*self._view.on_lane(self._lanes.index(name), _BESIDE_LANE), 0.0)
@@ -65,6 +71,16 @@ class PlanViewer(AnimationNode):
             if area := free_area(text_area(x, y, words, 1.15 * unit), taken, 0.9 * unit, rings=6):
                 markers.text("robot names", (area.x, area.y, z + 0.3 * unit), words, 1.15 * unit, INK)
         self._fitted(markers)
+
+    def _slots_taken(self, seconds: float, status: MissionStatus | None) -> str:
+        if status is None:
+            taken = Counter(name for use in self._uses if use.start <= seconds < use.finish for name in use.task.uses)
+        else:
+            taken = Counter({resource.name: len(resource.holders) for resource in status.resources})
+        names, slots = self._mission._teamwork.resources, self._mission.resources
+        if len(names) > _MOST_RESOURCES:
+            names = tuple(name for name in names if taken[name])[:_MOST_RESOURCES]
+        return " | ".join(f"{shortened(name)}: {taken[name]} of {slots[name]} in use" for name in names)
 
     def _show_floor(self, is_replan: bool) -> None:
         """Within one mission the view only grows, or it would jump whenever a task comes or goes."""
@@ -113,17 +129,25 @@ class PlanViewer(AnimationNode):
                 routes.append(Route([self._view.on_lane(lane, _BESIDE_LANE), *spots], color))
                 stops |= {task.name: Stop(task, spot, color) for task, spot in zip(tasks, spots)}
         left_out = [task for task in self._left_out() if task.name not in stops and task.position]
-        listed = [*stops.values(), *(Stop(task, task.position or (), None) for task in left_out)]
+        chosen = {task.one_of for task in self._taken_on(schedules)} - {None}
+        listed = [*stops.values(), *(Stop(task, task.position or (), None, task.one_of in chosen) for task in left_out)]
         self._taken = draw_work(scenery, listed, routes, self._view.unit)
         self._fitted(scenery)
+
+    def _taken_on(self, schedules: Mapping[str, Sequence[Step]]) -> list[Task]:
+        names = (step.task for steps in schedules.values() for step in steps)
+        return [self._tasks[name] for name in names if name in self._tasks]
 
     def _left_out(self) -> list[Task]:
         if self._status is None:
             return list(self._tasks.values())
-        names = (
-            task.name for task in self._status.tasks if task.state != TaskStatus.DONE and task.reason != "cancelled"
-        )
-        return [self._tasks[name] for name in names if name in self._tasks]
+        known = [(self._tasks[task.name], task) for task in self._status.tasks if task.name in self._tasks]
+        settled = {task.one_of for task, news in known if news.state == TaskStatus.DONE} - {None}
+        return [
+            task
+            for task, news in known
+            if news.state != TaskStatus.DONE and news.reason != "cancelled" and task.one_of not in settled
+        ]
 
     def _fitted(self, markers: Markers) -> Markers:
         if self._fit:

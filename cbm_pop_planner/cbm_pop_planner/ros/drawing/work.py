@@ -1,9 +1,9 @@
-"""A plan's tasks, routes and precedences as markers."""
+"""A plan's tasks, routes, groups and precedences as markers."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -15,6 +15,8 @@ from cbm_pop_planner.ros.drawing.markers import Markers
 
 INK = "#22282e"
 _UNASSIGNED, _PRECEDENCE, _TASK_NAME = "#cf222e", "#57606a", "#49525c"
+_TOGETHER, _PASSED_OVER = "#5a189a", "#b9c0c7"
+_RING_SIDES = 16
 _MOST_NAMED = 40
 _MOST_LINES = 4  # of names at one position
 _MOST_ARROWS = 300  # of precedences; plain lines stand for the rest
@@ -25,6 +27,8 @@ class Stop(NamedTuple):
     position: Position
     color: str | None
     """That of its robot, or None if it has none."""
+    passed_over: bool = False
+    """It is an option, and another of its group was chosen."""
 
 
 class Route(NamedTuple):
@@ -35,22 +39,40 @@ class Route(NamedTuple):
 def draw_work(markers: Markers, stops: Sequence[Stop], routes: Sequence[Route], unit: float) -> list[Area]:
     """Gives the areas that are covered by named tasks and by their names."""
     few = len(stops) <= _MOST_NAMED
-    markers.spheres(
-        "tasks", [(stop.position, stop.color or _UNASSIGNED) for stop in stops], unit * (0.9 if few else 0.55)
-    )
+    dots = [(stop.position, stop.color or (_PASSED_OVER if stop.passed_over else _UNASSIGNED)) for stop in stops]
+    markers.spheres("tasks", dots, unit * (0.9 if few else 0.55))
     for points, color in routes:
         legs = [(start, end) for start, end in pairwise(points) if start != end]
         markers.lines("routes", legs, (0.16 if few else 0.12) * unit, color)
-    _draw_precedences(markers, {stop.task.name: stop for stop in stops}, unit, few)
+    needed = [stop for stop in stops if not stop.passed_over]
+    _draw_precedences(markers, needed, unit, few)
+    _draw_groups(markers, needed, unit * (0.8 if few else 0.5))
     return _name_tasks(markers, stops, unit) if few else []
 
 
-def _draw_precedences(markers: Markers, stops: Mapping[str, Stop], unit: float, few: bool) -> None:
+def _draw_groups(markers: Markers, stops: Sequence[Stop], radius: float) -> None:
+    """A ring round each task of a group, and a line from each to the next."""
+    groups: dict[str, list[Position]] = {}
+    for stop in stops:
+        if stop.task.together is not None:
+            groups.setdefault(stop.task.together, []).append(in_space(stop.position))
+    segments = [link for points in groups.values() for link in pairwise(points) if link[0] != link[1]]
+    turns = [math.tau * side / _RING_SIDES for side in range(_RING_SIDES + 1)]
+    for x, y, z in dict.fromkeys(point for points in groups.values() for point in points):
+        segments += pairwise((x + radius * math.cos(turn), y + radius * math.sin(turn), z) for turn in turns)
+    markers.lines("groups", segments, 0.25 * radius, _TOGETHER)
+
+
+def _draw_precedences(markers: Markers, stops: Sequence[Stop], unit: float, few: bool) -> None:
+    named: dict[str, list[Stop]] = {}
+    for stop in stops:
+        for name in filter(None, (stop.task.name, stop.task.together, stop.task.one_of)):
+            named.setdefault(name, []).append(stop)
     pairs = [
-        (in_space(stops[earlier].position), in_space(stop.position))
-        for stop in stops.values()
-        for earlier in stop.task.after
-        if earlier in stops
+        (in_space(earlier.position), in_space(stop.position))
+        for stop in stops
+        for name in stop.task.after
+        for earlier in named.get(name, ())
     ]
     width, color = (0.12 * unit, _PRECEDENCE) if few else (0.07 * unit, _PRECEDENCE + "80")
     for tail, head in pairs[:_MOST_ARROWS]:
@@ -62,9 +84,11 @@ def _draw_precedences(markers: Markers, stops: Mapping[str, Stop], unit: float, 
 def _name_tasks(markers: Markers, stops: Sequence[Stop], unit: float) -> list[Area]:
     """Tasks that touch share one label. A label that finds no room is left out."""
     names: dict[Position, list[str]] = {}
-    for task, position, color in stops:
+    for task, position, color, passed_over in stops:
         spot = next((spot for spot in names if math.dist(spot[:2], position[:2]) < 1.5 * unit), in_space(position))
-        names.setdefault(spot, []).append(shortened(task.name) + " (unassigned)" * (color is None))
+        uses = f" [{shortened(', '.join(task.uses))}]" if task.uses else ""
+        fate = " (not chosen)" if passed_over else " (unassigned)" if color is None else ""
+        names.setdefault(spot, []).append(shortened(task.name) + (fate or uses))
     taken = [Area(stop.position[0], stop.position[1], unit, unit) for stop in stops]
     for (x, y, z), lines in names.items():
         if len(lines) > _MOST_LINES:
