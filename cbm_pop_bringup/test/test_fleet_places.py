@@ -1,4 +1,4 @@
-"""A team whose robots share no disk, and task files that name places which only their fleet files know."""
+"""A team whose robots share no disk, and task files that name what only their fleet files know."""
 
 import shutil
 from importlib.resources import files
@@ -11,13 +11,14 @@ from cbm_pop_planner.ros import mission_from_msg
 
 FLEET = """\
 places: {dock: [1.5, 6], pharmacy: {x: 3, y: 10, yaw: 1.57}, %s}
+resources: {door: 1}
 maps:
   floor: {grid: clinic_map.yaml, radius: 0.3}
 robots:
   - {name: cart, position: dock, map: floor, skills: [carry]}
   - {name: drone, position: dock, skills: [count]}
 """
-WORK = "name,position,requires,parameters.tray\ndrugs,pharmacy,carry,007\nstock,store,count,\n"
+WORK = "name,position,requires,parameters.tray,uses\ndrugs,pharmacy,carry,007,door\nstock,store,count,,door\n"
 
 
 def test_task_files_use_the_places_and_maps_of_every_robots_own_disk(tmp_path):
@@ -35,6 +36,8 @@ def test_task_files_use_the_places_and_maps_of_every_robots_own_disk(tmp_path):
             team.start(robot)
         team.wait_until_ready()
         first = client.plan(read_mission(tmp_path / "work.csv"), time_limit=0.1)
+        with pytest.raises(InputError, match="execution does not support 'uses'"):
+            client.plan(read_mission(tmp_path / "work.csv"), time_limit=0.1, execute=True)
         with pytest.raises(InputError, match="no place is named 'labb'; did you mean 'lab'"):
             client.add_tasks([Task("slip", position="labb")], mission_id=first.mission_id)
         answer = client.add_tasks(read_tasks(tmp_path / "more.yaml"), mission_id=first.mission_id)
@@ -43,6 +46,7 @@ def test_task_files_use_the_places_and_maps_of_every_robots_own_disk(tmp_path):
     mission = mission_from_msg(published.mission)
     drugs, stock, test = mission.tasks
     assert (drugs.yaw, drugs.parameters, stock.position, test.position) == (1.57, {"tray": "007"}, (10, 2), (3, 2))
+    assert mission.resources == {"door": 1}
     assert answer.plan.complete
     assert check_plan(mission, answer.plan) == []
     assert answer.plan.schedules["cart"][0].start > 6  # through the door; the straight line is 4.3 m

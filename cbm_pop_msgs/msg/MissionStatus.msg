@@ -4,7 +4,7 @@ uint8 PLANNING=0  # A round of search is under way
 uint8 PLANNED=1  # A plan is agreed, and the mission is not one to execute
 uint8 QUEUED=2  # It waits for an earlier mission that has some of its robots
 uint8 EXECUTING=3  # Also a standing mission that waits for work
-uint8 FINISHED=4  # Every task is DONE, NOT_DONE or PASSED_OVER
+uint8 FINISHED=4  # Every task is DONE or NOT_DONE
 uint8 CUT_OFF=5  # The publisher's side of the network has no quorum, and starts nothing
 uint8 PAUSED=6  # Running tasks go on, and no new one starts until resume_mission
 
@@ -21,5 +21,3 @@ string mission  # The mission's name
 bool open  # A standing mission that has not been closed
 uint64 done  # How many tasks are DONE, with those that are no longer in tasks
 uint64 not_done  # Likewise for NOT_DONE
-
-ResourceStatus[] resources  # Those that the mission's tasks use

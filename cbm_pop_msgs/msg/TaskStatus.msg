@@ -4,7 +4,6 @@ uint8 WAITING=0
 uint8 RUNNING=1
 uint8 DONE=2
 uint8 NOT_DONE=3
-uint8 PASSED_OVER=4  # An option of a one_of group of which another is planned or done
 
 string name
 uint8 state
@@ -12,7 +11,7 @@ string robot  # Who has it, or is planned to. Empty if NOT_DONE
 float64 start  # s of mission time: planned while WAITING, and real from then on
 float64 finish  # s of mission time: expected until DONE, and then real
 uint16 failures  # How often it was reported failed
-string reason  # If NOT_DONE: as in Unassigned, or no_quorum if the publisher has long been cut off
+string reason  # If NOT_DONE: as in Unassigned, passed_over for an option, or no_quorum if the publisher has long been cut off
 string detail
 
 string waits_for  # If WAITING: why it has not started, in a few words

@@ -12,6 +12,7 @@ from cbm_pop_planner.coalition.records import Attempt, RecordState, Stop, TaskRe
 from cbm_pop_planner.model.errors import InputError, did_you_mean, shown
 from cbm_pop_planner.model.mission import Task
 from cbm_pop_planner.model.site import check_same_places
+from cbm_pop_planner.model.teamwork import refuse_teamwork
 from cbm_pop_planner.replanning.growth import grown_team
 
 Ended = Callable[[str], Attempt | None]
@@ -48,6 +49,8 @@ def _add(ledger: Ledger, change: Change, spec_id: int, ended: Ended) -> Ledger:
         raise InputError("the mission has been closed, and takes no more tasks")
     if ledger.options.open and any(r.setup_time is not None or r.setup_cost is not None for r in change.robots):
         raise InputError("a standing mission drops its finished tasks, so no matrix can be written for it", ("robots",))
+    if ledger.options.execute:
+        refuse_teamwork(change.add, "execution")
     old = ledger.spec
     check_same_places(change.add, old.mission.places)
     tasks = _after_the_past(ledger, change.add, ended) if ledger.options.open else change.add

@@ -17,6 +17,7 @@ from cbm_pop_planner.coalition.peers import Peers
 from cbm_pop_planner.coalition.replica import Replica
 from cbm_pop_planner.model.errors import InputError, did_you_mean, shown
 from cbm_pop_planner.model.mission import Mission, Robot
+from cbm_pop_planner.model.teamwork import refuse_teamwork
 
 # Seconds outside the search: for the request's way to this node, the agreement on the plan, and the reply's way back.
 _HANDLING = 0.025
@@ -95,6 +96,8 @@ class RequestHandler:
             raise Refusal(Code.CANCELLED, ABANDONED)
         if request.options.open and not request.options.execute:
             raise InputError("a standing mission must be executed", ("options", "open"))
+        if request.options.execute and request.mission is not None:
+            refuse_teamwork(request.mission.tasks, "execution")
         states = {node: state for node, state in replica.replica_states.items() if node in replica.present}
         if any(state.version.serial for state in states.values()):
             return

@@ -118,6 +118,7 @@ def _task_statuses(ledger: Ledger, time: float) -> list[TaskStatus]:
     planned = {step.task: (robot, step) for robot, steps in plan.schedules.items() for step in steps}
     given_up = {entry.task: entry for entry in tracking.given_up(ledger)}
     left_out = {entry.task: entry for entry in plan.unassigned} | given_up
+    chosen = {task.one_of: task.name for task in ledger.spec.source.tasks if task.one_of and task.name in planned}
 
     def status(task: Task) -> TaskStatus:
         name, record = task.name, ledger.records.get(task.name)
@@ -135,6 +136,9 @@ def _task_statuses(ledger: Ledger, time: float) -> list[TaskStatus]:
             return waiting._replace(state=TaskState.NOT_DONE, reason=entry.reason, detail=entry.detail)
         if ledger.cancelled:
             return waiting._replace(state=TaskState.NOT_DONE, reason="cancelled", detail=ledger.cause)
+        if name not in planned and task.one_of in chosen:
+            detail = f"The option {shown(chosen[task.one_of])} was chosen."
+            return waiting._replace(state=TaskState.NOT_DONE, reason="passed_over", detail=detail)
         if name not in planned:
             return waiting._replace(waits_for="the next plan")
         robot, step = planned[name]

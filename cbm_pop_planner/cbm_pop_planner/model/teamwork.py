@@ -10,13 +10,9 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import cached_property
 from graphlib import TopologicalSorter
 from itertools import accumulate, pairwise
-from typing import TYPE_CHECKING
 
 from cbm_pop_planner.model.errors import InputError
 from cbm_pop_planner.model.members import Task
-
-if TYPE_CHECKING:
-    from cbm_pop_planner.model.mission import Mission
 
 NO_GROUP = -1
 
@@ -140,12 +136,14 @@ class Teamwork:
         return tuple(owners.get(task, NO_GROUP) for task in range(len(self._tasks)))
 
 
-def refuse_teamwork(mission: Mission, part: str) -> None:
-    """For a part that does not know these keys: ignoring one would give a wrong plan."""
-    for index, task in enumerate(mission.tasks if mission._teamwork else ()):
+def refuse_teamwork(tasks: Sequence[Task], part: str) -> None:
+    """For a part that does not know these keys: ignoring one would break what the user asked for."""
+    for index, task in enumerate(tasks):
         for key in (key for key in _TASK_KEYS if getattr(task, key)):
             what, place = ("gaps in 'after'", "after") if key == "gaps" else (repr(key), key)
-            raise InputError(f"{part} cannot plan with {what}", ("tasks", index, place))
+            raise InputError(
+                f"{part} does not support {what}; such a mission can only be planned", ("tasks", index, place)
+            )
 
 
 def _by_name(labels: Iterable[str | None]) -> dict[str, tuple[int, ...]]:

@@ -85,7 +85,11 @@ class Remainder:
         if self.mission is self._whole:
             return rest
         best = self._joined(rest)
-        unassigned = [*rest.unassigned, *self._given_up.values()]
+        chosen = {self._task(step.task).one_of for steps in best.schedules.values() for step in steps} - {None}
+        unassigned = [
+            *rest.unassigned,
+            *(u for u in self._given_up.values() if self._task(u.task).one_of not in chosen),
+        ]
         return Plan(
             mission=self._whole.name,
             makespan=best.makespan,
@@ -97,11 +101,17 @@ class Remainder:
 
     def _with_dependents(self) -> dict[str, Unassigned]:
         given_up = {entry.task: entry for entry in self._situation.given_up}
-        for index in self._whole._precedence_order if given_up else ():
-            task = self._whole.tasks[index]
-            missing = next((name for name in task.after if name in given_up), None)
-            if missing is not None and task.name not in given_up and task.name not in self._finishes:
-                given_up[task.name] = without_predecessor(task.name, missing)
+        tasks, teamwork = self._whole.tasks, self._whole._teamwork
+        kept = {index for index, task in enumerate(tasks) if task.name not in given_up}
+        for group in dict.fromkeys(map(teamwork.members, teamwork.order)) if given_up else ():
+            for index in group:
+                name, missing = tasks[index].name, teamwork.missing_predecessor(index, kept)
+                if missing is not None and name not in given_up and name not in self._finishes:
+                    given_up[name] = without_predecessor(name, missing)
+            if lost := next((tasks[index].name for index in group if tasks[index].name in given_up), None):
+                kept.difference_update(group)
+                for index in group:
+                    given_up.setdefault(tasks[index].name, _without_partner(tasks[index].name, lost))
         return given_up
 
     def _after_fixed(self, task: Task) -> Task:
@@ -247,3 +257,8 @@ def failed(task: str, failures: int, why: str = "") -> Unassigned:
 def without_predecessor(task: str, predecessor: str) -> Unassigned:
     detail = f"It waits for {shown(predecessor)}, which will not be done."
     return Unassigned(task=task, reason="predecessor_unassigned", detail=detail)
+
+
+def _without_partner(task: str, partner: str) -> Unassigned:
+    detail = f"It starts together with {shown(partner)}, which will not be done."
+    return Unassigned(task=task, reason="group_unassigned", detail=detail)

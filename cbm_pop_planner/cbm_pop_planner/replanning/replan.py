@@ -55,7 +55,7 @@ def replan(
     check_count(max_retries, "max_retries", least=0)
     _check_type(mission, Mission, ("mission",))
     _check_type(plan, Plan, ("plan",))
-    refuse_teamwork(mission, "replanning")
+    refuse_teamwork(mission.tasks, "replan")
     states, failures = _states(mission, robots), _failures(mission, failures)
     fixed = _fixed(mission, plan, now, _steps(mission, done, "done"), _steps(mission, running, "running"), states)
     situation = Situation(

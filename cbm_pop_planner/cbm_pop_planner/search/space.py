@@ -48,7 +48,7 @@ class SearchSpace:
         no_drive_ahead: Collection[str] = (),
         released: Mapping[str, float] | None = None,
     ) -> None:
-        refuse_teamwork(mission, "the search")
+        refuse_teamwork(mission.tasks, "the search")
         _check_previous(mission, previous)
         self.mission = mission
         self.previous = previous

@@ -49,6 +49,12 @@ def test_the_examples_get_complete_plans_and_the_same_output_twice(run, mission)
     assert first[0] == 0
 
 
+@pytest.mark.parametrize("name", ["together", "one_of", "gaps", "resources"])
+def test_the_examples_of_teamwork_get_complete_plans_that_pass_the_check(run, name):
+    assert run("solve", f"{name}.yaml", *QUICK, "--output", "plan.json")[0] == 0
+    assert run("check", f"{name}.yaml", "plan.json")[0] == 0
+
+
 def test_the_objective_and_the_settings_reach_the_search(run, monkeypatch):
     calls, real_solve = [], solve_command.solve
     monkeypatch.setattr(solve_command, "solve", lambda m, **keys: calls.append((m, keys)) or real_solve(m, **keys))

@@ -59,7 +59,7 @@ class PlanViewer(AnimationNode):
             self._show_work_left(status)
         unit, taken = self._view.unit, list(self._taken)
         markers.text("clock", self._view.title, _title(self._mission, seconds, status), 1.6 * unit, INK)
-        if slots := self._slots_taken(seconds, status):
+        if slots := self._slots_taken(seconds):
             x, y, *_ = self._view.title
             markers.text("resources", (x, y - 1.6 * unit), slots, 1.1 * unit, INK)
         motions: Mapping[str, PlannedMotion | ReportedMotion] = self._planned if status is None else self._reported
@@ -72,11 +72,8 @@ class PlanViewer(AnimationNode):
                 markers.text("robot names", (area.x, area.y, z + 0.3 * unit), words, 1.15 * unit, INK)
         self._fitted(markers)
 
-    def _slots_taken(self, seconds: float, status: MissionStatus | None) -> str:
-        if status is None:
-            taken = Counter(name for use in self._uses if use.start <= seconds < use.finish for name in use.task.uses)
-        else:
-            taken = Counter({resource.name: len(resource.holders) for resource in status.resources})
+    def _slots_taken(self, seconds: float) -> str:
+        taken = Counter(name for use in self._uses if use.start <= seconds < use.finish for name in use.task.uses)
         names, slots = self._mission._teamwork.resources, self._mission.resources
         if len(names) > _MOST_RESOURCES:
             names = tuple(name for name in names if taken[name])[:_MOST_RESOURCES]
@@ -141,13 +138,10 @@ class PlanViewer(AnimationNode):
     def _left_out(self) -> list[Task]:
         if self._status is None:
             return list(self._tasks.values())
-        known = [(self._tasks[task.name], task) for task in self._status.tasks if task.name in self._tasks]
-        settled = {task.one_of for task, news in known if news.state == TaskStatus.DONE} - {None}
-        return [
-            task
-            for task, news in known
-            if news.state != TaskStatus.DONE and news.reason != "cancelled" and task.one_of not in settled
-        ]
+        names = (
+            task.name for task in self._status.tasks if task.state != TaskStatus.DONE and task.reason != "cancelled"
+        )
+        return [self._tasks[name] for name in names if name in self._tasks]
 
     def _fitted(self, markers: Markers) -> Markers:
         if self._fit:
