@@ -13,12 +13,12 @@ OPTIMISATION = ["-O0", "-g1"] if SANITIZER else ["-O2", "-g0"]
 # A kernel module is compiled when it has a .pxd beside it.
 KERNEL = [
     Extension(
-        f"{PACKAGE}.kernel.{header.stem}",
+        ".".join(header.with_suffix("").parts),
         [str(header.with_suffix(".py"))],
         extra_compile_args=[*OPTIMISATION, *SANITIZER, "-fno-math-errno", "-ffp-contract=off"],
         extra_link_args=SANITIZER,
     )
-    for header in sorted(Path(PACKAGE, "kernel").glob("*.pxd"))
+    for header in sorted(Path(PACKAGE, "kernel").rglob("*.pxd"))
     if header.with_suffix(".py").exists()
 ]
 DIRECTIVES = {
@@ -59,7 +59,7 @@ setup(
     python_requires=">=3.10",
     packages=find_packages(include=[f"{PACKAGE}*"]),
     py_modules=["_cbm_pop_main"],
-    package_data={PACKAGE: ["py.typed", "examples/*", "schema/*", "kernel/*.pxd"]},
+    package_data={PACKAGE: ["py.typed", "examples/*", "schema/*", "kernel/*.pxd", "kernel/*/*.pxd"]},
     install_requires=["matplotlib", "numpy", "Pillow", "PyYAML", "scipy"],
     extras_require={"test": ["hypothesis", "jsonschema", "pytest"]},
     ext_modules=KERNEL,

@@ -69,7 +69,7 @@ def solve(
 
 
 def _baseline_plan(mission: Mission, routes: Routes) -> Plan:
-    return plan_from_routes(mission, routes if mission._teamwork else SearchSpace(mission).without_revisits(routes))
+    return plan_from_routes(mission, SearchSpace(mission).without_revisits(routes))
 
 
 def check_options(time_limit: float | None, seed: int, agents: int | None, iterations: int | None) -> None:

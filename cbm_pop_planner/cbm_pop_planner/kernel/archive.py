@@ -35,8 +35,11 @@ def precedes(
 
 def write(s: State, saved: SavedPlan, score: Score, value: float) -> None:
     saved.makespan, saved.cost, saved.value, saved.left_out = score.makespan, score.cost, value, score.left_out
-    for node in range(s.problem.tasks + s.problem.robots):
+    nodes = s.problem.tasks + s.problem.robots
+    for node in range(nodes):
         saved.next[node] = s.trial.visit[node].next
+    for turn in range(s.problem.turns):
+        saved.next[nodes + turn] = s.trial.next_turn[turn]
     s.work += s.problem.tasks // 4
 
 

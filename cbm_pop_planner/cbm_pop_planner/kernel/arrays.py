@@ -6,7 +6,7 @@ from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 
 import numpy as np
 
-from cbm_pop_planner.kernel.columns import Flags, Floats, Indices, Jobs, Robots, Stops, Typical, Windows
+from cbm_pop_planner.kernel.columns import Flags, Floats, Indices, Jobs, Robots, Stops, Teamwork, Typical, Windows
 from cbm_pop_planner.kernel.screening import driving_time, rule_out
 from cbm_pop_planner.model.evaluation import TOLERANCE
 from cbm_pop_planner.model.locations import NOWHERE, STRAIGHT, Locations
@@ -32,6 +32,7 @@ class MissionArrays:
         under_way: Collection[str],
         no_drive_ahead: Collection[str],
         released: Mapping[str, float],
+        held: Mapping[str, Sequence[float]],
     ) -> None:
         self.makespan_weight = mission._makespan_weight
         self.locations = locations = Locations(mission)
@@ -54,7 +55,8 @@ class MissionArrays:
         self.least_duration: Floats = np.where(self.possible, least, 0.0)
         self.predecessors = [each if ok else () for each, ok in zip(mission._predecessors, self.possible.tolist())]
         self.successors = _successors(self.predecessors)
-        self.timed = self._timed()
+        self.teamwork = _teamwork(mission, beginning, held) if mission._teamwork else None
+        self.timed = self._timed() if self.teamwork is None else self.possible
         self.timing_weight = min(int(self.timed.sum()) / max(self.possible_count, 1) / FULL_TIMING_WEIGHT, 1.0)
         self.move_charge = 0.0 if previous is None else REAL_GAIN / max(self.possible_count, 1)
         self.guides = self._guides(mission.robots)
@@ -183,10 +185,25 @@ def _jobs(mission: Mission, locations: Locations, robots: Robots, previous: Rout
     skills = [set(robot.skills) for robot in mission.robots]
     unskilled = {needs: [not own.issuperset(needs) for own in skills] for needs in {t.requires for t in tasks}}
     time[np.array([unskilled[task.requires] for task in tasks], dtype=bool).reshape(time.shape)] = np.inf
-    for robot, route in enumerate(previous or ()):
-        moved[list(route)] = 1
-        moved[list(route), robot] = 0
+    teamwork = mission._teamwork
+    for robot, route in enumerate((previous or ())[: len(names)]):
+        # Another option on another robot is a change of robot too.
+        given = [option for task in route for option in teamwork.options(task)] if teamwork else list(route)
+        moved[given] = 1
+        moved[given, robot] = 0
     return Jobs(time, cost, energy, moved)
+
+
+def _teamwork(mission: Mission, beginning: float, held: Mapping[str, Sequence[float]]) -> Teamwork:
+    teamwork, robots = mission._teamwork, len(mission.robots)
+    slots = [range(routes.start - robots, routes.stop - robots) for routes in teamwork.slots]
+    return Teamwork(
+        units=list(dict.fromkeys(map(teamwork.members, range(len(mission.tasks))))),
+        choices=teamwork.choices,
+        waits=teamwork.waits,
+        slots=[[slots[resource] for resource in used] for used in teamwork.uses],
+        free_at=[moment - beginning for moment in teamwork.free_times(held)],
+    )
 
 
 def _by_robot(values: Sequence[PerRobot], names: list[str], missing: float) -> Floats:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -52,6 +53,20 @@ class Windows(NamedTuple):
     deadline: Floats
     released: Floats
     """The finish of a predecessor that is outside the mission, or minus infinity."""
+
+
+class Teamwork(NamedTuple):
+    """How the tasks depend on each other."""
+
+    units: Sequence[Sequence[int]]
+    """The tasks that start together: each group, and each other task alone."""
+    choices: Sequence[Sequence[int]]
+    waits: Sequence[Sequence[tuple[int, float]]]
+    """By task, each predecessor with its gap."""
+    slots: Sequence[Sequence[range]]
+    """By task, the slots of each resource that it uses."""
+    free_at: Sequence[float]
+    """By slot."""
 
 
 class Typical(NamedTuple):

@@ -66,6 +66,8 @@ cdef struct Problem:
     bint tied  # some task waits for another, so a change in one route can delay the others
     bint has_lags  # and some robot does not drive ahead
     bint has_tables
+    bint has_teamwork  # no task counts as timed or tied here: `teamwork` keeps the times, and each route's end
+    int turns  # the length of Solution.next_turn
     double timing_weight  # from 0 to 1: how far the moves should go by times, and not by distances alone
     double makespan_weight, move_charge
     double task_time, task_cost, task_energy  # typical sizes, above zero
@@ -95,6 +97,8 @@ cdef struct Solution:
     Route* route
     int* order  # the timed tasks, each after whatever it waits for
     int left_out  # counts only tasks that are possible
+    int* next_turn  # from `teamwork`: the order on each slot of a resource
+    double overdue  # from `teamwork`: by how much the tasks miss their deadlines
 
 cdef struct Score:
     double makespan, cost, moved
@@ -158,7 +162,7 @@ cdef struct BlendedTask:  # a task of the child of two schedules
 cdef enum Scope:
     ROUTE_ENDS, NEARBY, EVERYWHERE
 
-cdef struct SavedPlan:  # a feasible plan, kept as the node after each task and each start
+cdef struct SavedPlan:  # a feasible plan, kept as the node after each task and each start, and then next_turn
     int* next
     double makespan, cost, value
     int left_out
@@ -201,6 +205,7 @@ cdef struct State:
     SavedPlan best
     SavedPlan* front
     int front_size, front_capacity
+    void* teamwork  # its own state, in a mission that has any
 
 
 cdef inline double larger(double a, double b) noexcept nogil:

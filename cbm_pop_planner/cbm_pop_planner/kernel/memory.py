@@ -45,7 +45,7 @@ class Memory:
         solution.visit = cython.cast("Visit*", self.take(p.nowhere + 1, cython.sizeof(Visit)))
         solution.timing = cython.cast("Timing*", self.take(p.nowhere + 1, cython.sizeof(Timing)))
         solution.route = cython.cast("Route*", self.take(p.robots, cython.sizeof(Route)))
-        solution.order = self.integers(p.timed_tasks + 1)
+        solution.order, solution.next_turn = self.integers(p.timed_tasks + 1), self.integers(p.turns)
         return solution
 
     def state(self, p: Problem, front_capacity: int) -> State:
@@ -66,9 +66,9 @@ class Memory:
         s.neighbour, s.neighbour_count = self.integers(p.tasks * NEIGHBOURS), self.integers(p.tasks)
         for task in range(p.tasks):
             s.neighbour_count[task] = NONE
-        s.best.next, s.front_capacity = self.integers(nodes), front_capacity
+        s.best.next, s.front_capacity = self.integers(nodes + p.turns), front_capacity
         s.front = cython.cast("SavedPlan*", self.take(front_capacity + 1, cython.sizeof(SavedPlan)))
         for slot in range(front_capacity + 1):
-            s.front[slot].next = self.integers(nodes)
+            s.front[slot].next = self.integers(nodes + p.turns)
         s.prices.softness = 1.0
         return s

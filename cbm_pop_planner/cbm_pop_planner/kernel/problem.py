@@ -36,8 +36,9 @@ class CompiledProblem:
         self.fill_jobs(jobs.time, jobs.cost, jobs.energy, jobs.moved)
         self.fill_windows(windows.earliest_start, windows.deadline, windows.released)
         self.fill_tasks(arrays.least_duration, arrays.guides, arrays.next_at_place)
-        self.fill_timed(arrays.timed)
-        self.fill_precedence(arrays.predecessors, arrays.successors)
+        if arrays.teamwork is None:
+            self.fill_timed(arrays.timed)
+            self.fill_precedence(arrays.predecessors, arrays.successors)
         self.fill_robots(arrays)
 
     def fill_stops(self, points: Any, entry: Any, exit: Any) -> Any:

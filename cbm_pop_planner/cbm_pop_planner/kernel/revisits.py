@@ -4,6 +4,8 @@ A robot that passes a shelf on its way out and on its way back may as well stop 
 tell the two apart. A visit is a run of consecutive tasks at one place, none of which carries anything away.
 """
 
+from typing import Any
+
 from cython import address
 from cython.cimports.cbm_pop_planner.kernel.archive import SAME
 from cython.cimports.cbm_pop_planner.kernel.layout import State
@@ -13,7 +15,7 @@ from cython.cimports.cbm_pop_planner.kernel.segments import exchange
 from cython.cimports.cbm_pop_planner.kernel.timing import time_all
 
 
-def join_visits(s: State, work: int) -> None:
+def join_visits(s: State, move: Any, work: int) -> None:
     """First within each route, then between routes. Each success leaves one visit fewer, so this ends."""
     until = s.work + work
     for across_routes in range(2):
@@ -21,18 +23,18 @@ def join_visits(s: State, work: int) -> None:
         while joined:
             joined = False
             for task in range(s.problem.tasks):
-                joined |= begins_visit(s, task) and join_to_another(s, task, not across_routes, until)
+                joined |= begins_visit(s, task) and join_to_another(s, move, task, not across_routes, until)
 
 
-def join_to_another(s: State, first: int, same_robot: bool, until: int) -> bool:
+def join_to_another(s: State, move: Any, first: int, same_robot: bool, until: int) -> bool:
     """Move the visit that begins at a task to just after, or just before, another visit to its place."""
     p, visit, other = s.problem, s.trial.visit, s.problem.task[first].next_at_place
     while other != first and s.work < until:
         s.work += 1
         if (visit[other].robot == visit[first].robot) == same_robot and begins_visit(s, other):
-            if try_move(s, first, last_of_visit(s, other)):
+            if move(s, first, last_of_visit(s, other)):
                 return True
-            if try_move(s, first, visit[other].previous):
+            if move(s, first, visit[other].previous):
                 return True
         other = p.task[other].next_at_place
     return False

@@ -1,5 +1,7 @@
 """A round changes the trial solution by one move, completes it, and then keeps or undoes it."""
 
+from typing import Any
+
 from cython import NULL, address
 from cython.cimports.cbm_pop_planner.kernel.archive import is_dominated, note
 from cython.cimports.cbm_pop_planner.kernel.blending import blend_schedules
@@ -40,7 +42,9 @@ CONCURRENT_SIZE = 6.0
 RELATED_SIZE = 4.0
 
 
-def anneal(s: State, move: Move, rough: bool, work: int, rounds: int, first_heat: float, last_heat: float) -> None:
+def anneal(
+    s: State, play: Any, move: Move, rough: bool, work: int, rounds: int, first_heat: float, last_heat: float
+) -> None:
     """Play rounds of one move, for so much work or so many rounds, while the heat falls from first to last."""
     begun = s.work
     for played in range(rounds):
@@ -49,7 +53,7 @@ def anneal(s: State, move: Move, rough: bool, work: int, rounds: int, first_heat
         if played % 64 == 0:
             share = (s.work - begun) / (1.0 * work)
             set_heat(s, first_heat * pow(last_heat / first_heat, share))
-        play_round(s, move, rough, NULL, -s.prices.temperature * log(1 - uniform(s)))
+        play(s, move, rough, NULL, -s.prices.temperature * log(1 - uniform(s)))
         steer_penalties(s)
 
 
@@ -160,12 +164,12 @@ def keep(s: State) -> None:
     copy_changes(s, s.trial, s.current)
 
 
-def force_round(s: State, move: Move, donor: list[int]) -> bool:
+def force_round(s: State, play: Any, move: Move, donor: list[int]) -> bool:
     """Play a move until it is kept, whatever it does to the objective, or give up after a few tries."""
     until = s.work + 200_000
     set_prices(s)
     for _ in range(20):
-        if play_round(s, move, False, donor, LEFT_OUT_PRICE / 2):
+        if play(s, move, False, donor, LEFT_OUT_PRICE / 2):
             return True
         if s.work > until:
             break

@@ -137,7 +137,8 @@ def recount(s: State, robot: int) -> None:
     route.busy, route.cost = busy + home.time, cost + home.cost
     route.energy = energy + (meters + home.meters) * p.robot[robot].energy_per_meter
     s.trial.timing[node].lead = lead + home.time
-    time_end(s, robot)
+    if not p.has_teamwork:
+        time_end(s, robot)
     s.work += route.size
 
 

@@ -16,7 +16,7 @@ STEERING = 0.5
 def measure(s: State) -> Score:
     """The trial solution's score, from its routes' totals and its times."""
     p, trial = s.problem, s.trial
-    score = Score(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, trial.left_out)
+    score = Score(0.0, 0.0, 0.0, 0.0, trial.overdue, 0.0, 0.0, 0.0, 0.0, trial.left_out)
     for robot in range(p.robots):
         route = trial.route + robot
         score.makespan = larger(score.makespan, route.end)

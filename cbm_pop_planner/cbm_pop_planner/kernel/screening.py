@@ -12,6 +12,8 @@ import numpy as np
 from cbm_pop_planner.kernel.columns import Floats, Jobs, Robots, Windows
 from cbm_pop_planner.model.locations import NOWHERE, Locations
 from cbm_pop_planner.model.mission import Mission, Robot
+from cbm_pop_planner.model.staffing import matching
+from cbm_pop_planner.model.teamwork import Teamwork
 
 
 def rule_out(mission: Mission, locations: Locations, robots: Robots, jobs: Jobs, windows: Windows) -> None:
@@ -36,6 +38,9 @@ def rule_out(mission: Mission, locations: Locations, robots: Robots, jobs: Jobs,
         ready = earliest_starts(mission, np.maximum(windows.earliest_start, soonest), jobs.time)
         finish = np.maximum(arrival, ready[:, None]) + jobs.time
         jobs.time[(finish > windows.deadline[:, None]) | (finish + way_home > robots.deadline)] = np.inf
+    for group in mission._teamwork.groups:
+        if matching([np.flatnonzero(np.isfinite(jobs.time[task])).tolist() for task in group]) is None:
+            jobs.time[list(group)] = np.inf
     _rule_out_dependants(mission, jobs.time)
 
 
@@ -46,11 +51,26 @@ def driving_time(robots: Robots, robot: int | slice, meters: Floats) -> Floats:
 def earliest_starts(mission: Mission, opens: Floats, time: Floats) -> Floats:
     """When each task can start at best, if all that it waits for is done as fast as any robot can."""
     start, least = opens.tolist(), time.min(axis=1, initial=np.inf).tolist()
+    if mission._teamwork:
+        return np.array(_starts_with_teamwork(mission._teamwork, start, least))
     predecessors: Sequence[Sequence[int]] = mission._predecessors
     for task in mission._precedence_order if any(predecessors) else ():
         for other in predecessors[task]:
             start[task] = max(start[task], start[other] + least[other])
     return np.array(start)
+
+
+def _starts_with_teamwork(teamwork: Teamwork, start: list[float], least: list[float]) -> list[float]:
+    """A group starts with its latest member, and of a `one_of` only the soonest option need be waited for."""
+    for task in teamwork.order:
+        for other, gap in teamwork.waits[task]:
+            start[task] = max(start[task], gap + min(start[each] + least[each] for each in teamwork.options(other)))
+        members = teamwork.members(task)
+        if task == members[-1]:
+            latest = max(start[member] for member in members)
+            for member in members:
+                start[member] = latest
+    return start
 
 
 def _rule_out_dependants(mission: Mission, time: Floats) -> None:

@@ -5,6 +5,8 @@ from cbm_pop_planner.kernel.layout cimport SavedPlan, State
 from cbm_pop_planner.kernel.memory cimport Memory
 from cbm_pop_planner.kernel.problem cimport CompiledProblem
 from cbm_pop_planner.kernel.moves cimport Move
+from cbm_pop_planner.kernel.revisits cimport TryMove
+from cbm_pop_planner.kernel.rounds cimport Round
 
 
 cdef class Walk:
@@ -12,9 +14,14 @@ cdef class Walk:
     cdef CompiledProblem problem
     cdef State* s
     cdef int* donor
+    cdef Round play
+    cdef TryMove move_visit
 
     cdef tuple read(self, const SavedPlan* saved)
+    cdef set_routes(self, routes)
+    cdef link_donor(self)
     cdef void adopt_trial(self) noexcept
+    cdef int insert_some(self, const int* tasks, int count, int64_t work, bint hurry) noexcept nogil
     cpdef begin(self, uint64_t seed, bint strict)
     cpdef aim(self, double makespan_weight, double cost_weight, double busy_weight=*)
     cpdef int insert(self, const int[::1] tasks, int first, int64_t work, bint hurry)

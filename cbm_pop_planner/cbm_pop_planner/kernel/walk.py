@@ -45,12 +45,15 @@ class Walk:
         """It stands at empty routes, so that there is never a moment without a solution."""
         if not isinstance(problem, CompiledProblem):
             raise TypeError("a walk needs a compiled problem")
+        if type(self) is Walk and type(problem) is not CompiledProblem:
+            raise TypeError("a plain walk would ignore some of this problem's rules")
         if not 2 <= front_capacity <= LARGEST_FRONT:
             raise ValueError(f"the front holds from 2 to {LARGEST_FRONT} plans, not {front_capacity}")
         self.memory = Memory()
         self.problem = problem
         self.s = self.memory.state(cython.address(self.problem.data), front_capacity)
-        self.donor = self.memory.integers(self.s.problem.nowhere)
+        self.donor = self.memory.integers(self.s.problem.nowhere + self.s.problem.turns)
+        self.play, self.move_visit = rounds.play_round, revisits.try_move
         self.load([()] * self.s.problem.robots)
         self.s.front_size = self.s.work = 0
         self.forget_best()
@@ -72,8 +75,21 @@ class Walk:
 
         Routes that make no sense raise ValueError, and leave the walk as it was.
         """
-        s, p = self.s, self.s.problem
+        self.set_routes(routes)
+        focus.focus_on_all(self.s)
+        self.adopt_trial()
+        return bool(is_feasible(cython.address(self.s.score)))
+
+    def set_routes(self, routes: Sequence[Sequence[int]]) -> Any:
+        """Put routes into the trial, and time it."""
         self.set_donor(routes)
+        self.link_donor()
+        if not time_all(self.s):
+            copy_changes(self.s, self.s.current, self.s.trial)
+            raise ValueError("the routes deadlock")
+
+    def link_donor(self) -> Any:
+        s, p = self.s, self.s.problem
         begin_round(s, False)
         clear(s)
         for robot in range(p.robots):
@@ -81,12 +97,6 @@ class Walk:
             while self.donor[node] < p.tasks:
                 link(s, self.donor[node], node)
                 node = self.donor[node]
-        if not time_all(s):
-            copy_changes(s, s.current, s.trial)
-            raise ValueError("the routes deadlock")
-        focus.focus_on_all(s)
-        self.adopt_trial()
-        return bool(is_feasible(cython.address(s.score)))
 
     def adopt_trial(self) -> None:
         s = self.s
@@ -110,9 +120,12 @@ class Walk:
             if not 0 <= tasks[i] < s.problem.tasks:
                 raise ValueError(f"task {tasks[i]} is unknown")
         with cython.nogil:
-            done = insert_slice(s, cython.address(tasks[first]), tasks.shape[0] - first, work, hurry)
+            done = self.insert_some(cython.address(tasks[first]), tasks.shape[0] - first, work, hurry)
         self.adopt_trial()
         return first + done
+
+    def insert_some(self, tasks: Any, count: int, work: int, hurry: bool) -> int:
+        return insert_slice(self.s, tasks, count, work, hurry)
 
     def anneal(self, move: Move, rough: bool, work: int, count: int, first_heat: float, last_heat: float) -> float:
         """Play rounds of a move, for so much work or so many, and return what the improving ones gained."""
@@ -124,7 +137,7 @@ class Walk:
         s.gain = 0.0
         if s.problem.possible_tasks:
             with cython.nogil:
-                rounds.anneal(s, move, rough, work, count, first_heat, last_heat)
+                rounds.anneal(s, self.play, move, rough, work, count, first_heat, last_heat)
         return s.gain
 
     def search_critical(self, work: int) -> float:
@@ -139,13 +152,13 @@ class Walk:
         if not self.s.problem.possible_tasks:
             return False
         with cython.nogil:
-            changed = rounds.force_round(self.s, move, self.donor)
+            changed = rounds.force_round(self.s, self.play, move, self.donor)
         return changed
 
     def join_visits(self, work: int) -> Any:
         """Do the tasks at one place in one visit, wherever that makes neither makespan nor cost worse."""
         with cython.nogil:
-            revisits.join_visits(self.s, work)
+            revisits.join_visits(self.s, self.move_visit, work)
 
     def set_donor(self, routes: Sequence[Sequence[int]]) -> Any:
         """Check routes, and note the node after each start and task. A task that they leave out leads nowhere."""

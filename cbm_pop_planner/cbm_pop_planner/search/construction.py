@@ -5,10 +5,12 @@ from __future__ import annotations
 import heapq
 import random
 from collections.abc import Callable
+from graphlib import TopologicalSorter
 
 import numpy as np
 
 from cbm_pop_planner.kernel.walk import Walk
+from cbm_pop_planner.model.mission import Mission
 from cbm_pop_planner.model.plan import Routes
 from cbm_pop_planner.search.candidate import Candidate
 from cbm_pop_planner.search.space import InfeasibleError, SearchSpace
@@ -26,7 +28,7 @@ def generate(
     weight = space.arrays.makespan_weight
     walk.aim(max(weight, 1e-3), max(1 - weight, 1e-3))
     walk.forget_best()
-    walk.load(start or [()] * len(space.mission.robots))
+    walk.load(start or space.empty_routes)
     order = np.array(_insertion_order(space, rng), dtype=np.intc)
     done = 0
     while done < len(order):
@@ -36,21 +38,39 @@ def generate(
 
 def still_feasible(space: SearchSpace, previous: Routes) -> Routes | None:
     """As much of an earlier plan as can stand, counted from its beginning."""
-    time, kept = space.arrays.jobs.time, set[int]()
-    planned = {task for robot, route in enumerate(previous) for task in route if time[task, robot] < np.inf}
-    for task in space.mission._precedence_order:
-        if task in planned and kept.issuperset(space.arrays.predecessors[task]):
-            kept.add(task)
+    mission, time = space.mission, space.arrays.jobs.time
+    previous = (*previous, *space.empty_routes[len(previous) :])
+    routes = enumerate(previous[: len(mission.robots)])
+    planned = {task for robot, route in routes for task in route if time[task, robot] < np.inf}
     try:
-        order = space.in_start_order(_only(previous, kept))
+        order = space.in_start_order(_only(previous, _self_contained(mission, _with_slots(mission, previous, planned))))
     except ValueError:
         return None
     for share in (1, 0.95, 0.9, 0.8, 0.6, 0.4, 0.2):
         try:
-            return space.assess(_only(previous, set(order[: round(share * len(order))]))).routes
+            kept = _self_contained(mission, set(order[: round(share * len(order))]))
+            return space.assess(_only(previous, kept)).routes
         except InfeasibleError:
             continue
     return None
+
+
+def _with_slots(mission: Mission, routes: Routes, tasks: set[int]) -> set[int]:
+    """Those of the tasks that stand on a slot of each resource that they use."""
+    for users, slots in zip(mission._teamwork.users, mission._teamwork.slots):
+        tasks = tasks - set(users).difference(*routes[slots.start : slots.stop])
+    return tasks
+
+
+def _self_contained(mission: Mission, tasks: set[int]) -> set[int]:
+    """Those of the tasks that lack no predecessor and no partner among them, and one option of each `one_of`."""
+    teamwork, kept = mission._teamwork, set[int]()
+    for task in mission._precedence_order:
+        members = teamwork.members(task)
+        is_whole = tasks.issuperset(members) and kept.isdisjoint(teamwork.options(task))
+        if is_whole and all(teamwork.missing_predecessor(member, kept) is None for member in members):
+            kept.update(members)
+    return kept
 
 
 def _only(routes: Routes, tasks: set[int]) -> Routes:
@@ -60,6 +80,8 @@ def _only(routes: Routes, tasks: set[int]) -> Routes:
 def _insertion_order(space: SearchSpace, rng: random.Random) -> list[int]:
     """Tasks that are due, or that others which are due wait for, come first."""
     arrays = space.arrays
+    if space.mission._teamwork:
+        return _order_with_teamwork(space, rng)
     due, least = arrays.windows.deadline.tolist(), arrays.least_duration.tolist()
     for task in reversed(space.mission._precedence_order):
         for successor in arrays.successors[task]:
@@ -75,4 +97,26 @@ def _insertion_order(space: SearchSpace, rng: random.Random) -> list[int]:
             waiting[successor] -= 1
             if not waiting[successor]:
                 heapq.heappush(ready, (due[successor], rng.random(), successor))
+    return order
+
+
+def _order_with_teamwork(space: SearchSpace, rng: random.Random) -> list[int]:
+    """The same, with one task for each group. A task comes after all the options that it waits for."""
+    teamwork, arrays = space.mission._teamwork, space.arrays
+    due, least = arrays.windows.deadline.tolist(), arrays.least_duration.tolist()
+    graph = TopologicalSorter[int]()
+    for task in reversed(teamwork.order):
+        first = teamwork.members(task)[0]
+        due[first] = min(due[first], due[task])
+        graph.add(first, *(teamwork.members(other)[0] for other, _ in teamwork.waits[task]))
+        for other, gap in teamwork.waits[task]:
+            due[other] = min(due[other], due[first] - least[task] - gap)
+    graph.prepare()
+    ready: list[tuple[float, float, int]] = []
+    order = []
+    while graph.is_active():
+        for task in graph.get_ready():
+            heapq.heappush(ready, (due[task], rng.random(), task))
+        order.append(heapq.heappop(ready)[2])
+        graph.done(order[-1])
     return order

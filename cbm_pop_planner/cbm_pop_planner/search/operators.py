@@ -43,6 +43,8 @@ def _is_timed_with_places(arrays: MissionArrays) -> bool:
 
 def is_shop(arrays: MissionArrays) -> bool:
     """Whether critical paths are what counts: the makespan is the aim, most tasks wait, and it is no replan."""
+    if arrays.teamwork is not None:
+        return False  # the tabu search and the blend know neither groups nor slots
     waiting = sum(map(bool, arrays.predecessors))
     return arrays.makespan_weight >= 0.9 and 2 * waiting > arrays.possible_count and not arrays.move_charge
 

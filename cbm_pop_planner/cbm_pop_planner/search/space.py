@@ -11,12 +11,13 @@ import numpy as np
 
 from cbm_pop_planner.kernel.arrays import MissionArrays
 from cbm_pop_planner.kernel.problem import CompiledProblem
+from cbm_pop_planner.kernel.teamwork.problem import TeamworkProblem
+from cbm_pop_planner.kernel.teamwork.walk import TeamworkWalk
 from cbm_pop_planner.kernel.walk import Scored, Walk
 from cbm_pop_planner.model import objective
 from cbm_pop_planner.model.mission import Mission
 from cbm_pop_planner.model.plan import Alternative, Plan, Routes, Schedules, Step
 from cbm_pop_planner.model.reasons import explain_unassigned
-from cbm_pop_planner.model.teamwork import refuse_teamwork
 from cbm_pop_planner.search.bounds import lower_bounds
 from cbm_pop_planner.search.candidate import Candidate, pareto_front
 
@@ -35,7 +36,10 @@ class SearchSpace:
     beginning       When the objective's clock starts, if that is sooner than the mission's own beginning.
     under_way       Robots that have left home. Even with no task they end at `available_at` plus the way home.
     no_drive_ahead  Robots that set off for a task only once its predecessors have finished.
-    released        By task, the finish of a predecessor that is not in the mission.
+    released        By task, the finish of a predecessor that is not in the mission, with its gap.
+    held            By resource, until when tasks that are not in the mission hold a slot each.
+
+    Routes are the robots' and then the slots', as `model/teamwork.py` says. `previous` may lack the slots'.
     """
 
     def __init__(
@@ -47,29 +51,34 @@ class SearchSpace:
         under_way: Collection[str] = (),
         no_drive_ahead: Collection[str] = (),
         released: Mapping[str, float] | None = None,
+        held: Mapping[str, Sequence[float]] | None = None,
     ) -> None:
-        refuse_teamwork(mission, "the search")
         _check_previous(mission, previous)
         self.mission = mission
         self.previous = previous
         self.beginning = min(objective.beginning(mission), math.inf if beginning is None else beginning)
         self.size = len(mission.tasks)
-        self.arrays = MissionArrays(mission, previous, self.beginning, under_way, no_drive_ahead, released or {})
+        self.arrays = MissionArrays(
+            mission, previous, self.beginning, under_way, no_drive_ahead, released or {}, held or {}
+        )
         self.possible = self.arrays.possible_count
         """How many tasks are not ruled out. The search is paced by these alone."""
         self.front_capacity = min(max(FRONT_STEPS // max(self.size, 1), 3), 32)
-        self._problem = CompiledProblem(self.arrays)
-        self._judge = Walk(self._problem, 2)
+        self.empty_routes: Routes = ((),) * mission._teamwork.route_count
+        self._problem = (TeamworkProblem if mission._teamwork else CompiledProblem)(self.arrays)
+        self._walk_type: type[Walk] = TeamworkWalk if mission._teamwork else Walk
+        self._judge = self._walk_type(self._problem, 2)
         self._lock = threading.Lock()
 
     def new_walk(self) -> Walk:
-        return Walk(self._problem, self.front_capacity)
+        return self._walk_type(self._problem, self.front_capacity)
 
     def candidate(self, scored: Scored) -> Candidate:
         routes, span, cost, value = scored
-        planned = sum(map(len, routes))
+        planned = sum(map(len, self._of_robots(routes)))
         has_end = planned or self.arrays.robots.under_way.any()
-        return Candidate(routes, span, cost, value, self.size - planned, self.beginning if has_end else 0.0)
+        unassigned = self.mission._teamwork.most_planned - planned
+        return Candidate(routes, span, cost, value, unassigned, self.beginning if has_end else 0.0)
 
     def assess(self, routes: Sequence[Sequence[int]]) -> Candidate:
         """Score routes from any source. Raises InfeasibleError unless they keep every rule."""
@@ -113,7 +122,8 @@ class SearchSpace:
             return False
         span, cost = self._lower_bounds
         unmoved = self.previous is None or not any(
-            self.arrays.jobs.moved[list(route), robot].any() for robot, route in enumerate(candidate.routes)
+            self.arrays.jobs.moved[list(route), robot].any()
+            for robot, route in enumerate(self._of_robots(candidate.routes))
         )
         return candidate.span <= span * (1 + 1e-12) and candidate.cost <= cost * (1 + 1e-12) and unmoved
 
@@ -122,12 +132,17 @@ class SearchSpace:
         with self._lock:
             self._judge.load(routes)
             starts, _ = self._judge.times()
-        return sorted((task for route in routes for task in route), key=starts.__getitem__)
+        return sorted((task for route in self._of_robots(routes) for task in route), key=starts.__getitem__)
 
-    @property
+    @cached_property
     def impossible(self) -> int:
-        """How many tasks no plan can hold."""
-        return self.size - self.possible
+        """How many tasks no plan can hold. A `one_of` counts once, and only if none of its options is possible."""
+        teamwork, possible = self.mission._teamwork, self.arrays.possible
+        spare_options = sum(max(int(possible[list(options)].sum()) - 1, 0) for options in teamwork.choices)
+        return teamwork.most_planned - (self.possible - spare_options)
+
+    def _of_robots(self, routes: Routes) -> Routes:
+        return routes[: len(self.mission.robots)]
 
     @cached_property
     def _lower_bounds(self) -> tuple[float, float]:
@@ -156,8 +171,11 @@ class SearchSpace:
 def _check_previous(mission: Mission, previous: Routes | None) -> None:
     if previous is None:
         return
-    tasks = [task for route in previous for task in route]
-    if len(previous) != len(mission.robots) or len(set(tasks).intersection(range(len(mission.tasks)))) != len(tasks):
+    robots, known = len(mission.robots), range(len(mission.tasks))
+    tasks = [task for route in previous[:robots] for task in route]
+    if len(previous) not in (robots, mission._teamwork.route_count) or len(set(tasks).intersection(known)) != len(
+        tasks
+    ):
         raise ValueError("the previous routes are not those of this mission")
 
 
