@@ -18,6 +18,7 @@ Member = TypeVar("Member", Robot, Task)
 
 PLACES_MEANING = "Positions by name. Wherever a position is expected, a name will do"
 MAPS_MEANING = "Ways of getting about, by name. Paths are relative to this file"
+RESOURCES_MEANING = "Things such as a lift or a bench, each with its number of slots"
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -26,6 +27,7 @@ class Site:
 
     places: Mapping[str, Position] = key(Kind.PLACES, {}, PLACES_MEANING)
     maps: Mapping[str, Map] = key(Kind.MAPS, {}, MAPS_MEANING)
+    resources: Mapping[str, int] = key(Kind.RESOURCES, {}, RESOURCES_MEANING)
 
     def __post_init__(self) -> None:
         check_keys(self)
@@ -119,6 +121,27 @@ def with_maps(robots: Sequence[Robot], maps: dict[str, Map]) -> tuple[Robot, ...
     return tuple(found)
 
 
+class _ResourceName(str):
+    """An entry of a task's `uses` once it is in a mission. It too brings what it names into another mission."""
+
+    slots: int
+
+
+def with_resources(tasks: Sequence[Task], resources: dict[str, int]) -> tuple[Task, ...]:
+    """The tasks, each knowing its resources as `resources` has them. One that only a task knows is added to it."""
+    users = [(index, task) for index, task in enumerate(tasks) if task.uses]
+    for name in (name for _, task in users for name in task.uses if isinstance(name, _ResourceName)):
+        resources.setdefault(str(name), name.slots)
+    known = {name: _ResourceName(name) for name in resources}
+    for label, slots in resources.items():
+        known[label].slots = slots
+    found = list(tasks)
+    for index, task in users:
+        if any(getattr(name, "slots", None) != resources.get(name) for name in task.uses):
+            found[index] = replace(task, uses=tuple(known.get(name, name) for name in task.uses))
+    return tuple(found)
+
+
 def check_located(members: Sequence[Member], places: Mapping[str, Position], key: str) -> None:
     for name in names_of_kind(type(members[0]), Kind.POSITION) if members else ():
         for index, member in enumerate(members):
@@ -137,4 +160,6 @@ def _spelled(position: Position) -> str:
 
 
 def _content(entry: Any) -> Any:
+    if isinstance(entry, int):
+        return entry
     return entry.digest if isinstance(entry, Map) else (tuple(entry), yaw_of(entry))
