@@ -3,8 +3,10 @@
 #   PYTHON        the interpreter to make that environment from
 #   PACKAGES      build only these packages
 #   TESTS         arguments for pytest, such as a folder or -k NAME
+#   WORKERS       how many test files run at once (default 3, as most wait for nodes; 0 for one process)
 #   DEMO          arguments for a demo: --day 3 for demo, say, or --orders 60 for warehouse
 SHELL := bash
+WORKERS ?= 3
 IN_WORKSPACE := source ./env.sh &&
 ALL_PACKAGES := $(patsubst %/package.xml,%,$(wildcard */package.xml))
 # Expanded only when the build runs, after the set-up.
@@ -27,7 +29,7 @@ lint: build
 	$(IN_WORKSPACE) ruff check . && ruff format --check . && mypy
 
 test: lint
-	$(IN_WORKSPACE) pytest $(TESTS)
+	$(IN_WORKSPACE) pytest -n $(WORKERS) --dist loadfile $(TESTS)
 
 demo: build
 	@$(IN_WORKSPACE) install/cbm_pop_bringup/lib/cbm_pop_bringup/greenhouse_demo $(DEMO)
