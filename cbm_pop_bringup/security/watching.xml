@@ -1,5 +1,6 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- Part of policy.xml: what the status commands, the viewer nodes and RViz need. -->
+<!-- Part of policy.xml: what the status commands, the viewer nodes and RViz need.
+     RViz subscribes to the default topic of a display before it reads its configuration. -->
 <profile ns="/" node="watching">
   <topics subscribe="ALLOW">
     <topic>/*/battery_state</topic>
@@ -14,6 +15,7 @@
     <topic>/rosout</topic>
     <topic>/tf</topic>
     <topic>/tf_static</topic>
+    <topic>/visualization_marker_array</topic>
   </topics>
   <topics publish="ALLOW" subscribe="ALLOW">
     <topic>/greenhouse_animation/markers</topic>

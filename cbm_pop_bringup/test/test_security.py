@@ -147,7 +147,11 @@ def test_under_enforce_only_an_operator_can_send_a_mission(tmp_path):
             assert (stranger.returncode, "no planner node answered" in stranger.stderr) == (1, True)
         assert "agreed on" not in log.read_text()
 
-        as_operator = send(role_environment(keys, "operator"), PATIENCE)
+        def send_as_operator():
+            done = send(role_environment(keys, "operator"), PATIENCE)
+            return "no executor" not in done.stderr and done  # each pair of nodes must first shake hands
+
+        as_operator = wait_for(send_as_operator, "the executors")
         assert as_operator.returncode == 0, as_operator.stderr
         assert read_plan(tmp_path / "plan.json").complete
         wait_for(lambda: log.read_text().count("simulated_robot]: finishes") == 4, "the work")
