@@ -58,6 +58,7 @@ class Run:
     """`kind`, `features` and a method of Faults to `aim` with narrow the choice, for a test of one fault."""
 
     def __init__(self, seed, kind=None, features=(), aim=Faults.plan):
+        self.seed = seed
         self.rng = rng = random.Random(seed)
         self.kind = kind or rng.choices(list(KINDS), list(KINDS.values()))[0]
         self.is_faulty = self.kind in ("faults", "power cut")
@@ -127,14 +128,14 @@ class Run:
                     {"resume": True} if kind == "pause" else {"put_back": robot},
                 )
 
-    def send_mission(self, mission_id):
+    def send_mission(self, mission_id, may_execute=True):
         rng, tasks, is_faulty = self.rng, self.watch.tasks[mission_id], self.is_faulty
         standing = self.standing and mission_id == "first"
         for k in range(rng.randint(0, 3) if standing else rng.randint(3, 7)):
             tasks[f"{mission_id}{k}"] = self.generator.task(f"{mission_id}{k}", tasks)
         self.watch.options[mission_id] = options = Options(
             time_limit=rng.choice([0, 0.4, 1.5]),
-            execute=standing or not is_faulty or rng.random() < 0.8,
+            execute=may_execute and (standing or not is_faulty or rng.random() < 0.8),
             max_retries=rng.choice([0, 1, 2]) if is_faulty else 1,
             retry_lost=rng.random() < 0.4,
             open=standing,
@@ -153,9 +154,9 @@ class Run:
         which = {"cancel": (rng.choice(names),)} if names and rng.random() < 0.8 else {"cancel_all": True}
         self.command({**which, "cancel_running": rng.random() < 0.6})
 
-    def command(self, what):
-        change = Change(mission_id="first", request_id=f"change{len(self.clients)}", **what)
-        self.clients.append(Client(self, "first", change=change))
+    def command(self, what, mission_id="first"):
+        change = Change(mission_id=mission_id, request_id=f"change{len(self.clients)}", **what)
+        self.clients.append(Client(self, mission_id, change=change))
         self.watch.resuming += change.resume
 
     def is_over(self):

@@ -30,6 +30,8 @@ class Watch:
         self.split, self.writers = None, defaultdict(set)
         self.stale, self.resuming = set(), 0
         """The tasks that were open when the team went down for long, and how many requests to resume are under way."""
+        self.all_are_alive = False
+        """Whether the run has no crash, cut or lost message, and so no reason to give up a robot."""
         self.seen = Counter()
         self._paused_since = {}
 
@@ -91,6 +93,11 @@ class Watch:
             voters = [voter.name in side for voter in self.newest[start.mission_id].voters]
             require(2 * sum(voters) + voters[0] > len(voters), "a robot that was cut off started a task")
 
+    def check_default_mission(self, mission_id):
+        """Of a request to cancel everything that names no mission, made of a node whose robot is at work."""
+        require(mission_id and self.options[mission_id].execute, "a cancel with no id spared the mission under way")
+        self.seen["cancels with no id"] += 1
+
     def check_agreement(self):
         for name, member in self.world.members().items():
             # A node whose disk is full says and does nothing, whatever it holds in memory.
@@ -123,6 +130,8 @@ class Watch:
             self._check_step(before, ledger)
 
     def _check_step(self, before, ledger):
+        if self.all_are_alive:
+            require(set(before.voters) <= set(ledger.voters), "a live robot was declared lost")
         held = ledger.spec.source._task_index
         for task in before.spec.source._task_index:
             if task not in held:

@@ -1,6 +1,9 @@
-"""What goes wrong in a fault run: sick robots, crashes, power cuts, disks and the network."""
+"""What goes wrong in a fault run: sick robots, busy computers, crashes, power cuts, disks and the network."""
 
 import itertools
+import random
+
+from simulated_world import CONFIG, TICK
 
 SENT = 1.5  # s: the first mission
 CALM = 6.5  # s: no fault begins later
@@ -13,6 +16,10 @@ class Faults:
         self.names = list(run.world.hosts)
 
     def plan(self):
+        apart = random.Random(f"mishaps {self.run.seed}")  # so that this draw changes no other seed's run
+        if self.run.kind == "faults" and apart.random() < 0.06:
+            apart.choice(self.MISHAPS)(self)
+            return
         if self.run.kind == "faults" and self.rng.random() < 0.06:
             self.rng.choice(self.RARE)(self)
             return
@@ -48,6 +55,33 @@ class Faults:
         lose_the_leader_while_its_heir_lags,
         cut_one_link_of_the_leader_for_good,
     )
+
+    def start_on_busy_computers(self):
+        """Some nodes step late from the start, and then fall silent for more than a timeout. Nothing else is wrong."""
+        rng, world = self.rng, self.world
+        world.loss = world.stragglers = 0.0
+        self.run.watch.all_are_alive = True
+        self.seen["busy start-ups"] += 1
+        for name in rng.sample(self.names, rng.randint(1, len(self.names))):
+            self.run.at(2 * TICK, world.stall, name, rng.uniform(4, 5) * CONFIG.period)
+            self.run.at(SENT + rng.uniform(1, 2), world.stall, name, rng.uniform(1.2, 2.2) * CONFIG.peer_timeout)
+
+    def cancel_everything_after_a_what_if(self):
+        self.run.at(SENT + self.rng.uniform(0.5, 1.5), self.run.send_mission, "what if", False)
+        self.run.at(SENT + 2, self._cancel_once_a_robot_works)
+
+    # Situations in which no part fails.
+    MISHAPS = (start_on_busy_computers, cancel_everything_after_a_what_if)
+
+    def _cancel_once_a_robot_works(self):
+        run, world = self.run, self.world
+        working = [host for host in world.hosts.values() if host.body.goal and host.body.goal.start]
+        if working and any(client.mission_id == "what if" and client.reply for client in run.clients):
+            mission_id = working[0].member.default_mission()
+            run.watch.check_default_mission(mission_id)
+            run.command({"cancel_all": True, "cancel_running": True}, mission_id)
+        elif world.now < CALM:
+            run.at(world.now + TICK, self._cancel_once_a_robot_works)
 
     def _voters(self):
         """The leader comes first."""

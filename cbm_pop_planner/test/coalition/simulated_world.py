@@ -29,11 +29,14 @@ class Host:
     executor: Executor | None = None
     replies: list = field(default_factory=list)
     next_step: float = 0.0
+    stalled_until: float = 0.0
     has_news: bool = False
     heard: dict = field(default_factory=dict)
 
     def is_due(self, now):
-        """As a real node does, it steps on news and once a period."""
+        """As a real node does, it steps on news and once a period, unless its computer gives it no time."""
+        if now < self.stalled_until:
+            return False
         on_timer = now >= self.next_step
         if on_timer:
             self.next_step = now + CONFIG.period - 1e-9
@@ -104,6 +107,10 @@ class World:
             host.executor = None
         if planner and executor:
             host.body.switch_off()
+
+    def stall(self, name, seconds):
+        """The planner node lives, but takes no step."""
+        self.hosts[name].stalled_until = self.now + seconds
 
     def split(self, side):
         self.cuts = {(a, b) for a in self.hosts for b in self.hosts if (a in side) != (b in side)}

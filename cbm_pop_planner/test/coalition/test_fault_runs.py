@@ -13,6 +13,8 @@ from cbm_pop_planner.coalition.election import Election
 from cbm_pop_planner.coalition.executor import Executor
 from cbm_pop_planner.coalition.journal import Journal
 from cbm_pop_planner.coalition.ledger import Ledger
+from cbm_pop_planner.coalition.member import Member
+from cbm_pop_planner.coalition.peers import Peers
 from cbm_pop_planner.coalition.records import RecordState
 from cbm_pop_planner.coalition.recovery import Recovery
 from cbm_pop_planner.coalition.replica import Replica
@@ -45,6 +47,8 @@ def test_no_guarantee_breaks_under_random_faults():
     assert all(
         seen[event] for event in ("stale journals", "damaged journals", "full disks", "runs with the real search")
     )
+    assert seen["busy start-ups"]
+    assert seen["cancels with no id"]
     assert seen["tasks done"] > 3 * seen["tasks no_quorum"]
 
 
@@ -118,6 +122,14 @@ def a_leader_without_a_quorum_leads_on(patch):
     patch.setattr(Election, "_check_quorum", lambda *_: None)
 
 
+def late_steps_are_no_excuse(patch):
+    patch.setattr(Peers, "is_overloaded", lambda *_: False)
+
+
+def no_id_means_the_last_plan(patch):
+    patch.setattr(Member, "default_mission", lambda member: member.current and member.current.mission_id)
+
+
 def a_restarted_executor_does_not_wait(patch):
     patch.setattr(Host, "is_ready", property(lambda host: host.executor is not None))
 
@@ -175,6 +187,8 @@ FAULTS, POWER_CUT, PUNCTUAL = ({"kind": kind} for kind in ("faults", "power cut"
         (lost_robots_keep_their_tasks, "never came to rest", FAULTS),
         (lost_ledgers_are_not_repeated, "never came to rest", FAULTS),
         (a_leader_without_a_quorum_leads_on, "never came to rest", FAULTS),
+        (late_steps_are_no_excuse, "declared lost", {**FAULTS, "aim": Faults.start_on_busy_computers}),
+        (no_id_means_the_last_plan, "with no id", {**FAULTS, "aim": Faults.cancel_everything_after_a_what_if}),
         (
             a_restarted_executor_does_not_wait,
             "second goal",
