@@ -41,7 +41,7 @@ def start_order(mission: Mission, schedules: Schedules) -> list[int]:
     teamwork, steps = mission._teamwork, planned_steps(mission, schedules)
     first = {task: next(m for m in teamwork.members(task) if m in steps) for task in steps}
     index = mission._task_index
-    routes = ([index[step.task] for step in own if step.task in index] for own in schedules.values())
+    routes = ([index[s.task] for s in schedules.get(robot.name, ()) if s.task in index] for robot in mission.robots)
     links = [link for route in routes for link in pairwise(route)]
     links += [(other, task) for task in steps for other, _ in teamwork.waits[task] if other in steps]
     followers, awaited = defaultdict(list), dict.fromkeys(first.values(), 0)
