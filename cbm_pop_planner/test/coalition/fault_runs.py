@@ -167,9 +167,13 @@ class Run:
         self._next_look = self.world.now + 3 * TICK
         return endings.has_come_to_rest(self.world, self.watch.options)
 
+    def _patience(self):
+        """Seconds for the work that is left after the last event. Robots that hang need more for the same work."""
+        return 180 if any(host.body.hang_rate for host in self.world.hosts.values()) else 90
+
     def play(self):
         while not self.is_over():
-            require(self.world.now < self.last_event + 90, "the nodes never came to rest on one plan")
+            require(self.world.now < self.last_event + self._patience(), "the nodes never came to rest on one plan")
             self.world.tick()
             self.watch.check_agreement()
             for client in self.clients:

@@ -128,6 +128,7 @@ class Faults:
     def _age_journals(self):
         self.seen["stale journals"] += 1
         self.world.wall_offset += self.world.max_age + 1
+        self.world.drop_messages()  # none is on its way for ten minutes
         for ledger in self.run.watch.newest.values():
             if not ledger.at_rest:
                 self.run.watch.stale.update(ledger.spec.source._task_index)

@@ -118,6 +118,9 @@ class World:
     def heal(self):
         self.cuts = set()
 
+    def drop_messages(self):
+        self._events = sorted(event for event in self._events if event[2] != self._deliver)
+
     def are_linked(self, a, b):
         return (a, b) not in self.cuts and (b, a) not in self.cuts
 
