@@ -18,13 +18,12 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from result_table import Rows, print_table
+
 from cbm_pop_bringup.processes import Processes, keep_to_this_machine
 from cbm_pop_nav2.loopback import loopback_nodes
 from cbm_pop_planner import Mission, Robot, Task, read_fleet, read_grid, write_mission
 from cbm_pop_planner.ros import PlannerClient, PlannerError
-
-Rows = Iterator[tuple[str, str, str]]
-"""What was measured, the target, and the result."""
 
 STARTS = {"left": (2.0, 6.0), "right": (28.5, 8.0)}
 RADIUS = 0.3  # m
@@ -130,10 +129,7 @@ def main() -> None:
     parser.add_argument("--log", default=os.devnull, metavar="FILE", help="for the nodes' output")
     options = parser.parse_args()
     keep_to_this_machine()
-    print("| Run | Target | Result |\n|---|---|---|")
-    for part in options.parts:
-        for row in PARTS[part](options):
-            print(f"| {' | '.join(row)} |", flush=True)
+    print_table((row for part in options.parts for row in PARTS[part](options)), "Run")
 
 
 if __name__ == "__main__":

@@ -21,14 +21,13 @@ from itertools import product
 from pathlib import Path
 from statistics import mean, median, stdev
 
+from result_table import Rows, print_table
+
 from cbm_pop_bringup.nodes import fleet_nodes
-from cbm_pop_bringup.processes import Processes
+from cbm_pop_bringup.processes import Processes, keep_to_this_machine
 from cbm_pop_planner import Mission, Plan, Task, check_plan, generate_mission, read_mission, solve, write_mission
 from cbm_pop_planner.model.evaluation import objective_value
 from cbm_pop_planner.ros import PlannerClient
-
-Rows = Iterator[tuple[str, str, str]]
-"""What was measured, the target, and the result."""
 
 TEAM = 8
 
@@ -183,13 +182,8 @@ def main() -> None:
     arguments = parser.parse_args()
     if "gap" in arguments.parts and not (arguments.data and (arguments.data / "missions.csv").is_file()):
         parser.error("the part gap needs a DATA folder with missions.csv")
-    os.environ.update(ROS_AUTOMATIC_DISCOVERY_RANGE="LOCALHOST", ROS_DOMAIN_ID=str(1 + os.getpid() % 100))
-    for variable in ("ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER"):
-        os.environ.pop(variable, None)
-    print("| Work | Target | Result |\n|---|---|---|")
-    for name in arguments.parts:
-        for row in PARTS[name](arguments):
-            print(f"| {' | '.join(row)} |", flush=True)
+    keep_to_this_machine()
+    print_table(row for name in arguments.parts for row in PARTS[name](arguments))
 
 
 if __name__ == "__main__":

@@ -25,8 +25,9 @@ from statistics import mean, median
 from typing import NamedTuple
 
 import rclpy
-from nodes import Rows, loopback_bytes, resident_megabytes, timed_plan
+from nodes import loopback_bytes, resident_megabytes, timed_plan
 from rclpy.executors import SingleThreadedExecutor
+from result_table import Rows, print_table
 
 from cbm_pop_bringup.nodes import Parameters, fleet_nodes
 from cbm_pop_bringup.processes import Processes, keep_to_this_machine
@@ -239,10 +240,7 @@ def main() -> None:
     parser.add_argument("--log", type=argparse.FileType("wb"), default=os.devnull, help="save the nodes' output")
     arguments = parser.parse_args()
     keep_to_this_machine()
-    print("| Work | Target | Result |\n|---|---|---|")
-    for name in arguments.parts:
-        for row in PARTS[name](arguments):
-            print(f"| {' | '.join(row)} |", flush=True)
+    print_table(row for name in arguments.parts for row in PARTS[name](arguments))
 
 
 if __name__ == "__main__":

@@ -19,13 +19,12 @@ from contextlib import contextmanager
 from pathlib import Path
 from statistics import median, quantiles
 
+from result_table import Rows, print_table
+
 from cbm_pop_bringup.nodes import fleet_nodes
 from cbm_pop_bringup.processes import Processes, keep_to_this_machine
 from cbm_pop_planner import Mission, Robot, Task, write_mission
 from cbm_pop_planner.ros import PlannerClient
-
-Rows = Iterator[tuple[str, str, str]]
-"""What was measured, the target, and the result."""
 
 ROBOTS = [Robot(f"robot_{k}", position=(3 + 2 * k, 10), speed=1) for k in range(8)]
 SITE = 20.0  # m, each side
@@ -140,11 +139,8 @@ def main() -> None:
     parser.add_argument("--log", type=argparse.FileType("wb"), metavar="FILE", help="save the nodes' output")
     arguments = parser.parse_args()
     keep_to_this_machine()
-    print("| Work | Target | Result |\n|---|---|---|")
     with running(arguments) as client:
-        for name in arguments.parts:
-            for row in PARTS[name](client, arguments):
-                print(f"| {' | '.join(row)} |", flush=True)
+        print_table(row for name in arguments.parts for row in PARTS[name](client, arguments))
 
 
 if __name__ == "__main__":
