@@ -13,3 +13,4 @@ Task[] tasks
 Place[] places
 Map[] maps
 Resource[] resources
+Charger[] chargers

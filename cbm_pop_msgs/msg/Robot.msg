@@ -28,3 +28,7 @@ float64 end_yaw  # rad: the heading at end_position. Read only if has_end_yaw
 
 string map  # The name of one of the mission's maps. Empty: straight lines
 float64 time_per_leg 0.0  # s that each drive takes beyond its length over the speed
+
+float64 battery -1.0  # The energy that it starts with. NONE: its capacity
+float64 reserve 0.0  # The battery never goes below this
+float64 payload -1.0  # The most load aboard. NONE: unlimited

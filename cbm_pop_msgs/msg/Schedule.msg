@@ -4,3 +4,5 @@ string robot
 string[] tasks
 float64[] starts  # s from the mission's start
 float64[] finishes  # s from the mission's start
+
+ChargingStop[] charging_stops  # In order. They are not among the tasks

@@ -40,3 +40,10 @@ string together  # A group whose tasks start at the same moment, each on a robot
 string one_of  # A group of which exactly one task is done. Empty: none
 string[] uses  # Resources of which it holds one slot from its start to its finish
 float64[] after_gaps  # s to wait after each entry of after. Empty: no waits
+
+# Loads and urgency
+float64 load 0.0  # Taken aboard. It stays there until a task delivers it, or to the end
+string delivers  # The task whose load it sets down, later and on the same robot. Empty: none
+float64 priority 1.0  # Where not everything fits, the plan with the greatest sum of these wins
+float64 due -1.0  # s from the mission's start, or NONE. Finishing later is allowed, at late_cost
+float64 late_cost 1.0  # Added to the plan's cost for each second after due

@@ -2,7 +2,8 @@
 
 string task
 
-# no_capable_robot, unreachable, over_capacity, time_window, predecessor_unassigned, group_unassigned or no_room.
+# no_capable_robot, unreachable, over_capacity, over_payload, out_of_range, time_window, predecessor_unassigned,
+# group_unassigned, pair_unassigned, lower_priority or no_room.
 # After replanning also cancelled, failed or robot_lost.
 string reason
 string detail  # A sentence with the numbers

@@ -11,7 +11,7 @@ from cbm_pop_planner.model.check import check_plan
 from cbm_pop_planner.model.errors import InputError
 from cbm_pop_planner.model.history import Attempt, History
 from cbm_pop_planner.model.maps import GraphMap, GridMap, TableMap
-from cbm_pop_planner.model.mission import Mission, Robot, Task
+from cbm_pop_planner.model.mission import Charger, Mission, Robot, Task
 from cbm_pop_planner.model.plan import Alternative, Plan, Step, Unassigned
 from cbm_pop_planner.plotting.picture import plot_history, plot_plan
 from cbm_pop_planner.replanning.growth import add_tasks
@@ -24,6 +24,7 @@ from cbm_pop_planner.solving import solve
 __all__ = [
     "Alternative",
     "Attempt",
+    "Charger",
     "Field",
     "GraphMap",
     "GridMap",

@@ -12,7 +12,7 @@ from cbm_pop_planner.coalition.ledger import Ledger, Version
 from cbm_pop_planner.coalition.records import NO_EFFORT, Attempt
 from cbm_pop_planner.model.effort import Effort
 from cbm_pop_planner.model.mission import Robot, Task
-from cbm_pop_planner.model.plan import Routes
+from cbm_pop_planner.model.plan import Charges, Routes
 from cbm_pop_planner.model.site import Site
 from cbm_pop_planner.model.values import Position
 from cbm_pop_planner.replanning.pace import Leg
@@ -192,6 +192,7 @@ class SharedSolution(NamedTuple):
     round_id: int
     sender: str
     routes: Routes
+    charges: Charges = ()
 
 
 class SharedWeights(NamedTuple):

@@ -1,4 +1,4 @@
-"""Reading fleets: the robots of any file, with its places, maps and resources."""
+"""Reading fleets: the robots of any file, with its places, maps, resources and chargers."""
 
 from __future__ import annotations
 
@@ -30,7 +30,7 @@ Pick = Callable[[Sequence[Robot]], Robot]
 def read_fleet(path: FilePath) -> Fleet:
     """The robots of any file with a `robots:` list, whatever other keys it has. Raises InputError.
 
-    It is a tuple that also carries the file's places, maps and resources into a mission that gets it as its robots.
+    It is a tuple that also carries the file's places, maps, resources and chargers into a mission that has its robots.
     """
     return _read(path, lambda robots: robots, lambda robots: {robot.map for robot in robots})
 
@@ -58,7 +58,8 @@ def read_own_fleet(path: FilePath, pick: Pick, parameters: Mapping[str, Any], *,
 
 def _note_unknown_names(path: FilePath, robot: Robot, site: Site) -> None:
     """A mission may define them, but they are more often a slip, which is best seen as the node starts."""
-    names = [("place", name, site.places) for name in dict.fromkeys((robot.place, robot.end_place))]
+    places = (robot.place, robot.end_place, *(charger.place for charger in site.chargers))
+    names = [("place", name, site.places) for name in dict.fromkeys(places)]
     for what, name, known in (*names, ("map", robot.map, site.maps)):
         if name is not None and name not in known:
             lack = f"the fleet has no {what} {shown(name)}, so {shown(robot.name)} can join only missions that have it"
@@ -130,7 +131,12 @@ def _fleet(
     with _ignored_unless(False, path, "resources"):
         if field := _only(top, "resources"):
             resources = reader.arguments(Site, {"resources": field})["resources"]
-    return Fleet(located(robots, values.Places(places)), Site(places=places, maps=maps, resources=resources))
+    site = Site(places=places, maps=maps, resources=resources)
+    with _ignored_unless(False, path, "chargers"):
+        if field := _only(top, "chargers"):
+            chargers = reader.arguments(Site, {"chargers": field})["chargers"]
+            site = replace(site, chargers=located(chargers, values.Places(places)))
+    return Fleet(located(robots, values.Places(places)), site)
 
 
 def _only(top: Field, key: str) -> Field | None:

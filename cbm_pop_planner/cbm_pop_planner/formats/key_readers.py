@@ -185,6 +185,7 @@ _READERS: dict[Kind, Callable[[KeyReader, Field, Key], Any]] = {
     Kind.NAME: KeyReader._name,
     Kind.NAMES: KeyReader._names,
     Kind.AMOUNT: KeyReader._amount,
+    Kind.SLOTS: KeyReader._amount,
     Kind.PER_ROBOT: KeyReader._per_robot,
     Kind.POSITION: KeyReader._position,
     Kind.MATRIX: KeyReader._matrix,

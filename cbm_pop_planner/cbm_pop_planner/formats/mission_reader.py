@@ -28,7 +28,7 @@ T = TypeVar("T")
 def read_mission(path: FilePath, *, fleet: FilePath | None = None) -> Mission:
     """Read a YAML, JSON, CSV, Cordeau or job shop file, told apart by content. Raises InputError.
 
-    The robots of the file `fleet` take the place of the mission's own, and its places, maps and resources add to it.
+    The robots of the file `fleet` take the place of the mission's own, and its other keys, such as places, add to it.
     """
     return read_mission_file(path, fleet, needs_tasks=True)
 
@@ -135,5 +135,5 @@ def _tasks(top: Field, path: FilePath) -> tuple[Task, ...]:
         note(path, f"only the tasks are added, so {shown(unused)} is ignored")
     wanted = {key: field for key, field in found.items() if key in ("tasks", "places")}
     keys = KeyReader(top, Path(path).parent).arguments(Mission, wanted)
-    Mission(tasks=[replace(task, after=()) for task in keys["tasks"]])  # the names must differ
+    Mission(tasks=[replace(task, after=(), delivers=None) for task in keys["tasks"]])  # the names must differ
     return site.located(keys["tasks"], values.Places(keys.get("places", {})))

@@ -14,6 +14,7 @@ from cbm_pop_planner.formats.document import Field, parse_document
 from cbm_pop_planner.formats.limits import PLAN_LIMITS
 from cbm_pop_planner.formats.saving import save
 from cbm_pop_planner.formats.text import FilePath, naming_file, read_text
+from cbm_pop_planner.formats.tree import folded
 from cbm_pop_planner.model import values
 from cbm_pop_planner.model.plan import Alternative, Plan, Schedules, Step, Unassigned
 
@@ -63,6 +64,10 @@ def _schedules(field: Field) -> Schedules:
 
 
 def _step(field: Field) -> Step:
+    if field.is_map and any(folded(key) == "charger" for key in field._content):
+        found = field.record(required=["charger", "start", "finish", "energy"])
+        start, finish, energy = (found[key].number() for key in ("start", "finish", "energy"))
+        return Step("", start, finish, _name(found["charger"]), energy)
     found = field.record(required=["task", "start", "finish"])
     return Step(_name(found["task"]), found["start"].number(), found["finish"].number())
 
@@ -99,10 +104,13 @@ def _plan_json(plan: Plan) -> str:
 
 
 def _plain(schedules: Schedules) -> dict[str, list[dict[str, Any]]]:
-    return {
-        robot: [{"task": step.task, "start": step.start, "finish": step.finish} for step in steps]
-        for robot, steps in schedules.items()
-    }
+    return {robot: list(map(_plain_step, steps)) for robot, steps in schedules.items()}
+
+
+def _plain_step(step: Step) -> dict[str, Any]:
+    if step.charger is None:
+        return {"task": step.task, "start": step.start, "finish": step.finish}
+    return {"charger": step.charger, "start": step.start, "finish": step.finish, "energy": step.energy}
 
 
 _json = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
@@ -113,13 +121,15 @@ def _json_lines(items: list[dict[str, Any]], indent: str) -> str:
 
 
 def _plan_csv(plan: Plan) -> str:
+    """Only a plan that charges has the columns for it."""
+    charges = any(step.charger is not None for steps in plan.schedules.values() for step in steps)
+    columns = ["robot", "task", "start", "finish", "reason", "detail", *(["charger", "energy"] if charges else [])]
+    rows = [{"robot": robot, **step} for robot, steps in _plain(plan.schedules).items() for step in steps]
     output = io.StringIO()
-    table = csv.writer(output)
-    table.writerow(["robot", "task", "start", "finish", "reason", "detail"])
-    for robot, steps in plan.schedules.items():
-        table.writerows([inert(robot), inert(step.task), step.start, step.finish, "", ""] for step in steps)
-    for entry in plan.unassigned:
-        table.writerow(["", inert(entry.task), "", "", inert(entry.reason), inert(entry.detail)])
+    table = csv.DictWriter(output, columns)
+    table.writeheader()
+    for row in (*rows, *map(asdict, plan.unassigned)):
+        table.writerow({column: inert(cell) if isinstance(cell, str) else cell for column, cell in row.items()})
     return output.getvalue()
 
 

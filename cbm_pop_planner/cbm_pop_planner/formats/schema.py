@@ -63,7 +63,7 @@ def _property(key: Key) -> Schema:
     schema["description"] = key.meaning
     if key.least:
         schema["minimum"] = key.least
-    if isinstance(key.default, float) or key.kind is Kind.OBJECTIVE:
+    if isinstance(key.default, float | int) or key.kind is Kind.OBJECTIVE:
         schema["default"] = key.default
     return schema
 
@@ -95,7 +95,8 @@ def _definitions() -> Schema:
         "objective": {"anyOf": [{"enum": list(MAKESPAN_WEIGHTS)}, {"type": "number", "minimum": 0, "maximum": 1}]},
         "places": _by_name(_ref("position"), limits.MAX_PLACES),
         "maps": _by_name({"oneOf": kinds_of_map}, limits.MAX_MAPS),
-        "resources": _by_name({"type": "integer", "minimum": 1, "maximum": limits.MAX_SLOTS}, limits.MAX_RESOURCES),
+        "slots": {"type": "integer", "minimum": 1, "maximum": limits.MAX_SLOTS},
+        "resources": _by_name(_ref("slots"), limits.MAX_RESOURCES),
         **_of_amounts(""),
         **_of_amounts("_of_time"),
     }

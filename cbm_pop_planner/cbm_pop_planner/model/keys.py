@@ -32,6 +32,7 @@ class Kind(Enum):
     NAME = auto()
     NAMES = auto()
     AMOUNT = auto()  # a number that is not negative
+    SLOTS = auto()  # a whole number, from 1
     PER_ROBOT = auto()  # an amount, or one for each robot
     POSITION = auto()
     MATRIX = auto()
@@ -199,6 +200,7 @@ _CHECKS: dict[Kind, Callable[[Any, Place], Any]] = {
     Kind.NAME: values.name,
     Kind.NAMES: values.names,
     Kind.AMOUNT: values.amount,
+    Kind.SLOTS: values.slots,
     Kind.PER_ROBOT: values.per_robot,
     Kind.POSITION: values.position_or_place,
     Kind.MATRIX: values.matrix,

@@ -1,29 +1,27 @@
-"""Robots and tasks, and their keys. Each checks itself when it is made, so nothing later checks again."""
+"""Robots, tasks and chargers, and their keys. Each checks itself when it is made, so nothing later checks again."""
 
 # ruff: noqa: RUF009  (`key` gives a dataclass field)
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, MISSING, dataclass
 
 from cbm_pop_planner.model import limits, values
-from cbm_pop_planner.model.errors import InputError, shown
+from cbm_pop_planner.model.errors import InputError, number, shown
 from cbm_pop_planner.model.keys import Kind, check_keys, key, same_keys
 from cbm_pop_planner.model.positions import Position, place_of, yaw_of
 from cbm_pop_planner.model.values import Matrix, PerRobot
 
 
-class _Member:
-    """What robots and tasks have in common: a name and two positions."""
+class _Located:
+    """What robots, tasks and chargers have in common: a name and a position."""
 
     name: str
     position: Position | None
-    end_position: Position | None
 
     def __post_init__(self) -> None:
         check_keys(self)
-        if self.end_position is not None and self.position is None:
-            raise InputError(f"{shown(self.name)} has an end_position but no position", ("end_position",))
 
     def __eq__(self, other: object) -> bool:
         return same_keys(self, other) if other.__class__ is self.__class__ else NotImplemented
@@ -40,6 +38,17 @@ class _Member:
     def yaw(self) -> float | None:
         """The heading at its position in radians, if that has one."""
         return yaw_of(self.position)
+
+
+class _Member(_Located):
+    """Robots and tasks may end at another position."""
+
+    end_position: Position | None
+
+    def __post_init__(self) -> None:
+        check_keys(self)
+        if self.end_position is not None and self.position is None:
+            raise InputError(f"{shown(self.name)} has an end_position but no position", ("end_position",))
 
     @property
     def end_place(self) -> str | None:
@@ -68,7 +77,7 @@ class Robot(_Member):
     )
     cost_per_meter: float = key(Kind.AMOUNT, 1.0, "Cost of travel", of_travel=True)
     energy_per_meter: float = key(Kind.AMOUNT, 0.0, "Battery used by travel", of_travel=True)
-    capacity: float | None = key(Kind.AMOUNT, None, "Battery: the limit on its tasks' energy plus its travel energy")
+    capacity: float | None = key(Kind.AMOUNT, None, "The energy that its battery holds. With none it is unlimited")
     skills: tuple[str, ...] = key(Kind.NAMES, (), "What it can do", names_of="skills")
     available_at: float = key(Kind.AMOUNT, 0.0, "When it can first move", seconds=True)
     deadline: float | None = key(Kind.AMOUNT, None, "When it must be done, and back at its end_position", seconds=True)
@@ -78,6 +87,29 @@ class Robot(_Member):
     time_per_leg: float = key(
         Kind.AMOUNT, 0.0, "What each drive takes beyond its length over the speed", seconds=True, of_travel=True
     )
+    battery: float | None = key(Kind.AMOUNT, None, "The energy that it starts with. Defaults to its capacity")
+    reserve: float = key(Kind.AMOUNT, 0.0, "The battery never goes below this")
+    payload: float | None = key(Kind.AMOUNT, None, "The most load aboard")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for name, energy in (("battery", self.battery), ("reserve", self.reserve)):
+            if energy and self.capacity is not None and energy > self.capacity:
+                stated, capacity = number(energy, self.capacity), number(self.capacity, energy)
+                cause = f"{shown(self.name)} has a {name} of {stated}, above its capacity of {capacity}"
+                raise InputError(f"{cause}; give both in the same unit of energy", (name,))
+
+    @property
+    def _full_energy(self) -> float:
+        return math.inf if self.capacity is None else self.capacity
+
+    @property
+    def _initial_energy(self) -> float:
+        return self._full_energy if self.battery is None else self.battery
+
+    def can_use(self, charger: Charger) -> bool:
+        """Whether it has the skills that the charger requires."""
+        return all(skill in self.skills for skill in charger.requires)
 
     def can_do(self, task: Task) -> bool:
         """Whether it has the task's skills and, where durations go by robot, is listed."""
@@ -120,6 +152,11 @@ class Task(_Member):
         Kind.NAMES, (), "Resources of which it holds one slot from its start to its finish", names_of="resources"
     )
     gaps: Mapping[str, float] = key(Kind.GAPS, {}, "Seconds to wait after names in `after`", message_field="after")
+    load: float = key(Kind.AMOUNT, 0.0, "Taken aboard. It stays there until a task delivers it, or to the end")
+    delivers: str | None = key(Kind.NAME, None, "The task whose load it sets down, later and on the same robot")
+    priority: float = key(Kind.AMOUNT, 1.0, "Where not everything fits, the plan with the greatest sum of these wins")
+    due: float | None = key(Kind.AMOUNT, None, "Finishing later is allowed, at late_cost", seconds=True)
+    late_cost: float = key(Kind.AMOUNT, 1.0, "Added to the plan's cost for each second after due")
 
     def __post_init__(self) -> None:
         held = self.__dict__
@@ -131,3 +168,19 @@ class Task(_Member):
         if self.together is not None and self.one_of is not None:
             cause = f"{shown(self.name)} has both together and one_of, but an option is a single task"
             raise InputError(cause, ("one_of",))
+
+
+@dataclass(frozen=True, eq=False)
+class Charger(_Located):
+    """Where robots charge. The fields are the mission file's charger keys."""
+
+    name: str = key(Kind.NAME, MISSING, "Unique among the chargers")
+    _: KW_ONLY
+    position: Position = key(Kind.POSITION, MISSING, "Where a robot stands to charge")
+    rate: float = key(
+        Kind.AMOUNT, MISSING, "Energy a second, for each robot", least=limits.MIN_RATE, too_small="must be above zero"
+    )
+    slots: int = key(Kind.SLOTS, 1, "How many robots can charge at once")
+    requires: tuple[str, ...] = key(
+        Kind.NAMES, (), "Skills that a robot needs to use it", names_of="skills", message_field="requires_skills"
+    )

@@ -3,6 +3,7 @@
 # ruff: noqa: RUF009  (`key` gives a dataclass field)
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -12,13 +13,13 @@ from cbm_pop_planner.model import dependencies, limits, site, values
 from cbm_pop_planner.model.errors import InputError, Place, did_you_mean, shown
 from cbm_pop_planner.model.keys import Kind, check_keys, key, keys_of, names_of_kind, same_keys
 from cbm_pop_planner.model.maps import Map, TableMap, check_location_count
-from cbm_pop_planner.model.members import Robot, Task
+from cbm_pop_planner.model.members import Charger, Robot, Task
 from cbm_pop_planner.model.positions import Position, place_of
 from cbm_pop_planner.model.skills import with_skills_of
 from cbm_pop_planner.model.teamwork import Teamwork
 from cbm_pop_planner.model.values import Objective
 
-__all__ = ["Mission", "Robot", "Task"]
+__all__ = ["Charger", "Mission", "Robot", "Task"]
 
 _MATRIX_KEYS = names_of_kind(Robot, Kind.MATRIX)
 _PER_ROBOT_KEYS = names_of_kind(Task, Kind.PER_ROBOT)
@@ -40,6 +41,9 @@ class Mission:
     places: Mapping[str, Position] = key(Kind.PLACES, {}, site.PLACES_MEANING)
     maps: Mapping[str, Map] = key(Kind.MAPS, {}, site.MAPS_MEANING)
     resources: Mapping[str, int] = key(Kind.RESOURCES, {}, site.RESOURCES_MEANING)
+    chargers: Sequence[Charger] = key(
+        Kind.MEMBERS, (), site.CHARGERS_MEANING, member=Charger, limit=limits.MAX_CHARGERS
+    )
 
     def __post_init__(self) -> None:
         team = self.robots
@@ -53,6 +57,7 @@ class Mission:
         if self.robots:
             site.check_located(self.robots, self.places, "robots")
             site.check_located(self.tasks, self.places, "tasks")
+            site.check_located(self.chargers, self.places, "chargers")
             for index, task in enumerate(self.tasks):
                 self._check_against_team(task, ("tasks", index))
             self._check_maps()
@@ -97,6 +102,10 @@ class Mission:
         return {robot.name: index for index, robot in enumerate(self.robots)}
 
     @cached_property
+    def _charger_index(self) -> Mapping[str, int]:
+        return {charger.name: index for index, charger in enumerate(self.chargers)}
+
+    @cached_property
     def _teamwork(self) -> Teamwork:
         return Teamwork(self.tasks, self.resources, len(self.robots))
 
@@ -116,7 +125,8 @@ class Mission:
 
     def _take_from(self, fleet: site.Site) -> None:
         for name in keys_of(site.Site):
-            object.__setattr__(self, name, {**getattr(fleet, name), **getattr(self, name)})
+            merged = {**site.entries(fleet, name), **site.entries(self, name)}
+            object.__setattr__(self, name, site.from_entries(name, merged))
         object.__setattr__(self, "places", values.Places(self.places))
 
     def _locate(self) -> None:
@@ -127,12 +137,14 @@ class Mission:
         object.__setattr__(self, "tasks", site.with_resources(self.tasks, resources))
         object.__setattr__(self, "resources", resources)
         places = values.Places(self.places)
-        object.__setattr__(self, "tasks", site.located(self.tasks, places))
-        object.__setattr__(self, "robots", site.located(self.robots, places))
+        self._look_up(places)
         if len(places) > len(self.places):  # a member has brought a place, which one before it may have named
-            object.__setattr__(self, "tasks", site.located(self.tasks, places))
-            object.__setattr__(self, "robots", site.located(self.robots, places))
+            self._look_up(places)
             object.__setattr__(self, "places", places)
+
+    def _look_up(self, places: values.Places) -> None:
+        for name in ("tasks", "robots", "chargers"):
+            object.__setattr__(self, name, site.located(getattr(self, name), places))
 
     def _check_matrices(self) -> None:
         count, entries = len(self.tasks), 0
@@ -171,7 +183,8 @@ class Mission:
                 self._check_table(name, table, users)
         if used := {self.maps[robot.map] for robot in self.robots if robot.map is not None}:
             members: list[Robot | Task] = [*self.robots, *self.tasks]
-            positions = (p for member in members for p in (member.position, member.end_position) if p)
+            positions = [p for member in members for p in (member.position, member.end_position) if p]
+            positions += [charger.position for charger in self.chargers]
             check_location_count(len({(position, place_of(position)) for position in positions}), len(used))
 
     def _check_table(self, name: str, table: TableMap, users: Sequence[Robot]) -> None:
@@ -181,7 +194,7 @@ class Mission:
                 raise site.unknown_place(entry, self.places, ("maps", name, "places", index))
         rows = set(table.places)
 
-        def refusal(member: Robot | Task, robot: Robot, place: Place) -> InputError:
+        def refusal(member: Robot | Task | Charger, robot: Robot, place: Place) -> InputError:
             cause = f"{shown(member.name)} must name one of the places of the table {shown(name)}"
             return InputError(cause + ("" if member is robot else f", which {shown(robot.name)} uses"), place)
 
@@ -197,3 +210,7 @@ class Mission:
                 if position and place_of(position) not in rows:
                     for robot in (robot for robot in users if robot.can_do(task)):
                         raise refusal(task, robot, ("tasks", index, part))
+        for index, charger in enumerate(self.chargers):
+            for robot in users if charger.place not in rows else ():
+                if robot.can_use(charger) and robot._initial_energy < math.inf:
+                    raise refusal(charger, robot, ("chargers", index, "position"))

@@ -133,15 +133,24 @@ def _plan_to_plain(plan: Plan) -> dict[str, Any]:
     return {"mission": plan.mission, **_totals_to_plain(plan), **{k: v for k, v in more.items() if v not in ([], None)}}
 
 
+def _step_to_plain(step: Step) -> list[Any]:
+    if step.charger is None:
+        return [step.task, step.start, step.finish]
+    return [step.task, step.start, step.finish, step.charger, step.energy]
+
+
+def _step_from_plain(task: str, start: float, finish: float, charger: str | None = None, energy: float = 0.0) -> Step:
+    return Step(task, float(start), float(finish), charger, float(energy))
+
+
 def _totals_to_plain(plan: Plan | Alternative) -> dict[str, Any]:
-    schedules = {robot: [[s.task, s.start, s.finish] for s in steps] for robot, steps in plan.schedules.items()}
+    schedules = {robot: list(map(_step_to_plain, steps)) for robot, steps in plan.schedules.items()}
     return {"makespan": plan.makespan, "cost": plan.cost, "schedules": schedules}
 
 
 def _totals_from_plain(data: Any) -> dict[str, Any]:
     schedules: Schedules = {
-        robot: tuple([Step(task, float(start), float(finish)) for task, start, finish in steps])
-        for robot, steps in data["schedules"].items()
+        robot: tuple([_step_from_plain(*step) for step in steps]) for robot, steps in data["schedules"].items()
     }
     makespan, cost = float(data["makespan"]), float(data["cost"])
     if math.isnan(makespan + cost):

@@ -8,17 +8,19 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, TypeVar
 
+from cbm_pop_planner.model import limits
 from cbm_pop_planner.model.errors import InputError, Place, did_you_mean, shown
 from cbm_pop_planner.model.keys import Kind, check_keys, key, keys_of, names_of_kind, same_keys
 from cbm_pop_planner.model.maps import Map
-from cbm_pop_planner.model.members import Robot, Task
+from cbm_pop_planner.model.members import Charger, Robot, Task
 from cbm_pop_planner.model.positions import Pose, Position, same_position, yaw_of
 
-Member = TypeVar("Member", Robot, Task)
+Member = TypeVar("Member", Robot, Task, Charger)
 
 PLACES_MEANING = "Positions by name. Wherever a position is expected, a name will do"
 MAPS_MEANING = "Ways of getting about, by name. Paths are relative to this file"
 RESOURCES_MEANING = "Things such as a lift or a bench, each with its number of slots"
+CHARGERS_MEANING = "Where robots charge. The planner adds the stops"
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -28,6 +30,7 @@ class Site:
     places: Mapping[str, Position] = key(Kind.PLACES, {}, PLACES_MEANING)
     maps: Mapping[str, Map] = key(Kind.MAPS, {}, MAPS_MEANING)
     resources: Mapping[str, int] = key(Kind.RESOURCES, {}, RESOURCES_MEANING)
+    chargers: Sequence[Charger] = key(Kind.MEMBERS, (), CHARGERS_MEANING, member=Charger, limit=limits.MAX_CHARGERS)
 
     def __post_init__(self) -> None:
         check_keys(self)
@@ -44,7 +47,7 @@ class Site:
     @cached_property
     def digest(self) -> str:
         """Short, and the same on every machine for the same content."""
-        content = [sorted((name, _content(entry)) for name, entry in getattr(self, k).items()) for k in keys_of(Site)]
+        content = [sorted((name, _content(entry)) for name, entry in entries(self, k).items()) for k in keys_of(Site)]
         return hashlib.sha256(ascii(content).encode()).hexdigest()[:32]
 
 
@@ -59,6 +62,17 @@ class Fleet(tuple[Robot, ...]):
         return fleet
 
 
+def entries(holder: Any, part: str) -> Mapping[str, Any]:
+    """One key of a site or a mission, by name."""
+    held = getattr(holder, part)
+    return {member.name: member for member in held} if isinstance(held, tuple) else held
+
+
+def from_entries(part: str, named: Mapping[str, Any]) -> Any:
+    """The reverse of `entries`."""
+    return tuple(named.values()) if keys_of(Site)[part].kind is Kind.MEMBERS else named
+
+
 def merge_sites(sites: Mapping[str, Site]) -> tuple[Site, list[str]]:
     """One site from those of several robots, and a sentence for each entry on which two of them disagree.
 
@@ -68,13 +82,13 @@ def merge_sites(sites: Mapping[str, Site]) -> tuple[Site, list[str]]:
     sources: dict[tuple[str, str], str] = {}
     disagreements = []
     for robot, site in sorted(sites.items()):
-        for part, entries in merged.items():
-            for name, entry in getattr(site, part).items():
+        for part, known in merged.items():
+            for name, entry in entries(site, part).items():
                 first = sources.setdefault((part, name), robot)
-                if _content(entries.setdefault(name, entry)) != _content(entry):
+                if _content(known.setdefault(name, entry)) != _content(entry):
                     robots = f"{shown(first)} and {shown(robot)}"
                     disagreements.append(f"{robots} disagree on {shown(name)} in {part}; that of the first is used")
-    return Site(**merged), disagreements
+    return Site(**{part: from_entries(part, known) for part, known in merged.items()}), disagreements
 
 
 def located(members: Sequence[Member], places: dict[str, Position]) -> tuple[Member, ...]:
@@ -162,4 +176,6 @@ def _spelled(position: Position) -> str:
 def _content(entry: Any) -> Any:
     if isinstance(entry, int):
         return entry
+    if isinstance(entry, Charger):
+        return _content(entry.position), entry.place, entry.rate, entry.slots, sorted(entry.requires)
     return entry.digest if isinstance(entry, Map) else (tuple(entry), yaw_of(entry))

@@ -121,11 +121,11 @@ def gaps(value: Any, place: Place) -> dict[str, float]:
 
 def resources(value: Any, place: Place) -> dict[str, int]:
     return {
-        label: _slots(entry, (*place, label)) for label, entry in by_name(value, place, limits.MAX_RESOURCES).items()
+        label: slots(entry, (*place, label)) for label, entry in by_name(value, place, limits.MAX_RESOURCES).items()
     }
 
 
-def _slots(value: Any, place: Place) -> int:
+def slots(value: Any, place: Place) -> int:
     count = coordinate(value, place)
     if not count.is_integer() or not 1 <= count <= limits.MAX_SLOTS:
         raise InputError(f"must be a whole number of slots from 1 to {limits.MAX_SLOTS}, not {count:.15g}", place)

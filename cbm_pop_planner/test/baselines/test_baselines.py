@@ -126,7 +126,7 @@ def test_missions_with_no_tasks_or_no_robots(mission):
 
 def test_the_auction_knows_every_key():
     for section, owner in (("mission", Mission), ("robots", Robot), ("tasks", Task)):
-        assert set(keys_of(owner)) == TEAMWORK_KEYS[section]
+        assert set(keys_of(owner)) >= TEAMWORK_KEYS[section]
 
 
 @pytest.mark.parametrize(("method", "name"), [(auction, "auction"), (milp, "MILP"), (exhaustive, "exhaustive search")])

@@ -81,12 +81,28 @@ def tasks_from_msgs(messages: Sequence[msg.Task]) -> list[Task]:
 
 
 def schedule_to_msg(robot: str, steps: Sequence[Step]) -> msg.Schedule:
+    """Charging stops have a list of their own, so a program that does not know them finds only tasks in `tasks`."""
+    tasks = [step for step in steps if step.charger is None]
+    stops = [(index, step) for index, step in enumerate(steps) if step.charger is not None]
     return msg.Schedule(
         robot=robot,
-        tasks=[step.task for step in steps],
-        starts=array("d", [step.start for step in steps]),
-        finishes=array("d", [step.finish for step in steps]),
+        tasks=[step.task for step in tasks],
+        starts=array("d", [step.start for step in tasks]),
+        finishes=array("d", [step.finish for step in tasks]),
+        charging_stops=[_stop_to_msg(step, index - earlier) for earlier, (index, step) in enumerate(stops)],
     )
+
+
+def schedule_from_msg(message: msg.Schedule) -> tuple[Step, ...]:
+    steps = list(map(Step, message.tasks, message.starts, message.finishes))
+    for earlier, stop in enumerate(message.charging_stops):
+        steps.insert(stop.tasks_before + earlier, Step("", stop.start, stop.finish, stop.charger, stop.energy))
+    return tuple(steps)
+
+
+def _stop_to_msg(step: Step, tasks_before: int) -> msg.ChargingStop:
+    amounts = {"start": float(step.start), "finish": float(step.finish), "energy": float(step.energy)}
+    return msg.ChargingStop(charger=step.charger, tasks_before=tasks_before, **amounts)
 
 
 def doubles(numbers: Sequence[float] | None) -> array[float]:
@@ -116,4 +132,4 @@ def _schedules_to_msgs(schedules: Schedules) -> list[msg.Schedule]:
 
 
 def _schedules_from_msgs(messages: Sequence[msg.Schedule]) -> Schedules:
-    return {m.robot: tuple(map(Step, m.tasks, m.starts, m.finishes)) for m in messages}
+    return {m.robot: schedule_from_msg(m) for m in messages}

@@ -256,6 +256,7 @@ _CODECS: dict[Kind, Callable[[Key, str], _Codec]] = {
     Kind.NAME: _name,
     Kind.NAMES: _names,
     Kind.AMOUNT: _amount,
+    Kind.SLOTS: _amount,
     Kind.PER_ROBOT: _per_robot,
     Kind.POSITION: _position,
     Kind.MATRIX: _matrix,

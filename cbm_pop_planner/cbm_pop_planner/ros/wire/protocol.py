@@ -14,7 +14,7 @@ from cbm_pop_planner.coalition import encoding
 from cbm_pop_planner.coalition.ledger import Options
 from cbm_pop_planner.coalition.messages import Heartbeat, Order, Report, SharedSolution, SharedWeights
 from cbm_pop_planner.model import values
-from cbm_pop_planner.model.plan import Routes
+from cbm_pop_planner.model.plan import Charge, Charges, Routes
 
 Message = TypeVar("Message")
 
@@ -59,11 +59,19 @@ def order_from_msg(packet: msg.Packet) -> Order:
 
 def solution_to_msg(solution: SharedSolution) -> msg.BestSolution:
     label = {"mission_id": solution.mission_id, "round_id": solution.round_id, "sender": solution.sender}
-    return _routes_to_msg(solution.routes, **label)
+    chargers = array("H", [charge.charger for charge in solution.charges])
+    energies = array("d", [charge.energy for charge in solution.charges])
+    return _routes_to_msg(solution.routes, chargers=chargers, energies=energies, **label)
 
 
 def solution_from_msg(m: msg.BestSolution) -> SharedSolution:
-    return SharedSolution(m.mission_id, m.round_id, m.sender, _routes_from_msg(m))
+    return SharedSolution(m.mission_id, m.round_id, m.sender, _routes_from_msg(m), _charges_from_msg(m))
+
+
+def _charges_from_msg(m: msg.BestSolution) -> Charges:
+    if len(m.chargers) != len(m.energies):
+        raise ValueError("the chargers and the energies differ in number")
+    return tuple(Charge(charger, values.amount(e, ("energies",))) for charger, e in zip(m.chargers, m.energies))
 
 
 def _routes_to_msg(routes: Routes, **label: Any) -> msg.BestSolution:
