@@ -175,8 +175,6 @@ def test_an_executed_day_with_delays_and_failures_stays_possible_and_is_animated
         robot.name: [Step(task.name, task.start, task.finish) for task in tasks if task.robot == robot.name]
         for robot in PAPER.robots
     }
-    faults = replay(PAPER, replace(plan_from_msg(plans[-1].plan), schedules=happened))
-    # A finish is recorded when the leader hears of it. The UGV has driven on by then, so its way can seem too quick.
-    assert [fault for fault in faults if "cannot be there before" not in fault] == []
+    assert replay(PAPER, replace(plan_from_msg(plans[-1].plan), schedules=happened)) == []
     minutes, seconds = clock(frames[-1]).split()[0].split(":")
     assert 60 * int(minutes) + int(seconds) >= int(tasks[-1].finish) > plans[0].plan.makespan

@@ -40,6 +40,11 @@ class Config:
         return 15 * self.peer_timeout
 
     @property
+    def start_lead(self) -> float:
+        """How long before a robot arrives its task is recorded, so that the team has agreed on that by then."""
+        return 0.75 * self.period
+
+    @property
     def lease(self) -> float:
         """How lately a robot must have heard a quorum to start a task: well before the others give it up."""
         return self.peer_timeout / 2

@@ -22,7 +22,7 @@ from cbm_pop_planner.model.mission import Robot, Task
 from cbm_pop_planner.model.plan import Plan
 from cbm_pop_planner.model.positions import Position
 
-PROTOCOL = 2
+PROTOCOL = 3
 """Raise it with any release that changes a message or what a node does with one. The first release counts as 1."""
 
 _MOST_UNPACKED_BYTES = 1024 * 2**20  # above the largest mission within the limits

@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable
 from typing import NamedTuple
 
+from cbm_pop_planner.coalition.clock import MissionTime
 from cbm_pop_planner.coalition.config import Config
 from cbm_pop_planner.coalition.messages import Activity, Drive, Order, Outcome, Report
 from cbm_pop_planner.coalition.records import NO_EFFORT
@@ -62,18 +63,45 @@ class Executor:
         # These count seconds of mission time from the latest goal's beginning.
         self._took = self._battery_read = 0.0
         self._ends: float | None = None
+        self._time = MissionTime(config.speedup, config.lease)
+        self._began_at = 0.0
+        self._early: tuple[float, Order] | None = None
+        self._is_punctual = False
         self._reported: tuple[float, Report | None] = (-math.inf, None)
 
     def on_order(self, order: Order, now: float) -> Goal | Halt | None:
-        if (order.executor, order.ticket) != (self.identity, self.ticket):
+        is_for_next = order.early and not order.start
+        if (order.executor, order.ticket) != (self.identity, self.ticket + is_for_next):
             return None
-        self._ordered = now
+        if order.time is not None:
+            self._time.note(order.mission_id, order.time, self._clock())
+        self._ordered, self._early = now, (now, order) if order.early and self._has_goal() else None
+        if order.early and (is_for_next or not self._has_arrived(order)):
+            return None
+        return self._follow(order, now)
+
+    def follow_early_order(self, now: float) -> Goal | None:
+        """Call this after a result. Orders are repeated once a period, so an older one may no longer be meant."""
+        early, self._early = self._early, None
+        if early is None or now - early[0] >= self._config.period or self._fault:
+            return None
+        order = early[1]
+        if order.ticket != self.ticket or (order.start and not self._has_arrived(order)):
+            return None
+        command = self._follow(order, now)
+        return command if isinstance(command, Goal) else None
+
+    def _has_arrived(self, order: Order) -> bool:
+        is_there = self._activity == Activity.ARRIVED and self._drive is None
+        return is_there and _destination(order) == _destination(self._order)
+
+    def _follow(self, order: Order, now: float) -> Goal | Halt | None:
         same = _destination(order) == _destination(self._order)
         # A robot has one goal at a time: another is sent only after the result of the last, even of a halted one.
         if self._activity == Activity.WORKING:
             return self._halt(now) if same and order.stop else None
         if self._activity == Activity.DRIVING:
-            return None if same else self._halt(now)
+            return None if same and not (order.stop or order.hold) else self._halt(now)
         if order.task is not None and (order.stop or order.hold or (order.start and self._fault)):
             # Using up the ticket is the proof that the task never began, and never will on that record.
             self._activity = Activity.IDLE
@@ -112,16 +140,18 @@ class Executor:
         if not cut_short:
             self._position, self._drive = self._where_it_ends(succeeded), None
         if succeeded and order.drive.time > 0:
-            self._leg = self._measured_leg(reading)
+            self._leg = leg = self._measured_leg(reading)
+            self._is_punctual = abs(leg.real - leg.stated) <= self._config.start_lead * self._config.speedup
+        if not succeeded:
+            self._early = None
         self._activity = Activity.IDLE if worked or self._halted is not None else Activity.ARRIVED
         self._halted = self._ends = None
         self.on_reading(reading, 0.0)
         if worked and order.task is not None:
             excused, drive_time = bool(self._fault), reading.drive_time if order.drive.time > 0 else None
             detail = detail or ("" if succeeded else self._fault)
-            self._end_task(
-                order, Outcome(order.task.name, self.ticket, succeeded, detail, excused, self._leg, drive_time)
-            )
+            outcome = Outcome(order.task.name, self.ticket, succeeded, detail, excused, self._leg, drive_time)
+            self._end_task(order, outcome._replace(began=self._began_at, took=self._took))
 
     def step(self, now: float) -> list[Report | Halt]:
         # A task is finished whatever becomes of the planner node; a drive to one that nobody confirms is not.
@@ -147,6 +177,7 @@ class Executor:
         if activity == Activity.DRIVING:
             order = order._replace(work=NO_EFFORT)
         self._order, self._activity, self._began, self._battery_read = order, activity, self._clock(), 0.0
+        self._began_at = self._time.at(self._began)
         self._position, self._drive = None, Drive(origin, order.task.position if order.task else order.home)
         if order.drive.time > 0:
             self._leg = None
@@ -190,6 +221,12 @@ class Executor:
             self._battery - _energy_until(self._order, seconds) + _energy_until(self._order, self._battery_read), 0.0
         )
 
+    def _arrival(self) -> float | None:
+        """By the robot's own word, or by its stated time if it kept to that on its last leg."""
+        seconds = self._order.drive.time if self._ends is None and self._is_punctual else self._ends
+        is_on_its_way = self._activity == Activity.DRIVING and self._halted is None
+        return self._began_at + seconds if is_on_its_way and seconds is not None else None
+
     def _report(self, sequence: int, now: float) -> Report:
         elapsed, working = self._elapsed(), self._activity == Activity.WORKING
         return Report(
@@ -208,6 +245,7 @@ class Executor:
             drive=self._drive,
             fault=self._fault,
             stuck=working and self._halted is not None and now - self._halted > self._config.peer_timeout,
+            arrival=self._arrival(),
         )
 
 

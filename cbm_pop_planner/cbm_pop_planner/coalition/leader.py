@@ -22,8 +22,8 @@ _LEAST_RESTART = 1.0  # s that a round gets again when it loses a robot, if it h
 _FEW = 8  # added tasks, for which the plan needs little more than their insertion
 _CHANGES_AT_ONCE = 32  # each makes the mission anew, and the node must go on listening
 # Shares of the time for a replan:
-_FEW_SHARE = 0.35  # for the team, to add a few tasks
-_ALONE_SHARE = 0.1  # for the leader, to add a few tasks to a standing mission
+_FEW_SHARE = 0.15  # for the leader, to add a few tasks
+_STANDING_SHARE = 0.1  # likewise in a standing mission, whose plan the team improves afterwards
 _LEAST_SHARE = 0.25  # for a round that gives way to a change, or begins again
 _REST = 10  # between two rounds that only improve the plan, so that a stream of work leaves robots their processors
 
@@ -125,7 +125,9 @@ class Leader:
         """Hearing from each robot at the end also shows that none died too late to be missed."""
         others = (v.node for v in ledger.voters if v.name in ledger.team and v.node != self._peers.node)
         states = self._replica.replica_states
-        return round_.alone or all(node in states and states[node].searched == round_.id for node in others)
+        if round_.alone:
+            return ledger.standing or all(node in states and states[node].version >= ledger.version for node in others)
+        return all(node in states and states[node].searched == round_.id for node in others)
 
     def _decide(self, ledger: Ledger, reports: Reports, search: RoundSearch, others: OtherMissions) -> Ledger:
         round_ = ledger.round
@@ -140,8 +142,9 @@ class Leader:
         if ledger.decision is not None or ledger.options.execute:
             plan = replace(plan, front=())
         front = tuple(routes_of(ledger.spec.mission, point.schedules) for point in plan.front)
+        quick = round_.alone and ledger.standing
         decision = Decision(
-            new_id(self._rng), ledger.revision + 1, others.decided + 1, plan, front, round_.opened, round_.alone
+            new_id(self._rng), ledger.revision + 1, others.decided + 1, plan, front, round_.opened, quick
         )
         return replace(ledger, round=None, decision=decision)
 
@@ -157,8 +160,8 @@ class Leader:
             cause = cause or found
         seconds = self._config.replan_time * max(1.0, len(ledger.spec.source.tasks) / _REPLAN_SIZE)
         if asked and few_added and not cause:
-            share = _ALONE_SHARE if ledger.standing else _FEW_SHARE
-            return self._open_round(ledger, reports, asked, _round(share * seconds, alone=ledger.standing))
+            share = _STANDING_SHARE if ledger.standing else _FEW_SHARE
+            return self._open_round(ledger, reports, asked, _round(share * seconds, alone=True))
         if asked or cause:
             return self._open_round(ledger, reports, asked or cause, _round(seconds))
         is_rested = now - self._improved >= _REST * seconds and not self.inbox
@@ -213,7 +216,7 @@ class Leader:
         # A change waits for the end of a round, but what it is to prevent must not happen meanwhile.
         if not ledger.started or ledger.paused or any(map(changes.holds_back_work, self.inbox.values())):
             return ledger
-        ledger, due = starting.start_tasks(ledger, reports)
+        ledger, due = starting.start_tasks(ledger, reports, self._config.start_lead * ledger.speedup)
         self._wake = min(self._wake, now + ledger.real_time_until(due))
         return ledger
 

@@ -159,7 +159,8 @@ class Member:
             self.journal_error, self._failed = f"the journal cannot be written: {error}", now
             return self._refuse_all(out)
         self.journal_error = ""
-        return [*out, *self._heartbeat(awake, now), *self._order(now)]
+        # The order goes first: a robot waits for it, and all else wakes other processes.
+        return [*self._order(now), *out, *self._heartbeat(awake, now)]
 
     def search_counts(self) -> Counter[str]:
         """Totals since this node started."""

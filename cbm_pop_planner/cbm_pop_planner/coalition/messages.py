@@ -74,6 +74,9 @@ class Outcome(NamedTuple):
     """The drive to the task, if that was driven whole."""
     drive_time: float | None = None
     """How much of the task's own goal was the drive, if the robot says."""
+    began: float | None = None
+    """The mission time at which the robot got that goal, if it did; and how long it then took."""
+    took: float = 0.0
 
 
 class Drive(NamedTuple):
@@ -106,6 +109,8 @@ class Report(NamedTuple):
     """Why the robot says that it cannot work."""
     stuck: bool = False
     """Whether its task goes on although it was told to stop."""
+    arrival: float | None = None
+    """The mission time at which its drive will end, if that can be foreseen."""
 
     @property
     def change_key(self) -> tuple[object, ...]:
@@ -160,11 +165,15 @@ class Order(NamedTuple):
     battery: float | None = None
     carry_on: bool = False
     """It only confirms where the robot is going, and begins nothing."""
+    early: bool = False
+    """It is for the moment at which the robot's present goal succeeds, and void if that fails."""
+    time: float | None = None
+    """The mission time at which it was given."""
 
     @property
     def change_key(self) -> tuple[object, ...]:
         """The part whose change the executor must hear of at once. The way that is left shrinks all the time."""
-        return self.mission_id, self.task, self.home, self.start, self.stop, self.hold
+        return self.mission_id, self.task, self.home, self.start, self.stop, self.hold, self.early
 
 
 class LedgerUpdate(NamedTuple):

@@ -9,8 +9,9 @@ from dataclasses import replace
 from cbm_pop_planner.coalition import robot_records
 from cbm_pop_planner.coalition.ledger import Ledger
 from cbm_pop_planner.coalition.messages import Activity, Order, Report
-from cbm_pop_planner.coalition.records import Stop
+from cbm_pop_planner.coalition.records import NO_EFFORT, Stop
 from cbm_pop_planner.coalition.replica import Replica
+from cbm_pop_planner.model import effort
 from cbm_pop_planner.model.mission import Task
 from cbm_pop_planner.replanning.situation import HOME
 
@@ -24,15 +25,8 @@ def next_order(name: str, report: Report, replicas: Iterable[Replica], now: floa
         # The others may be giving away the work of a robot that is cut off, so it does not even drive there.
         if (name not in ledger.running and name not in ledger.upcoming) or replica.is_cut_off(now):
             continue
-        if name in ledger.running and not _has_just_finished(name, report, ledger):
-            return _about_running_task(name, report, ledger, replica, now)
-        if name not in ledger.upcoming:
-            return None
-        if ledger.paused or name not in ledger.team or robot_records.trouble_of(ledger, name, report):
-            return stand_still
-        if report.drives_ahead and replica.current(now).time < ledger.robot(name).available_at:
-            return stand_still
-        return _towards_next_task(name, report, ledger) or stand_still
+        order = _order_of_mission(name, report, ledger, replica, now)
+        return order._replace(time=replica.current(now).time) if order and order.mission_id else order
     latest = next((ledger for ledger, _ in missions if ledger.mission_id == report.mission_id), None)
     return (latest and _way_home(name, report, latest)) or stand_still
 
@@ -47,6 +41,23 @@ def wake_in(name: str, replica: Replica, now: float) -> float | None:
         return None
     wait = replica.current(now).real_time_until(begins)
     return wait if wait > 0 else None
+
+
+def _order_of_mission(name: str, report: Report, ledger: Ledger, replica: Replica, now: float) -> Order | None:
+    stand_still = Order(report.executor, report.ticket)
+    if name in ledger.running and not _has_just_finished(name, report, ledger):
+        return _about_running_task(name, report, ledger, replica, now)
+    if name not in ledger.upcoming:
+        return None
+    if not _may_go_on(name, report, ledger):
+        return stand_still
+    if report.drives_ahead and replica.current(now).time < ledger.robot(name).available_at:
+        return stand_still
+    return _towards_next_task(name, report, ledger) or stand_still
+
+
+def _may_go_on(name: str, report: Report, ledger: Ledger) -> bool:
+    return not ledger.paused and name in ledger.team and not robot_records.trouble_of(ledger, name, report)
 
 
 def _has_just_finished(name: str, report: Report, ledger: Ledger) -> bool:
@@ -64,7 +75,7 @@ def _about_running_task(name: str, report: Report, agreed: Ledger, replica: Repl
     if (record.executor, record.ticket) != (report.executor, report.ticket):
         return None
     if report.activity == Activity.WORKING and record.stop == Stop.NONE:
-        return None
+        return _after_running_task(name, report, agreed) if report.drives_ahead else None
     order = _order(name, report, agreed, agreed.task(task))._replace(drive=record.way)
     if record.stop != Stop.NONE:
         return order._replace(stop=True)
@@ -73,7 +84,26 @@ def _about_running_task(name: str, report: Report, agreed: Ledger, replica: Repl
     # A newer version may have called the task lost, and out of touch this node cannot know that none has.
     if replica.latest is None or replica.latest.records.get(task) != record or not replica.is_in_touch(now):
         return None
-    return order._replace(start=True)
+    if not record.early:
+        return order._replace(start=True)
+    if report.activity == Activity.DRIVING:
+        return order._replace(start=True, early=True, drive=NO_EFFORT)
+    # Should its drive have failed, the rest of the way is left to the task's own goal.
+    way = robot_records.way_to(agreed, name, agreed.task(task), report)
+    return order._replace(start=True, drive=way if math.isfinite(way.time) else record.way)
+
+
+def _after_running_task(name: str, report: Report, ledger: Ledger) -> Order:
+    """Where to drive once the task is done, so that the executor need not ask first."""
+    stand_still = Order(report.executor, report.ticket + 1, early=True)
+    if name not in ledger.upcoming or not _may_go_on(name, report, ledger):
+        return stand_still
+    mission, task = ledger.spec.mission, ledger.task(ledger.upcoming[name])
+    index = mission._task_index
+    way = effort.setup(mission, ledger.robot(name), index[ledger.running[name]], index[task.name])
+    if not math.isfinite(way.time):
+        return stand_still
+    return _order(name, report, ledger, task)._replace(ticket=stand_still.ticket, drive=way, early=True)
 
 
 def _towards_next_task(name: str, report: Report, ledger: Ledger) -> Order | None:

@@ -55,6 +55,8 @@ class TaskRecord(NamedTuple):
     failed_on: tuple[str, ...] = ()
     revision: int = 0
     """Of the plan that was in force when the try ended."""
+    early: bool = False
+    """Whether it was put into the robot's hands just before that arrived."""
 
 
 class RobotRecord(NamedTuple):

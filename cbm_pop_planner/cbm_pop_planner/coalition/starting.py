@@ -9,7 +9,7 @@ from typing import NamedTuple
 from cbm_pop_planner.coalition import robot_records, tracking
 from cbm_pop_planner.coalition.ledger import Ledger
 from cbm_pop_planner.coalition.messages import Activity, Report
-from cbm_pop_planner.coalition.records import RecordState, TaskRecord
+from cbm_pop_planner.coalition.records import NO_EFFORT, RecordState, TaskRecord
 from cbm_pop_planner.coalition.robot_records import Reports
 from cbm_pop_planner.model import effort
 from cbm_pop_planner.model.limits import MAX_NUMBER
@@ -25,10 +25,13 @@ class _Candidate(NamedTuple):
     due: float
 
 
-def start_tasks(ledger: Ledger, reports: Reports) -> tuple[Ledger, float]:
-    """Also gives the mission time at which the clock lets the next task start, or infinity."""
+def start_tasks(ledger: Ledger, reports: Reports, lead: float) -> tuple[Ledger, float]:
+    """Also gives the mission time at which the clock lets the next task start, or infinity.
+
+    A robot that is driving to its task gets it `lead` seconds of mission time before it arrives.
+    """
     next_due = math.inf
-    for candidate in list(_candidates(ledger, reports)):
+    for candidate in list(_candidates(ledger, reports, lead)):
         if ledger.time >= candidate.due:
             ledger = _start(ledger, candidate, reports[candidate.robot])
         else:
@@ -42,7 +45,7 @@ def earliest_goal(ledger: Ledger, name: str, task: Task, way: float) -> float:
     return max(ledger.robot(name).available_at, (task.earliest_start or 0.0) - lead)
 
 
-def _candidates(ledger: Ledger, reports: Reports) -> Iterator[_Candidate]:
+def _candidates(ledger: Ledger, reports: Reports, lead: float) -> Iterator[_Candidate]:
     for name, task_name in ledger.upcoming.items():
         report, task = reports.get(name), ledger.task(task_name)
         if report is None or name in ledger.running or robot_records.trouble_of(ledger, name, report):
@@ -51,10 +54,21 @@ def _candidates(ledger: Ledger, reports: Reports) -> Iterator[_Candidate]:
         if ledger.round is not None and all(step.task != task_name for step in ledger.round.fixed.get(name, ())):
             continue
         # Only a report ends a predecessor: the plan's times and a running record say nothing of what is done.
-        if _is_ready(ledger, report, task_name) and all(map(ledger.is_done, task.after)):
-            way = robot_records.way_to(ledger, name, task, report)
-            if math.isfinite(way.time):
-                yield _Candidate(name, task, way, earliest_goal(ledger, name, task, way.time))
+        if not (_is_ready(ledger, report, task_name) and all(map(ledger.is_done, task.after))):
+            continue
+        due = _early_start(ledger, report, lead)
+        if due > ledger.time:  # the way is measured only when it is needed, as on a map that takes a search
+            yield _Candidate(name, task, NO_EFFORT, due)
+        elif math.isfinite((way := robot_records.way_to(ledger, name, task, report)).time):
+            in_goal = 0.0 if report.activity == Activity.DRIVING else way.time
+            yield _Candidate(name, task, way, earliest_goal(ledger, name, task, in_goal))
+
+
+def _early_start(ledger: Ledger, report: Report, lead: float) -> float:
+    """One that is later than it said may be blocked, and its task stays free to move until it is there."""
+    if report.activity != Activity.DRIVING:
+        return -math.inf
+    return math.inf if report.arrival is None or ledger.time > report.arrival + lead else report.arrival - lead
 
 
 def _is_ready(ledger: Ledger, report: Report, task: str) -> bool:
@@ -66,7 +80,7 @@ def _is_ready(ledger: Ledger, report: Report, task: str) -> bool:
     if report.mission_id != ledger.mission_id:
         return False
     if report.drives_ahead:
-        return (report.activity, report.task) == (Activity.ARRIVED, task)
+        return report.activity in (Activity.DRIVING, Activity.ARRIVED) and report.task == task
     return report.activity in (Activity.IDLE, Activity.ARRIVED)
 
 
@@ -74,7 +88,8 @@ def _start(ledger: Ledger, candidate: _Candidate, report: Report) -> Ledger:
     name, task, way, _ = candidate
     work, planned = robot_records.real_work(ledger, name, task), ledger.next_steps[name]
     before = ledger.records.get(task.name, TaskRecord(RecordState.RUNNING))
-    start = min(max(ledger.time + ledger.pace(name).leg_time(way.time), task.earliest_start or 0.0), MAX_NUMBER)
+    arrival = ledger.time + ledger.pace(name).leg_time(way.time) if report.arrival is None else report.arrival
+    start = min(max(arrival, ledger.time, task.earliest_start or 0.0), MAX_NUMBER)
     record = TaskRecord(
         RecordState.RUNNING,
         name,
@@ -88,6 +103,7 @@ def _start(ledger: Ledger, candidate: _Candidate, report: Report) -> Ledger:
         planned_start=planned.start,
         planned_finish=planned.finish,
         failed_on=before.failed_on,
+        early=report.activity == Activity.DRIVING,
     )
     # The robot is charged now, so that a try which is lost with its executor has used the battery too.
     battery = robot_records.battery_of(ledger, name, report)

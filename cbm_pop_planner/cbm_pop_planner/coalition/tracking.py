@@ -92,8 +92,7 @@ def _lost(ledger: Ledger, record: TaskRecord, what: str) -> TaskRecord:
 
 
 def _ended(ledger: Ledger, record: TaskRecord, outcome: Outcome) -> TaskRecord:
-    finish = max(ledger.time, record.sent)
-    start = min(record.start if outcome.drive_time is None else record.sent + outcome.drive_time, finish)
+    start, finish = real_times(ledger, record, outcome)
     ended = record._replace(start=start, finish=finish, revision=ledger.revision, overdue=False, detail="")
     if outcome.succeeded:
         return ended._replace(state=RecordState.DONE)
@@ -106,6 +105,17 @@ def _ended(ledger: Ledger, record: TaskRecord, outcome: Outcome) -> TaskRecord:
         failed_on=record.failed_on if outcome.excused else tuple(sorted({*record.failed_on, record.robot})),
         detail=timed_out if record.stop == Stop.TIMED_OUT else outcome.detail,
     )
+
+
+def real_times(ledger: Ledger, record: TaskRecord, outcome: Outcome) -> tuple[float, float]:
+    """The work's start and finish by the executor's clock, which cannot be before the record or after now."""
+    heard = max(ledger.time, record.sent)
+    if outcome.began is None:
+        return min(record.start, heard), heard
+    began = max(outcome.began, record.sent)
+    finish = min(began + outcome.took, heard)
+    drive_time = 0.0 if record.early else record.start - record.sent
+    return min(began + (drive_time if outcome.drive_time is None else outcome.drive_time), finish), finish
 
 
 def _watched(ledger: Ledger, record: TaskRecord, config: Config) -> TaskRecord:

@@ -98,6 +98,9 @@ class Body:
         reading = Reading(self.position, self.battery, None, goal.drive_time) if self.reports else Reading()
         goal.executor.on_fault(self.fault)
         goal.executor.on_result(succeeded, "", reading)
+        host = self.world.hosts[self.robot.name]
+        if host.executor is goal.executor and (following := host.executor.follow_early_order(self.world.now)):
+            self.begin(following, host.executor)
 
     def _move(self, order, share, has_worked):
         if self.position is None or _target(order) is None:

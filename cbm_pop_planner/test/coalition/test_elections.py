@@ -145,7 +145,7 @@ def test_a_version_that_no_quorum_holds_is_not_agreed():
 
 def test_a_node_that_misses_a_difference_gets_another_and_not_the_whole_ledger():
     world, sent = working("abc"), []
-    until = world.now + 2
+    until = world.now + 3  # long enough for two versions
     drop(
         world,
         lambda to, message: (

@@ -1,3 +1,5 @@
+import pytest
+from scenes import Scene
 from simulated_world import CONFIG, World
 
 from cbm_pop_planner import Mission, Robot, Task
@@ -47,3 +49,30 @@ def test_a_robot_that_drives_ahead_goes_to_its_end_position():
     world.run(15)
     assert [start.task for start in world.starts] == ["t"]
     assert world.hosts["a"].member.peers.report.position == (1, 1)
+
+
+@pytest.mark.parametrize(("succeeded", "age", "starts"), [(True, 0.5, True), (False, 0.5, False), (True, 1.0, False)])
+def test_an_early_order_counts_only_if_it_is_fresh_and_the_drive_succeeds(succeeded, age, starts):
+    executor = Executor(7, CONFIG, drives_ahead=True)
+    executor.on_order(NEXT, 0)
+    assert executor.on_order(START._replace(early=True, drive=NO_EFFORT), 3) is None
+    executor.on_result(succeeded, "", Reading())
+    assert (executor.follow_early_order(3 + age * CONFIG.period) is not None) == starts
+
+
+class SlowLinks(Scene):
+    HOP = 0.02
+
+    def _send(self, sender, receiver, message):
+        self.at(self.now + self.HOP, self._deliver, sender, receiver, message)
+
+
+def test_a_punctual_robot_waits_for_no_message_and_its_finishes_are_recorded_as_they_were():
+    robots = [Robot("a", position=(0, 0), skills=["a"]), Robot("b"), Robot("c")]
+    scene = SlowLinks(robots, drives_ahead=True)
+    scene.send([Task(f"t{k}", position=(k + 1, 0), duration=1, requires=["a"]) for k in range(6)])
+    scene.finish()
+    first, last = scene.starts[1], scene.starts[-1]  # its first leg shows that it is punctual
+    assert last.finish - first.time == pytest.approx(9, abs=scene.HOP)
+    recorded = [scene.tasks()[start.task] for start in (first, last)]
+    assert recorded[1].finish - recorded[0].start == pytest.approx(last.finish - first.time, abs=1e-6)

@@ -106,6 +106,8 @@ class ExecutorNode(Node):
             detail = result.error_msg[: limits.MAX_NAME_LENGTH]
             reading = _reading(result)._replace(drive_time=_amount(result.drive_time))
             self._machine.on_result(status == GoalStatus.STATUS_SUCCEEDED, detail, reading, rejected=status is None)
+            if goal := self._machine.follow_early_order(time.monotonic()):
+                self._server.send(_goal_to_msg(goal))
         self._step()
 
 
