@@ -6,12 +6,13 @@ import math
 from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from cbm_pop_planner.model.errors import listed, shown
-from cbm_pop_planner.model.evaluation import evaluate_without_slots, robot_routes
+from cbm_pop_planner.model.evaluation import charges_of, evaluate_without_slots, robot_routes
 from cbm_pop_planner.model.mission import Mission
 from cbm_pop_planner.model.plan import Alternative, Plan, Schedules, Step
-from cbm_pop_planner.model.slots import planned_steps
+from cbm_pop_planner.model.slots import indexed_steps, planned_steps
 
 _ROUNDING = 1e-3  # a plan that was rounded to milliseconds still passes
 
@@ -28,7 +29,7 @@ def check_plan(mission: Mission, plan: Plan) -> list[str]:
 
 
 def _mentions(schedules: Schedules, unassigned: list[str]) -> Counter[str]:
-    return Counter([step.task for steps in schedules.values() for step in steps] + unassigned)
+    return Counter([step.task for steps in schedules.values() for step in steps if step.charger is None] + unassigned)
 
 
 def _name_faults(mission: Mission, schedules: Schedules, unassigned: list[str]) -> list[str]:
@@ -38,6 +39,9 @@ def _name_faults(mission: Mission, schedules: Schedules, unassigned: list[str]) 
             faults.append(f"the mission has no task named {shown(name)}")
         elif count > 1:
             faults.append(f"{shown(name)} appears {count} times")
+    for name in dict.fromkeys(step.charger for steps in schedules.values() for step in steps):
+        if name is not None and name not in mission._charger_index:
+            faults.append(f"the mission has no charger named {shown(name)}")
     return faults
 
 
@@ -53,48 +57,73 @@ def _coverage_faults(mission: Mission, schedules: Schedules, unassigned: list[st
     return faults
 
 
+class _Use(NamedTuple):
+    node: int
+    user: str
+    """A task, or the robot that charges."""
+    step: Step
+
+
+class _Shared(NamedTuple):
+    """A resource or a charger."""
+
+    label: str
+    slots: int
+    uses: list[_Use]
+
+
 def _schedule_faults(mission: Mission, stated: Plan | Alternative) -> list[str]:
-    planned = planned_steps(mission, stated.schedules)
-    users = [[planned[task] for task in tasks if task in planned] for tasks in mission._teamwork.users]
-    actual = evaluate_without_slots(mission, robot_routes(mission, stated.schedules), _slots_freed(users))
+    shared = _shared(mission, stated.schedules)
+    routes, charges = robot_routes(mission, stated.schedules), charges_of(mission, stated.schedules)
+    actual = evaluate_without_slots(mission, routes, charges, _slots_freed(shared), _ROUNDING)
     faults = list(actual.faults)
     if faults and not actual.schedules:
         return faults
-    for name, own in zip(mission._teamwork.resources, users):
-        faults += _overbookings(name, mission.resources.get(name, 1), own)
+    faults += [fault for each in shared for fault in _overbookings(each)]
     for robot, steps in stated.schedules.items():
         for step, due in zip(steps, actual.schedules[robot]):
-            task = shown(step.task)
+            name = shown(step.task) if step.charger is None else f"the stop of {shown(robot)} at {shown(step.charger)}"
             if not _close(step.start, due.start):
-                faults.append(f"{task} starts at {step.start:.3f} s, but its order makes it start at {due.start:.3f} s")
+                faults.append(f"{name} starts at {step.start:.3f} s, but its order makes it start at {due.start:.3f} s")
             elif not _close(step.finish, due.finish):
-                faults.append(f"{task} finishes at {step.finish:.3f} s, but its work ends at {due.finish:.3f} s")
+                faults.append(f"{name} finishes at {step.finish:.3f} s, but its work ends at {due.finish:.3f} s")
     for key, claimed, true in (("makespan", stated.makespan, actual.makespan), ("cost", stated.cost, actual.cost)):
         if not _close(claimed, true):
             faults.append(f"the stated {key} is {claimed:.3f}, but the schedules give {true:.3f}")
     return faults
 
 
-def _slots_freed(users: list[list[Step]]) -> dict[str, float]:
-    """A plan does not say who has which slot. A task that starts as another user finishes may have waited for it."""
+def _shared(mission: Mission, schedules: Schedules) -> list[_Shared]:
+    resources = {name: _Shared(shown(name), mission.resources.get(name, 1), []) for name in mission._teamwork.resources}
+    chargers = {each.name: _Shared(f"the charger {shown(each.name)}", each.slots, []) for each in mission.chargers}
+    for robot, steps in zip(mission.robots, indexed_steps(mission, schedules)):
+        for node, step in steps:
+            if step.charger is not None:
+                chargers[step.charger].uses.append(_Use(node, robot.name, step))
+            for name in mission.tasks[node].uses if step.charger is None else ():
+                resources[name].uses.append(_Use(node, step.task, step))
+    return [*resources.values(), *chargers.values()]
+
+
+def _slots_freed(shared: list[_Shared]) -> dict[int, float]:
+    """A plan does not say who has which slot. A step that starts as another user finishes may have waited for it."""
     freed = {}
-    for own in users:
-        finishes = sorted((step.finish, step.task) for step in own)
-        for step in own:
-            first = bisect_left(finishes, (step.start - _ROUNDING, ""))
-            near = [end for end, task in finishes[first : first + 2] if task != step.task and _close(end, step.start)]
-            if near:
-                freed[step.task] = step.start
+    for each in shared:
+        finishes = sorted((use.step.finish, use.node) for use in each.uses)
+        for node, _, step in each.uses:
+            first = bisect_left(finishes, (step.start - _ROUNDING, -1))
+            if any(other != node and _close(end, step.start) for end, other in finishes[first : first + 2]):
+                freed[node] = step.start
     return freed
 
 
-def _overbookings(resource: str, slots: int, users: list[Step]) -> Iterator[str]:
-    holders: list[Step] = []
-    for step in sorted(users, key=lambda step: step.start):
-        holders = [other for other in (*holders, step) if other.finish > step.start + _ROUNDING]
-        if len(holders) > slots:
-            names, room = listed(other.task for other in holders), f"{slots} slot{'s' * (slots > 1)}"
-            yield f"{names} use {shown(resource)} at once at {step.start:.3f} s, and it has {room}"
+def _overbookings(shared: _Shared) -> Iterator[str]:
+    holders: list[_Use] = []
+    for use in sorted(shared.uses, key=lambda use: (use.step.start, use.node)):
+        holders = [other for other in (*holders, use) if other.step.finish > use.step.start + _ROUNDING]
+        if len(holders) > shared.slots:
+            names, room = listed(other.user for other in holders), f"{shared.slots} slot{'s' * (shared.slots > 1)}"
+            yield f"{names} use {shared.label} at once at {use.step.start:.3f} s, and it has {room}"
             return
 
 

@@ -9,14 +9,16 @@ from itertools import pairwise
 
 from cbm_pop_planner.model import limits
 from cbm_pop_planner.model.errors import InputError, did_you_mean, listed, shown
+from cbm_pop_planner.model.loads import check_deliveries
 from cbm_pop_planner.model.members import Task
 from cbm_pop_planner.model.teamwork import Teamwork
 
 
 def check_dependencies(tasks: Sequence[Task], teamwork: Teamwork) -> None:
     _check_group_names(tasks, teamwork)
-    if not any(task.after for task in tasks):
+    if not any(task.after or task.delivers for task in tasks):
         return
+    check_deliveries(tasks, teamwork)
     _check_awaited(tasks, teamwork)
     try:
         _ = teamwork.order
@@ -90,4 +92,6 @@ def _cycle_error(tasks: Sequence[Task], teamwork: Teamwork, cycle: list[int]) ->
         if onward != awaited:
             spelled += f", which starts with {shown(tasks[onward].name)}" + ", which" * (onward != links[0][0])
     what = f"the tasks of {listed(labels)} start together, but wait for each other" if labels else "precedence cycle"
-    return InputError(f"{what}: {spelled}", ("tasks", links[0][0], "after"))
+    first, awaited = links[0]
+    key = "delivers" if tasks[first].delivers == tasks[awaited].name else "after"
+    return InputError(f"{what}: {spelled}", ("tasks", first, key))

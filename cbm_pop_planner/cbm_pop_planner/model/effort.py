@@ -8,7 +8,7 @@ from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from cbm_pop_planner.model.maps.base import Map, Path, in_space
-from cbm_pop_planner.model.mission import Mission, Robot, Task
+from cbm_pop_planner.model.mission import Charger, Mission, Robot, Task
 from cbm_pop_planner.model.positions import Pose, Position, place_of, yaw_of
 from cbm_pop_planner.model.values import PerRobot
 
@@ -59,10 +59,15 @@ class RobotTravel(NamedTuple):
             energy + _share(task.energy, self.robot),
         )
 
-    def way_home(self, last: Task) -> Effort:
+    def way_home(self, last: Task | Charger) -> Effort:
         return self.drive(exit_position(last), self.robot.end_position)
 
-    def prepare(self, route: Sequence[Task]) -> None:
+    def rescue(self, position: Position | None, chargers: Sequence[Charger]) -> float:
+        """The energy to the nearest charger that it can use, or 0 if it can use none."""
+        ways = (self.drive(position, charger.position) for charger in chargers if self.robot.can_use(charger))
+        return min((way.energy for way in ways), default=0.0)
+
+    def prepare(self, route: Sequence[Task | Charger]) -> None:
         """Have the map measure all of a route's legs at once."""
         if self.map is not None and self.robot.position is not None:
             visited = (position for task in route for position in (task.position, task.end_position))
@@ -96,7 +101,7 @@ def setup(mission: Mission, robot: Robot, previous: int | None, task: int) -> Ef
     return travel_of(mission, robot).setup(mission.tasks, previous, task)
 
 
-def exit_position(task: Task) -> Position | None:
+def exit_position(task: Task | Charger) -> Position | None:
     return task.position if task.end_position is None else task.end_position
 
 

@@ -3,19 +3,19 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 from typing import NamedTuple
 
-from cbm_pop_planner.model.effort import Effort, travel_of
 from cbm_pop_planner.model.errors import listed, number, shown
-from cbm_pop_planner.model.mission import Mission, Robot
-from cbm_pop_planner.model.objective import beginning
+from cbm_pop_planner.model.mission import Charger, Mission, Task
 from cbm_pop_planner.model.objective import objective_value as objective_value
-from cbm_pop_planner.model.plan import Routes, Schedules, Step
-from cbm_pop_planner.model.slots import slot_routes
+from cbm_pop_planner.model.plan import Charge, Charges, Routes, Schedules
+from cbm_pop_planner.model.slots import indexed_steps, slot_routes
+from cbm_pop_planner.model.timing import Deadlock, Timing, Waits
+from cbm_pop_planner.model.tours import Tour
 
 TOLERANCE = 1e-6
 
@@ -31,126 +31,138 @@ class Evaluation:
 
 
 def routes_of(mission: Mission, schedules: Schedules) -> Routes:
-    """The order of tasks in schedules, on each robot and each slot. Names that the mission lacks are skipped."""
+    """The order of the steps in schedules, on each robot and each slot. Names that the mission lacks are skipped."""
     return robot_routes(mission, schedules) + slot_routes(mission, schedules)
 
 
 def robot_routes(mission: Mission, schedules: Schedules) -> Routes:
-    index = mission._task_index
-    return tuple(
-        tuple(index[step.task] for step in schedules.get(robot.name, ()) if step.task in index)
-        for robot in mission.robots
-    )
+    return tuple(tuple(node for node, _ in steps) for steps in indexed_steps(mission, schedules))
+
+
+def charges_of(mission: Mission, schedules: Schedules) -> Charges:
+    """The charging stops that go with `routes_of`."""
+    index = mission._charger_index
+    steps = (step for robot in mission.robots for step in schedules.get(robot.name, ())) if index else ()
+    return tuple(Charge(index[step.charger], step.energy) for step in steps if step.charger in index)
 
 
 def evaluate(
     mission: Mission,
     routes: Routes,
+    charges: Charges = (),
     *,
     no_drive_ahead: Collection[str] = (),
     released: Mapping[str, float] | None = None,
     held: Mapping[str, Sequence[float]] | None = None,
+    held_chargers: Mapping[str, Sequence[float]] | None = None,
+    aboard: Mapping[str, float] | None = None,
+    unloads: Mapping[str, float] | None = None,
 ) -> Evaluation:
-    """Time routes, one for each robot and then one for each slot. The robots' routes hold each task at most once.
+    """Time routes, one for each robot and then one for each slot. The robots' routes hold each index at most once.
 
-    The robots in `no_drive_ahead` set off for a task only once its group waits for no predecessor, gap or slot.
-    `released` gives, by task, when a predecessor that is not in the mission has finished, with its gap. `held` gives,
-    by resource, until when tasks that are not in the mission hold a slot each.
+    The other arguments say what a mission that is under way has left behind:
+
+    - The robots in `no_drive_ahead` set off for a task only once its group waits for no predecessor, gap or slot. For a
+      charger they queue on the spot.
+    - `released` gives, by task, when a predecessor that is not in the mission has finished, with its gap.
+    - `held` and `held_chargers` give, by name, until when steps that are not in the mission hold a slot each.
+    - `aboard` gives, by robot, the load that it starts with, and `unloads`, by task, how much of that it sets down.
     """
-    if faults := list(_slot_faults(mission, routes)):
+    if faults := list(_slot_faults(mission, routes, charges)):
         return Evaluation(tuple(faults), {})
-    return _evaluate(mission, routes, _Given(no_drive_ahead, released or {}, held or {}))
+    index = mission._task_index
+    not_before = {index[name]: time for name, time in (released or {}).items() if name in index}
+    queued_behind = defaultdict(list)
+    free_times = mission._teamwork.free_times(held or {}) + mission._charging.free_times(held_chargers or {})
+    for route, free in zip(routes[len(mission.robots) :], free_times):
+        for first in route[:1]:
+            not_before[first] = max(not_before.get(first, 0.0), free)
+        for previous, node in pairwise(route):
+            queued_behind[node].append(previous)
+    waits = Waits(not_before, queued_behind, no_drive_ahead)
+    return _evaluate(mission, routes, charges, _Given(waits, aboard or {}, unloads or {}, TOLERANCE))
 
 
-def evaluate_without_slots(mission: Mission, routes: Routes, released: Mapping[str, float]) -> Evaluation:
-    """Time the robots' routes alone. The caller knows how long each task waits for its slots, and checks them."""
-    return _evaluate(mission, routes[: len(mission.robots)], _Given((), released, {}))
+def evaluate_without_slots(
+    mission: Mission, routes: Routes, charges: Charges, not_before: Mapping[int, float], tolerance: float
+) -> Evaluation:
+    """Time the robots' routes alone. The caller knows until when each step waits for its slots, and checks them.
+
+    `tolerance` is for the battery of a robot that charges, as its amounts may have been rounded.
+    """
+    return _evaluate(mission, routes, charges, _Given(Waits(not_before, {}, ()), {}, {}, tolerance))
 
 
 class _Given(NamedTuple):
-    no_drive_ahead: Collection[str]
-    released: Mapping[str, float]
-    held: Mapping[str, Sequence[float]]
+    waits: Waits
+    aboard: Mapping[str, float]
+    unloads: Mapping[str, float]
+    charging_tolerance: float
 
 
-def _evaluate(mission: Mission, routes: Routes, given: _Given) -> Evaluation:
-    tours = [_Tour(mission, robot, route) for robot, route in zip(mission.robots, routes) if route]
-    planned = {task for tour in tours for task in tour.route}
-    faults = [fault for tour in tours for fault in _assignment_faults(mission, tour, planned)]
-    faults += _group_faults(mission, tours)
+def _evaluate(mission: Mission, routes: Routes, charges: Charges, given: _Given) -> Evaluation:
+    tours = [Tour(mission, robot, route, charges) for robot, route in zip(mission.robots, routes) if route]
+    owners = {node: tour.robot.name for tour in tours for node in tour.route}
+    faults = [fault for tour in tours for fault in _assignment_faults(mission, tour, owners)]
+    faults += [*_group_faults(mission, owners), *_delivery_faults(mission, owners)]
     if faults:
         return Evaluation(tuple(faults), {})
     try:
-        steps = _time_tasks(mission, tours, routes[len(mission.robots) :], given)
-    except CycleError as error:
-        spelled = " waits for ".join(_node_name(mission, task) for task in error.args[1][::-1])
-        return Evaluation((f"the schedules deadlock: {spelled}",), {})
-    for index, step in steps.items():
-        deadline = mission.tasks[index].deadline
-        if deadline is not None and step.finish > deadline + TOLERANCE:
-            faults.append(f"{shown(step.task)} finishes {_too_late(step.finish, deadline)}")
-    makespan = cost = 0.0
+        timing = Timing(mission, tours, given.waits)
+    except Deadlock as deadlock:
+        return Evaluation((f"the schedules deadlock: {deadlock}",), {})
+    steps, makespan, cost = timing.steps, 0.0, 0.0
+    for node, task in enumerate(mission.tasks):
+        if task.deadline is not None and node in steps and steps[node].finish > task.deadline + TOLERANCE:
+            faults.append(f"{shown(task.name)} finishes {_too_late(steps[node].finish, task.deadline)}")
+        if task.due is not None and node in steps:
+            cost += task.late_cost * timing.seconds_after(node, task.due)
     for tour in tours:
-        robot, end, spent = tour.robot, steps[tour.route[-1]].finish + tour.home.time, tour.total()
-        makespan, cost = max(makespan, end), cost + spent.cost
-        if robot.capacity is not None and spent.energy > robot.capacity + TOLERANCE:
-            used, capacity = number(spent.energy, robot.capacity), number(robot.capacity, spent.energy)
-            faults.append(f"{shown(robot.name)} uses {used} energy, over its capacity of {capacity}")
-        if robot.deadline is not None and end > robot.deadline + TOLERANCE:
-            faults.append(f"{shown(robot.name)} ends {_too_late(end, robot.deadline)}")
-    schedules = {robot.name: tuple(steps[task] for task in route) for robot, route in zip(mission.robots, routes)}
+        end = steps[tour.route[-1]].finish + tour.home.time
+        makespan, cost = max(makespan, end), cost + tour.total().cost
+        faults += filter(None, _limit_faults(tour, end, given, given.charging_tolerance if charges else TOLERANCE))
+    schedules = {robot.name: tuple([steps[node] for node in route]) for robot, route in zip(mission.robots, routes)}
     return Evaluation(tuple(faults), schedules, makespan, cost)
 
 
-class _Visit(NamedTuple):
-    task: int
-    previous: int | None
-    way: Effort
-    work: Effort
-
-
-class _Tour:
-    """A route that is not empty, with what each part of it takes."""
-
-    def __init__(self, mission: Mission, robot: Robot, route: tuple[int, ...]) -> None:
-        travel, tasks = travel_of(mission, robot), mission.tasks
-        travel.prepare([tasks[task] for task in route])
-        self.robot, self.route = robot, route
-        self.visits = [
-            _Visit(task, previous, travel.setup(tasks, previous, task), travel.work(tasks[task]))
-            for previous, task in zip((None, *route), route)
-        ]
-        self.home = travel.way_home(tasks[route[-1]])
-
-    def total(self) -> Effort:
-        parts = [self.home, *(part for visit in self.visits for part in (visit.way, visit.work))]
-        return Effort(*map(sum, zip(*parts)))
+def _limit_faults(tour: Tour, end: float, given: _Given, energy_tolerance: float) -> Iterator[str | None]:
+    robot = tour.robot
+    yield tour.battery_fault(energy_tolerance)
+    yield tour.payload_fault(given.aboard.get(robot.name, 0.0), given.unloads, TOLERANCE)
+    if robot.deadline is not None and end > robot.deadline + TOLERANCE:
+        yield f"{shown(robot.name)} ends {_too_late(end, robot.deadline)}"
 
 
 def _too_late(moment: float, deadline: float) -> str:
     return f"at {number(moment, deadline)} s, after its deadline of {number(deadline, moment)} s"
 
 
-def _assignment_faults(mission: Mission, tour: _Tour, planned: set[int]) -> Iterator[str]:
-    robot = shown(tour.robot.name)
-    for index, previous, way, work in tour.visits:
-        task = mission.tasks[index]
-        if not tour.robot.can_do(task):
-            yield f"{robot} cannot do {shown(task.name)}"
+def _assignment_faults(mission: Mission, tour: Tour, planned: Collection[int]) -> Iterator[str]:
+    robot, before = shown(tour.robot.name), None
+    for node, _, stop, way, work in tour.visits:
+        if isinstance(stop, Charger) and not tour.robot.can_use(stop):
+            yield f"{robot} cannot use {_spelled(stop)}"
+        elif isinstance(stop, Charger) and not -math.inf < work.energy < 0:
+            yield f"{robot} must charge an amount above 0 at {shown(stop.name)}"
+        elif isinstance(stop, Task) and not tour.robot.can_do(stop):
+            yield f"{robot} cannot do {shown(stop.name)}"
         elif math.inf in way:
-            origin = "its start" if previous is None else shown(mission.tasks[previous].name)
-            yield f"{robot} cannot get from {origin} to {shown(task.name)}"
+            yield f"{robot} cannot get from {'its start' if before is None else _spelled(before)} to {_spelled(stop)}"
         elif math.inf in work:
-            yield f"{robot} cannot get from the position of {shown(task.name)} to its end_position"
-        if task.after and (missing := mission._teamwork.missing_predecessor(index, planned)):
-            yield f"{shown(task.name)} waits for {shown(missing)}, which is not planned"
+            yield f"{robot} cannot get from the position of {shown(stop.name)} to its end_position"
+        if isinstance(stop, Task) and stop.after and (missing := mission._teamwork.missing_predecessor(node, planned)):
+            yield f"{shown(stop.name)} waits for {shown(missing)}, which is not planned"
+        before = stop
     if math.inf in tour.home:
-        yield f"{robot} cannot get from {shown(mission.tasks[tour.route[-1]].name)} to its end_position"
+        yield f"{robot} cannot get from {_spelled(tour.visits[-1].stop)} to its end_position"
 
 
-def _group_faults(mission: Mission, tours: list[_Tour]) -> Iterator[str]:
+def _spelled(stop: Task | Charger) -> str:
+    return shown(stop.name) if isinstance(stop, Task) else f"the charger {shown(stop.name)}"
+
+
+def _group_faults(mission: Mission, owners: Mapping[int, str]) -> Iterator[str]:
     teamwork, tasks = mission._teamwork, mission.tasks
-    owners = {task: tour.robot.name for tour in tours for task in tour.route} if teamwork else {}
     for label, members in teamwork.named_groups.items():
         robots = [owners[task] for task in members if task in owners]
         if 0 < len(robots) < len(members):
@@ -164,49 +176,31 @@ def _group_faults(mission: Mission, tours: list[_Tour]) -> Iterator[str]:
             yield f"only one option of {shown(label)} may be planned, but {listed(chosen)} are"
 
 
-def _slot_faults(mission: Mission, routes: Routes) -> Iterator[str]:
-    teamwork = mission._teamwork
-    planned = {task for route in routes[: len(mission.robots)] for task in route} if teamwork.resources else set()
+def _delivery_faults(mission: Mission, owners: Mapping[int, str]) -> Iterator[str]:
+    passed_over = mission._teamwork.passed_over(owners)
+    for pickup, delivery in mission._loads.pairs:
+        if delivery not in passed_over and owners.get(pickup) != owners.get(delivery):
+            first, second = (shown(mission.tasks[task].name) for task in (pickup, delivery))
+            if pickup in owners and delivery in owners:
+                yield f"{shown(owners[delivery])} has {second}, which delivers {first} of {shown(owners[pickup])}"
+            else:
+                yield f"{second} delivers {first}, but only {first if pickup in owners else second} is planned"
+
+
+def _slot_faults(mission: Mission, routes: Routes, charges: Charges) -> Iterator[str]:
+    teamwork, count = mission._teamwork, len(mission.tasks)
+    planned = {node for route in routes[: len(mission.robots)] for node in route}
+    stops = {node: charges[node - count].charger for node in sorted(planned) if count <= node < count + len(charges)}
+    if max(planned, default=-1) >= count + len(charges) or not set(stops.values()) <= set(range(len(mission.chargers))):
+        yield "the routes have a charging stop with no charger"
+        return
+
+    def queued(slots: range) -> list[int]:
+        return sorted(node for route in routes[slots.start : slots.stop] for node in route)
+
     for name, users, slots in zip(teamwork.resources, teamwork.users, teamwork.slots):
-        queued = sorted(task for route in routes[slots.start : slots.stop] for task in route)
-        if queued != [task for task in users if task in planned]:
+        if queued(slots) != [task for task in users if task in planned]:
             yield f"the slots of {shown(name)} must hold each of its planned users once, and no other task"
-
-
-def _time_tasks(mission: Mission, tours: list[_Tour], slots: Routes, given: _Given) -> dict[int, Step]:
-    """A group is one node of the graph, under its first task. So its tasks get one start.
-
-    Times are summed from the mission's beginning: at Unix times, each sum would round by 2e-7 s.
-    """
-    teamwork, zero = mission._teamwork, beginning(mission)
-    visits = {visit.task: (tour.robot, visit) for tour in tours for visit in tour.visits}
-    waits = {task: [wait for wait in teamwork.waits[task] if wait[0] in visits] for task in visits}
-    released = {task: given.released.get(mission.tasks[task].name, 0.0) for task in visits}
-    for route, free in zip(slots, teamwork.free_times(given.held)):
-        for task in route[:1]:
-            released[task] = max(released[task], free)
-        for previous, task in pairwise(route):
-            waits[task].append((previous, 0.0))
-    graph = TopologicalSorter[int]()
-    for task, (_, visit) in visits.items():
-        before = [other for other, _ in waits[task]] + ([] if visit.previous is None else [visit.previous])
-        graph.add(teamwork.members(task)[0], *(teamwork.members(other)[0] for other in before))
-    finishes: dict[int, float] = {}
-    steps: dict[int, Step] = {}
-    for members in map(teamwork.members, graph.static_order()):
-        awaited = [finishes[other] + gap for task in members for other, gap in waits[task]]
-        start = ready = max(awaited + [released[task] - zero for task in members])
-        for task in members:
-            robot, visit = visits[task]
-            free = robot.available_at - zero if visit.previous is None else finishes[visit.previous]
-            set_off = max(free, ready) if robot.name in given.no_drive_ahead else free
-            start = max(start, set_off + visit.way.time, (mission.tasks[task].earliest_start or 0.0) - zero)
-        for task in members:
-            finishes[task] = start + visits[task][1].work.time
-            steps[task] = Step(mission.tasks[task].name, zero + start, zero + finishes[task])
-    return steps
-
-
-def _node_name(mission: Mission, task: int) -> str:
-    group = mission.tasks[task].together
-    return shown(mission.tasks[task].name) if group is None else f"the group {shown(group)}"
+    for index, (charger, slots) in enumerate(zip(mission.chargers, mission._charging.slots)):
+        if queued(slots) != [node for node, used in stops.items() if used == index]:
+            yield f"the slots of {_spelled(charger)} must hold each of its stops once, and nothing else"

@@ -19,8 +19,9 @@ STRAIGHT = -1  # in place of a table's index
 class Locations:
     """Equal positions are one location, and robots on equal maps share one table. Straight lines need no table.
 
-    `entry` and `exit` give each task's locations, `start` and `end` each robot's, and `points` their coordinates.
-    Each of the `tables` has the metres from a row to a column, and infinity for no way. `table_of` goes by robot.
+    `entry` and `exit` give each task's locations, `start` and `end` each robot's, `chargers` each charger's, and
+    `points` their coordinates. Each of the `tables` has the metres from a row to a column, and infinity for no way.
+    `table_of` goes by robot.
     """
 
     def __init__(self, mission: Mission) -> None:
@@ -31,6 +32,7 @@ class Locations:
         self.exit = self._number(map(exit_position, mission.tasks))
         self.start = self._number(robot.position for robot in mission.robots)
         self.end = self._number(robot.end_position for robot in mission.robots)
+        self.chargers = self._number(charger.position for charger in mission.chargers)
         self.points = np.array([self._positions[NOWHERE], *(point for point, _ in self._numbers)])
         used = [None if robot.position is None else mission.map_of(robot) for robot in mission.robots]
         self._maps = [each for each in dict.fromkeys(used) if each is not None]
@@ -89,8 +91,9 @@ class Locations:
         users = [robot for robot, table in enumerate(self.table_of) if table == index]
         robots = [self._mission.robots[robot] for robot in users]
         doable = [k for k, task in enumerate(self._mission.tasks) if any(robot.can_do(task) for robot in robots)]
-        visited = np.concatenate([self.entry[doable], self.exit[doable], self.start[users], self.end[users]])
-        visited = np.setdiff1d(visited, [NOWHERE])
+        usable = [k for k, each in enumerate(self._mission.chargers) if any(robot.can_use(each) for robot in robots)]
+        parts = [self.entry[doable], self.exit[doable], self.start[users], self.end[users], self.chargers[usable]]
+        visited = np.setdiff1d(np.concatenate(parts), [NOWHERE])
         positions = [self._positions[location] for location in visited]
         table = np.full((len(self._positions),) * 2, np.inf)
         table[np.ix_(visited, visited)] = map_.distances(positions, positions)

@@ -19,6 +19,7 @@ class _Located:
 
     name: str
     position: Position | None
+    end_position: Position | None = None
 
     def __post_init__(self) -> None:
         check_keys(self)
@@ -42,8 +43,6 @@ class _Located:
 
 class _Member(_Located):
     """Robots and tasks may end at another position."""
-
-    end_position: Position | None
 
     def __post_init__(self) -> None:
         check_keys(self)

@@ -10,8 +10,10 @@ from functools import cached_property
 from typing import Any
 
 from cbm_pop_planner.model import dependencies, limits, site, values
+from cbm_pop_planner.model.charging import Charging
 from cbm_pop_planner.model.errors import InputError, Place, did_you_mean, shown
 from cbm_pop_planner.model.keys import Kind, check_keys, key, keys_of, names_of_kind, same_keys
+from cbm_pop_planner.model.loads import Loads
 from cbm_pop_planner.model.maps import Map, TableMap, check_location_count
 from cbm_pop_planner.model.members import Charger, Robot, Task
 from cbm_pop_planner.model.positions import Position, place_of
@@ -108,6 +110,14 @@ class Mission:
     @cached_property
     def _teamwork(self) -> Teamwork:
         return Teamwork(self.tasks, self.resources, len(self.robots))
+
+    @cached_property
+    def _loads(self) -> Loads:
+        return Loads(self.tasks, self._task_index)
+
+    @cached_property
+    def _charging(self) -> Charging:
+        return Charging(self.chargers, len(self.robots), self._teamwork.route_count)
 
     @cached_property
     def _predecessors(self) -> tuple[tuple[int, ...], ...]:

@@ -1,4 +1,4 @@
-"""What a mission's objective minimises, after the number of unassigned tasks."""
+"""What a mission's objective minimises, after the priorities of the tasks that are left out."""
 
 from __future__ import annotations
 

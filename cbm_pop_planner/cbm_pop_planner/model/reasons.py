@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator
 from functools import cached_property
+from itertools import chain, repeat
 
 import numpy as np
 
@@ -12,16 +13,23 @@ from cbm_pop_planner.model.effort import RobotTravel, travel_of
 from cbm_pop_planner.model.errors import did_you_mean, listed, number, shown
 from cbm_pop_planner.model.evaluation import TOLERANCE, evaluate
 from cbm_pop_planner.model.mission import Mission, Robot, Task
-from cbm_pop_planner.model.plan import Alternative, Plan, Routes, Unassigned
+from cbm_pop_planner.model.plan import Alternative, Charges, Plan, Routes, Unassigned
 from cbm_pop_planner.model.reach import Reach
 from cbm_pop_planner.model.staffing import matching, staffing_gap
 
 _RULES = ("unreachable", "over_capacity", "time_window")
 
 
-def plan_from_routes(mission: Mission, routes: Routes, front: Iterable[Routes] = ()) -> Plan:
+def plan_from_routes(
+    mission: Mission,
+    routes: Routes,
+    front: Iterable[Routes] = (),
+    charges: Charges = (),
+    front_charges: Iterable[Charges] = (),
+) -> Plan:
     """The plan that feasible routes give. Its front is those of `front`, or else the plan alone."""
-    best, *others = (evaluate(mission, each) for each in (routes, *front))
+    best = evaluate(mission, routes, charges)
+    others = [evaluate(mission, each, stops) for each, stops in zip(front, chain(front_charges, repeat(())))]
     points = [Alternative(makespan=e.makespan, cost=e.cost, schedules=e.schedules) for e in others or [best]]
     return Plan(
         mission=mission.name,

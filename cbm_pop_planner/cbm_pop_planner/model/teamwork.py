@@ -69,11 +69,11 @@ class Teamwork:
     @cached_property
     def waits(self) -> tuple[tuple[tuple[int, float], ...], ...]:
         """For each task its predecessors, each with its gap. Of a `one_of` all options are listed, and one counts."""
-        return tuple(self._waits_of(task) if task.after else () for task in self._tasks)
+        return tuple(self._waits_of(task) if task.after or task.delivers else () for task in self._tasks)
 
     def missing_predecessor(self, task: int, planned: Collection[int]) -> str | None:
         """The name of a task or a group that this task waits for in vain, if there is one."""
-        for name in self._tasks[task].after:
+        for name in awaited_names(self._tasks[task]):
             is_met = any if name in self.named_choices else all
             if not is_met(other in planned for other in self.named[name]):
                 return name
@@ -113,20 +113,20 @@ class Teamwork:
 
     @property
     def route_count(self) -> int:
+        """Without the chargers' slots."""
         return self.slots[-1].stop if self.resources else self._robots
 
     def free_times(self, held: Mapping[str, Sequence[float]]) -> list[float]:
         """When each slot's route may begin. `held` says until when tasks outside the mission hold slots."""
-        times: list[float] = []
-        for name, routes in zip(self.resources, self.slots):
-            count = self._slot_counts.get(name, 0)
-            busy = sorted(held.get(name, ()))[-count:]
-            times += ([0.0] * min(count - len(busy), len(routes)) + busy)[: len(routes)]
-        return times
+        return [
+            time
+            for name, routes in zip(self.resources, self.slots)
+            for time in slot_free_times(self._slot_counts.get(name, 0), len(routes), held.get(name, ()))
+        ]
 
     def _waits_of(self, task: Task) -> tuple[tuple[int, float], ...]:
         gaps: dict[int, float] = {}
-        for name in task.after:
+        for name in awaited_names(task):
             for other in self.named[name]:
                 gaps[other] = max(gaps.get(other, 0.0), task.gaps.get(name, 0.0))
         return tuple(gaps.items())
@@ -144,6 +144,17 @@ def refuse_teamwork(tasks: Sequence[Task], part: str) -> None:
             raise InputError(
                 f"{part} does not support {what}; such a mission can only be planned", ("tasks", index, place)
             )
+
+
+def awaited_names(task: Task) -> tuple[str, ...]:
+    """The tasks and groups that must finish first. A delivery waits for its pickup."""
+    return task.after if task.delivers is None else (*task.after, task.delivers)
+
+
+def slot_free_times(slots: int, routes: int, held: Sequence[float]) -> list[float]:
+    """When the first few of so many slots are free, if some are held until these times."""
+    busy = sorted(held)[-slots:]
+    return ([0.0] * min(slots - len(busy), routes) + busy)[:routes]
 
 
 def _by_name(labels: Iterable[str | None]) -> dict[str, tuple[int, ...]]:
