@@ -84,7 +84,11 @@ def evaluate(
 
 
 def evaluate_without_slots(
-    mission: Mission, routes: Routes, charges: Charges, not_before: Mapping[int, float], tolerance: float
+    mission: Mission,
+    routes: Routes,
+    not_before: Mapping[int, float],
+    charges: Charges = (),
+    tolerance: float = TOLERANCE,
 ) -> Evaluation:
     """Time the robots' routes alone. The caller knows until when each step waits for its slots, and checks them.
 
