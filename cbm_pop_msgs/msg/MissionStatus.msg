@@ -21,3 +21,5 @@ string mission  # The mission's name
 bool open  # A standing mission that has not been closed
 uint64 done  # How many tasks are DONE, with those that are no longer in tasks
 uint64 not_done  # Likewise for NOT_DONE
+
+ChargerStatus[] chargers

@@ -35,7 +35,7 @@ float64 end_yaw  # rad: the heading at end_position. Read only if has_end_yaw
 string[] parameter_keys
 string[] parameter_values
 
-# Tasks that depend on each other. A group's name may stand in after. A mission with these can only be planned.
+# Tasks that depend on each other. A group's name may stand in after.
 string together  # A group whose tasks start at the same moment, each on a robot of its own. Empty: none
 string one_of  # A group of which exactly one task is done. Empty: none
 string[] uses  # Resources of which it holds one slot from its start to its finish

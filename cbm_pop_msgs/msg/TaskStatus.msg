@@ -16,3 +16,4 @@ string detail
 
 string waits_for  # If WAITING: why it has not started, in a few words
 float64 overdue 0.0  # If RUNNING and far past its planned time: by how many s of mission time. Otherwise 0
+float64 late 0.0  # s by which it finished, or is expected to finish, after its due time
