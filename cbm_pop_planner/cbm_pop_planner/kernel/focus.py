@@ -55,7 +55,9 @@ def pressing_task(s: State) -> int:
         node = s.trial.visit[task].timed_by
         own = timing + node
         start = own.finish - own.duration if node == task else timing[own.previous].finish + own.lead
-        if start > own.latest or (s.score.lateness == 0 and start + own.tail >= s.score.makespan * (1 - 1e-9)):
+        if own.warp or start > own.latest:
+            break
+        if s.score.lateness == 0 and start + own.tail >= s.score.makespan * (1 - 1e-9):
             break
         task = random_task(s)
     return task

@@ -2,7 +2,7 @@
 
 from cython import address
 from cython.cimports.cbm_pop_planner.kernel.insertion import best_position
-from cython.cimports.cbm_pop_planner.kernel.layout import EVERYWHERE, NEARBY, NONE, ROUTE_ENDS, State, larger
+from cython.cimports.cbm_pop_planner.kernel.layout import EVERYWHERE, NEAR_PLANNED, NONE, ROUTE_ENDS, State, larger
 from cython.cimports.cbm_pop_planner.kernel.recreate import can_be_tried, place
 from cython.cimports.cbm_pop_planner.kernel.routes import begin_round, copy_changes, link
 from cython.cimports.cbm_pop_planner.kernel.scoring import is_feasible, measure, set_prices
@@ -39,7 +39,9 @@ def insert_until(s: State, tasks: list[int], count: int, until: int) -> int:
             return i
         if can_be_tried(s, tasks[i]):
             price_for_building(s)
-            place(s, tasks[i], NEARBY if s.rough and 2 * s.trial.left_out < s.problem.possible_tasks else EVERYWHERE)
+            place(
+                s, tasks[i], NEAR_PLANNED if s.problem.possible_tasks - s.trial.left_out >= ROUGH_FROM else EVERYWHERE
+            )
     return count
 
 

@@ -1,17 +1,23 @@
 cimport cython
+from libc.stdint cimport int64_t
 
 from cbm_pop_planner.kernel.layout cimport Insertion, Scope, State, Stop
 
-cdef double BLINK_RATE, ROUNDING
-cdef int NEAREST
+cdef double BLINK_RATE, ROUNDING, LEAST_DETOUR
+cdef int FIRST_NEAREST, NEAREST
 
+@cython.locals(count=cython.int)
 cdef int best_position(State* s, int task, Scope scope) noexcept nogil
+cdef bint is_bound(State* s, int task) noexcept nogil
 cdef Insertion begin_insertion(State* s, int task) noexcept nogil
 cdef void set_rates(State* s, Insertion* insertion) noexcept nogil
-@cython.locals(count=cython.int, listed=cython.int)
-cdef void list_nearby(State* s, Insertion* insertion) noexcept nogil
-@cython.locals(count=cython.int, hopeful=cython.bint)
-cdef void list_route_ends(State* s, Insertion* insertion, bint starts_too) noexcept nogil
+@cython.locals(first=cython.int, end=cython.int)
+cdef void list_nearby(State* s, Insertion* insertion, const int* nearest, int count) noexcept nogil
+cdef void list_old_position(State* s, Insertion* insertion, int64_t stamp) noexcept nogil
+@cython.locals(listed=cython.int)
+cdef void list_beside(State* s, Insertion* insertion, const int* tasks, int count, int64_t stamp) noexcept nogil
+@cython.locals(count=cython.int, hopeful=cython.bint, is_empty=cython.bint)
+cdef void list_route_ends(State* s, Insertion* insertion, bint starts_too, bint all_routes) noexcept nogil
 cdef void list_routes(State* s, Insertion* insertion, bint prune) noexcept nogil
 cdef void list_after(State* s, Insertion* insertion, int node) noexcept nogil
 cdef void list_route(State* s, Insertion* insertion, int robot) noexcept nogil

@@ -4,9 +4,11 @@ from cython import address
 from cython.cimports.cbm_pop_planner.kernel.deadlocks import would_deadlock
 from cython.cimports.cbm_pop_planner.kernel.layout import (
     LEFT_OUT,
+    NEAR_PLANNED,
     NEARBY,
     NEIGHBOURS,
     NONE,
+    REMOVED,
     ROUTE_ENDS,
     Insertion,
     Scope,
@@ -21,8 +23,9 @@ from cython.cimports.cbm_pop_planner.kernel.layout import (
     start_of,
     uniform,
 )
-from cython.cimports.cbm_pop_planner.kernel.neighbours import count_neighbours
-from cython.cimports.cbm_pop_planner.kernel.pricing import price_of
+from cython.cimports.cbm_pop_planner.kernel.neighbours import count_neighbours, find_nearest, separation
+from cython.cimports.cbm_pop_planner.kernel.pricing import old_path_share, price_of
+from cython.cimports.cbm_pop_planner.kernel.scoring import overrun
 from cython.cimports.cbm_pop_planner.kernel.task_times import awaited_until
 from cython.cimports.cbm_pop_planner.kernel.travel import (
     carried_meters,
@@ -33,7 +36,9 @@ from cython.cimports.cbm_pop_planner.kernel.travel import (
 )
 from cython.cimports.libc.math import INFINITY
 
-NEAREST = 18  # neighbours beside which a task without precedences is tried
+FIRST_NEAREST = 8  # neighbours beside which a task is always tried
+NEAREST = 18  # and at most, unless its times may rule many of them out
+LEAST_DETOUR = 0.7  # of the way to a neighbour: what a position beside it or a farther one seldom adds less than
 BLINK_RATE = 0.005
 ROUNDING = 1e-9  # metres
 
@@ -44,11 +49,14 @@ def best_position(s: State, task: int, scope: Scope) -> int:
     insertion = address(started)
     set_rates(s, insertion)
     if scope == ROUTE_ENDS:
-        list_route_ends(s, insertion, False)
+        list_route_ends(s, insertion, False, True)
         return choose(s, insertion)
     if scope == NEARBY and s.problem.tasks > 2 * NEAREST and count_neighbours(s, task):
-        list_nearby(s, insertion)
-        list_route_ends(s, insertion, True)
+        count = min(s.neighbour_count[task], NEIGHBOURS if is_bound(s, task) else NEAREST)
+        list_nearby(s, insertion, s.neighbour + task * NEIGHBOURS, count)
+    elif scope == NEAR_PLANNED and s.problem.task[task].guide != NONE:
+        count = find_nearest(s, task, s.segment, 2 * NEAREST if is_bound(s, task) else FIRST_NEAREST, True)
+        list_nearby(s, insertion, s.segment, count)
     else:
         list_routes(s, insertion, True)
     after = choose(s, insertion)
@@ -58,12 +66,16 @@ def best_position(s: State, task: int, scope: Scope) -> int:
     return after
 
 
+def is_bound(s: State, task: int) -> bool:
+    return is_tied(s.problem, task) or s.problem.task[task].deadline < INFINITY
+
+
 def begin_insertion(s: State, task: int) -> Insertion:
     p, timing, own = s.problem, s.trial.timing, s.problem.task + task
     awaited = awaited_until(p, timing, task)
     ready = larger(awaited, own.earliest_start)
     insertion = Insertion(
-        task, 0, NONE, INFINITY, own.timed, awaited, ready, 0.0, own.deadline, INFINITY, 0, 0, new_stamp(s)
+        task, 0, NONE, INFINITY, 0.0, 0.0, own.timed, awaited, ready, 0.0, own.deadline, INFINITY, 0, 0, new_stamp(s)
     )
     for i in range(own.first_successor, own.end_successor):
         other = timing + p.related[i]
@@ -75,32 +87,65 @@ def begin_insertion(s: State, task: int) -> Insertion:
 
 
 def set_rates(s: State, insertion: Insertion) -> None:
-    """A robot with a matrix gets no useful bound, since a detour may then be a short cut."""
-    p, straight = s.problem, straight_meters(s.problem, insertion.task, insertion.task)
-    per_cost, per_time, per_overload, per_move = s.prices.cost, s.prices.busy, s.prices.overload, p.move_charge
+    """A robot with a matrix gets no useful bound, since a detour may then be a short cut.
+
+    With no timed task, the makespan's price is convex in the added time, so its tangent is a bound too.
+    """
+    p, prices, straight = s.problem, address(s.prices), straight_meters(s.problem, insertion.task, insertion.task)
+    per_cost, per_overload, per_move = prices.cost, prices.overload, p.move_charge
+    per_overrun = 0.0 if p.timed_tasks else prices.time
+    least_floor = least_per_meter = INFINITY
     for robot in range(p.robots):
-        job, own, rate = job_of(p, insertion.task, robot), p.robot + robot, s.rate + robot
-        carried, time = straight, job.time
+        job, own, rate, route = job_of(p, insertion.task, robot), p.robot + robot, s.rate + robot, s.trial.route + robot
+        carried, time, per_time, floor = straight, job.time, prices.busy, per_move * job.moved
         if not own.has_plain_legs:
             carried = carried_meters(p, robot, insertion.task)
             time -= own.time_per_leg  # carrying may stand in for the old leg
-        room = excess(own.capacity, s.trial.route[robot].energy)
+        if per_overrun:
+            per_time += per_overrun * smaller(excess(route.end, prices.level) / prices.softness, 1.0)
+            floor += per_overrun * (1 - old_path_share()) * overrun(prices, route.end)
         per_meter = per_cost * own.cost_per_meter + per_time * own.pace
-        floor = per_cost * job.cost + per_time * time + per_move * job.moved - per_meter * carried
-        floor += per_overload * excess(job.energy - own.energy_per_meter * carried, room)
+        floor += per_cost * job.cost + per_time * time - per_meter * carried
+        floor += per_overload * excess(job.energy - own.energy_per_meter * carried, excess(own.capacity, route.energy))
         rate.floor = INFINITY if job.time == INFINITY else -INFINITY if own.has_matrix else floor
         rate.per_meter, rate.carried = per_meter, carried
+        least_floor, least_per_meter = smaller(rate.floor, least_floor), smaller(per_meter, least_per_meter)
+    insertion.least_floor, insertion.least_per_meter = least_floor, least_per_meter
     s.work += 8 + p.robots // 2
 
 
-def list_nearby(s: State, insertion: Insertion) -> None:
-    """Both sides of the task's neighbours: more of them if precedences rule many out. Sums stand in for branches."""
-    visit, point, seen, stamp = s.trial.visit, s.point, s.seen, new_stamp(s)
-    nearest = s.neighbour + insertion.task * NEIGHBOURS
-    count = min(s.neighbour_count[insertion.task], NEIGHBOURS if is_tied(s.problem, insertion.task) else NEAREST)
-    listed = 0
+def list_nearby(s: State, insertion: Insertion, nearest: list[int], count: int) -> None:
+    """Where the task was, and beside ever more of its neighbours until farther ones are unlikely to be better."""
+    p, task, stamp = s.problem, insertion.task, new_stamp(s)
+    list_old_position(s, insertion, stamp)
+    first, end = 0, min(FIRST_NEAREST, count)
+    while True:
+        list_beside(s, insertion, nearest + first, end - first, stamp)
+        if end == count:
+            break
+        detour = LEAST_DETOUR * separation(p, p.task[task].guide, task, nearest[end])
+        if insertion.price <= insertion.least_floor + insertion.least_per_meter * detour:
+            break
+        first, end = end, min(2 * end + 2, count)
+    list_route_ends(s, insertion, True, end == count or first > 0)
+
+
+def list_old_position(s: State, insertion: Insertion, stamp: int) -> None:
+    """It may lie on a long leg, beside no neighbour."""
+    node = insertion.task
+    while s.trial.visit[node].robot == REMOVED:
+        node = s.current.visit[node].previous
+    if s.trial.visit[node].robot >= 0:
+        s.seen[node] = stamp
+        list_after(s, insertion, node)
+        set_bounds(s, insertion, 0)
+
+
+def list_beside(s: State, insertion: Insertion, tasks: list[int], count: int, stamp: int) -> None:
+    """Both sides of some tasks, unless seen under the stamp. Sums stand in for branches."""
+    visit, point, seen, first, listed = s.trial.visit, s.point, s.seen, insertion.count, insertion.count
     for i in range(count):
-        other = nearest[i]
+        other = tasks[i]
         previous = visit[other].previous
         point[listed].after = other
         listed += (visit[other].robot >= 0) & (seen[other] != stamp)
@@ -109,18 +154,20 @@ def list_nearby(s: State, insertion: Insertion) -> None:
         seen[other] = seen[previous] = stamp
     s.work += count // 2
     insertion.count = listed
-    set_bounds(s, insertion, 0)
+    set_bounds(s, insertion, first)
 
 
-def list_route_ends(s: State, insertion: Insertion, starts_too: bool) -> None:
-    """On a table the detour may be a short cut, so there the floor alone rules no robot out."""
+def list_route_ends(s: State, insertion: Insertion, starts_too: bool, all_routes: bool) -> None:
+    """Of all routes, or of those that are empty or changed. On a table the floor alone rules no robot out."""
     p, point, first, count = s.problem, s.point, insertion.count, insertion.count
     for robot in range(p.robots):
+        is_empty = s.trial.route[robot].size == 0
         hopeful = s.rate[robot].floor < (INFINITY if p.robot[robot].table else insertion.price)
+        hopeful &= all_routes | s.touched[robot] | is_empty
         point[count].after = s.trial.visit[end_of(p, robot)].previous
         count += hopeful
         point[count].after = start_of(p, robot)
-        count += starts_too & hopeful & (s.trial.route[robot].size > 0)
+        count += starts_too & hopeful & (not is_empty)
     insertion.count = count
     set_bounds(s, insertion, first)
 
@@ -233,6 +280,7 @@ def choose(s: State, insertion: Insertion) -> int:
         after = s.point[insertion.best].after
         if not (is_tied(s.problem, insertion.task) and would_deadlock(s, insertion, after)):
             blinks = s.prices.noise > 0 and uniform(s) < BLINK_RATE
+            s.chosen_price = insertion.price
             if not blinks:
                 return after
             blinked = after

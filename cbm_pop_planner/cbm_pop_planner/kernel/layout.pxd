@@ -60,12 +60,13 @@ cdef struct Problem:
     Task* task
     Robot* robot
     Job* job  # by task, then robot
+    void* places  # see `places`
     int* related
     int* timed_task  # with none, a route's time is a plain sum and no times are kept
     int* with_deadline
     bint tied  # some task waits for another, so a change in one route can delay the others
     bint has_lags  # and some robot does not drive ahead
-    bint has_tables
+    bint has_tables, has_matrices
     bint has_teamwork  # no task counts as timed or tied here: `teamwork` keeps the times, and each route's end
     int turns  # the length of Solution.next_turn
     double timing_weight  # from 0 to 1: how far the moves should go by times, and not by distances alone
@@ -80,6 +81,7 @@ cdef struct Visit:
 cdef struct Timing:  # of a timed node
     int previous, next  # the timed nodes before and behind it in its route
     int rank  # the task's index in Solution.order
+    float warp  # by how much `finish` was put back to meet the deadline; see `task_times`
     double lead  # from the finish of `previous` until the robot is here: legs, and the untimed tasks between
     double lag  # from its predecessors' finish until it can start: its leg, if the robot does not drive ahead
     double duration, finish
@@ -115,6 +117,7 @@ cdef struct Prices:
     double softness  # seconds over which the smooth makespan blends the robots' ends
     double level, time, cost, busy, delay, noise  # what insertions are judged by in this round
     double overload, lateness, blocked  # per unit of a broken limit
+    double ceiling  # of those three, in tasks' shares of the objective for a typical task's worth
     bint strict  # no limit may be broken, even in passing
 
 cdef struct Rate:  # the task being placed costs a robot at least floor + per_meter * the metres that it adds
@@ -136,6 +139,7 @@ cdef struct Insertion:  # the search for one task's best position
     int count  # of State.point in use
     int best  # index into those, or NONE
     double price  # of the best
+    double least_floor, least_per_meter  # of the robots' rates
     bint timed
     double awaited  # when its last predecessor finishes
     double ready, tail, due  # what its predecessors, successors and time window ask
@@ -161,6 +165,7 @@ cdef struct BlendedTask:  # a task of the child of two schedules
 
 cdef enum Scope:
     ROUTE_ENDS, NEARBY, EVERYWHERE
+    NEAR_PLANNED  # beside the nearest tasks that are in a route, though most are not
 
 cdef struct SavedPlan:  # a feasible plan, kept as the node after each task and each start, and then next_turn
     int* next
@@ -181,10 +186,13 @@ cdef struct State:
     bint rebuilt  # in this round, visits changed beyond the touched routes and the pool
     int* pool  # the tasks that this round took out
     int pool_size
+    int* joined  # the nodes whose links this round changed, as long as they number less than the tasks
+    int joined_count
     double* urgency  # by task: the order in which the pool goes back in
     bint* touched  # by robot
     Rate* rate  # by robot
     InsertionPoint* point  # those in the running for the task being placed
+    double chosen_price  # of the last position chosen among those
     BlendedTask* blended
     int* neighbour  # NEIGHBOURS for each task, nearest first, found on first use
     int* neighbour_count

@@ -18,6 +18,7 @@ from cython.cimports.cbm_pop_planner.kernel.layout import (
     Timing,
     Visit,
 )
+from cython.cimports.libc.math import INFINITY
 from cython.cimports.libc.stdlib import calloc, free
 
 
@@ -52,7 +53,7 @@ class Memory:
         s, nodes = cython.cast("State*", self.take(1, cython.sizeof(State))), p.nowhere + 1
         s.problem, s.current, s.trial = p, self.solution(p), self.solution(p)
         s.pool, s.focus = self.integers(nodes), self.integers(nodes)
-        s.scratch, s.segment = self.integers(nodes), self.integers(nodes)
+        s.scratch, s.segment, s.joined = self.integers(nodes), self.integers(nodes), self.integers(nodes)
         s.touched = cython.cast("bint*", self.integers(p.robots))
         s.urgency = cython.cast(cython.p_double, self.take(p.tasks, cython.sizeof(cython.double)))
         s.rate = cython.cast("Rate*", self.take(p.robots, cython.sizeof(Rate)))
@@ -70,5 +71,5 @@ class Memory:
         s.front = cython.cast("SavedPlan*", self.take(front_capacity + 1, cython.sizeof(SavedPlan)))
         for slot in range(front_capacity + 1):
             s.front[slot].next = self.integers(nodes + p.turns)
-        s.prices.softness = 1.0
+        s.prices.softness, s.prices.ceiling = 1.0, INFINITY
         return s

@@ -12,9 +12,12 @@ from cbm_pop_planner.kernel.task_times cimport awaited_until
 from cbm_pop_planner.kernel.travel cimport leg_of
 
 
+cdef inline double old_path_share() noexcept nogil:
+    """Of the overrun of the path that an insertion lengthens: what counts as paid already."""
+    return 0.6
+
 cdef inline double price_of(State* s, const Insertion* insertion, int after) noexcept nogil:
     """Of inserting the task after a node, or infinity if leaving it out is better."""
-    cdef double old_path_share = 0.6  # of the overrun of the path that it lengthens: what counts as paid already
     cdef const Problem* p = s.problem
     cdef const Prices* prices = &s.prices
     cdef int robot = s.trial.visit[after].robot, following = s.trial.visit[after].next
@@ -39,7 +42,7 @@ cdef inline double price_of(State* s, const Insertion* insertion, int after) noe
         prices.cost * (into.cost + job.cost + onward.cost - old.cost)
         + prices.busy * added_time
         + prices.delay * effect.delay
-        + prices.time * (overrun(prices, effect.path) - old_path_share * overrun(prices, effect.old_path))
+        + prices.time * (overrun(prices, effect.path) - old_path_share() * overrun(prices, effect.old_path))
         + p.move_charge * job.moved
         + prices.noise * uniform(s)
     )

@@ -7,6 +7,7 @@ from typing import Any
 import cython
 from cython.cimports.cbm_pop_planner.kernel.layout import NONE, Job, Leg, Robot, Stop, Task, can_do
 from cython.cimports.cbm_pop_planner.kernel.memory import Memory
+from cython.cimports.cbm_pop_planner.kernel.places import index_places
 from cython.cimports.libc.math import INFINITY
 
 from cbm_pop_planner.kernel.arrays import MissionArrays
@@ -40,6 +41,7 @@ class CompiledProblem:
             self.fill_timed(arrays.timed)
             self.fill_precedence(arrays.predecessors, arrays.successors)
         self.fill_robots(arrays)
+        p.places = index_places(self.memory, p)
 
     def fill_stops(self, points: Any, entry: Any, exit: Any) -> Any:
         p = cython.address(self.data)
@@ -70,6 +72,7 @@ class CompiledProblem:
             robot.has_matrix = robot.setup_time != cython.NULL or robot.setup_cost != cython.NULL
             robot.has_plain_legs = not (robot.has_matrix or robot.table != cython.NULL or robot.time_per_leg > 0)
             p.has_tables |= robot.table != cython.NULL
+            p.has_matrices |= robot.has_matrix
             p.has_lags |= p.tied and not robot.drives_ahead
 
     def fill_jobs(self, time: Any, cost: Any, energy: Any, moved: Any) -> Any:

@@ -2,10 +2,15 @@ cimport cython
 
 from cbm_pop_planner.kernel.layout cimport Scope, State
 
-cdef double BUSY_SHARE, DELAY_SHARE, NOISE, EVERYWHERE_RATE, BY_TIME_RATE
+cdef double BUSY_SHARE, DELAY_SHARE, NOISE, EVERYWHERE_RATE, BY_TIME_RATE, RESERVED_SHARE
 
+cdef bint recreate(State* s, double allowance) noexcept nogil
+cdef bint is_dear(State* s) noexcept nogil
+cdef Scope draw_prices(State* s) noexcept nogil
+cdef bint place_within(State* s, Scope scope, double limit) noexcept nogil
+cdef double reserve_for(State* s, int task) noexcept nogil
 @cython.locals(is_new=cython.bint, dropped=cython.bint)
-cdef void recreate(State* s) noexcept nogil
+cdef void place_all(State* s, Scope scope) noexcept nogil
 cdef bint place(State* s, int task, Scope scope) noexcept nogil
 cdef bint can_be_tried(State* s, int task) noexcept nogil
 cdef void add_to_pool(State* s, int task) noexcept nogil

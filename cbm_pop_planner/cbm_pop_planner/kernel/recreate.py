@@ -12,31 +12,83 @@ from cython.cimports.cbm_pop_planner.kernel.layout import (
     State,
     below,
     job_of,
+    larger,
     start_of,
     uniform,
 )
 from cython.cimports.cbm_pop_planner.kernel.routes import detach, link, unlink
+from cython.cimports.cbm_pop_planner.kernel.scoring import badness, measure
 from cython.cimports.cbm_pop_planner.kernel.timing import time_all, time_insertion
-from cython.cimports.cbm_pop_planner.kernel.travel import meters
+from cython.cimports.cbm_pop_planner.kernel.travel import leg_of, meters
 
 # Greedy insertion is short-sighted, so each round also puts a random price, up to these shares of the makespan's,
 BUSY_SHARE = 0.15  # on the time that a task takes from its robot
 DELAY_SHARE = 0.5  # and on delaying the task behind it.
 NOISE = 0.2  # in temperatures, on each position's price
-EVERYWHERE_RATE = 0.01  # of rounds: those that try every position, and not only the nearby ones
+EVERYWHERE_RATE = 0.01  # of rounds, and fewer beyond 100 tasks: those that try every position, not only the nearby ones
+RESERVED_SHARE = 0.5
 BY_TIME_RATE = 0.4  # of rounds: those that reinsert in order of time
 
 
-def recreate(s: State) -> None:
-    """Empty the pool into the routes. A task that fits nowhere is left out, with all that waits for it."""
+def recreate(s: State, allowance: float) -> bool:
+    """Empty the pool into the routes. A task that fits nowhere is left out, with all that waits for it.
+
+    Gives up, and returns False, once the round is all but sure to add more than `allowance` to the badness.
+    """
+    scope = draw_prices(s)
+    if s.trial.left_out:
+        pool_left_out(s, 1 + below(s, 4))
+    sort_pool(s)
+    limit = badness(s, address(s.score)) + allowance
+    if s.trial.left_out or s.current.left_out or s.problem.has_matrices or is_dear(s):
+        place_all(s, scope)
+        return True
+    return place_within(s, scope, limit)
+
+
+def is_dear(s: State) -> bool:
+    """Whether the broken limits cost so much that leaving a task out could pay."""
+    prices, score = address(s.prices), address(s.score)
+    return prices.overload * score.overload + prices.lateness * score.lateness + prices.blocked * score.blocked > 1
+
+
+def draw_prices(s: State) -> Scope:
+    """Set this round's random prices, and return where its insertions look."""
     p, prices = s.problem, address(s.prices)
     prices.busy = prices.workload + prices.time * BUSY_SHARE * uniform(s) / p.robots
     prices.delay = prices.time * DELAY_SHARE * p.timing_weight * uniform(s) / p.robots
     prices.noise = prices.temperature * NOISE
-    scope = EVERYWHERE if uniform(s) < EVERYWHERE_RATE else NEARBY
-    if s.trial.left_out:
-        pool_left_out(s, 1 + below(s, 4))
-    sort_pool(s)
+    return EVERYWHERE if uniform(s) * larger(p.tasks / 100.0, 1.0) < EVERYWHERE_RATE else NEARBY
+
+
+def place_within(s: State, scope: Scope, limit: float) -> bool:
+    """Insertions only add to the badness. Their prices say when it is worth measuring how much room is left."""
+    reserved, room = 0.0, 0.0
+    for i in range(s.pool_size):
+        reserved += reserve_for(s, s.pool[i])
+    for i in range(s.pool_size):
+        if room <= reserved and i:
+            score = measure(s)
+            room = limit - badness(s, address(score))
+            if room < reserved and not score.blocked:
+                return False
+        if not place(s, s.pool[i], scope):
+            return False
+        room -= s.chosen_price
+        reserved -= reserve_for(s, s.pool[i])
+    return True
+
+
+def reserve_for(s: State, task: int) -> float:
+    """A cautious guess at what the task will add: a share of what it costs where it was."""
+    p, was = s.problem, s.current.visit + task
+    direct = leg_of(p, was.robot, was.previous, was.next)
+    cost = was.leg.cost + job_of(p, task, was.robot).cost + s.current.visit[was.next].leg.cost - direct.cost
+    return RESERVED_SHARE * s.prices.cost * cost
+
+
+def place_all(s: State, scope: Scope) -> None:
+    p = s.problem
     dropped, done, most = False, 0, s.pool_size + 16
     while done < s.pool_size:
         task = s.pool[done]

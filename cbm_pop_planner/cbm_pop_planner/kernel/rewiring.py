@@ -35,6 +35,8 @@ def rewire(s: State) -> bool:
         s.work += 12
         if visit[task].robot < 0 or visit[other].robot < 0 or other == task or other == visit[task].next:
             continue
+        if s.problem.deadlines and not can_follow(s, visit[task].robot, task, other):
+            continue
         if draw < 0.4:
             changed = try_relocation(s, task, other)
         elif visit[task].robot == visit[other].robot:
@@ -48,6 +50,21 @@ def rewire(s: State) -> bool:
                 ruin_near(s, task, RUIN_SIZE)
             return settle(s)
     return False
+
+
+def can_follow(s: State, robot: int, origin: int, target: int) -> bool:
+    """Whether the lateness could be accepted at this temperature, if `target` and its route came after `origin`."""
+    p, timing = s.problem, s.trial.timing
+    if p.timed_tasks < p.possible_tasks:
+        return True
+    arrival = timing[origin].finish + meters(p, robot, origin, target) * p.robot[robot].pace
+    return (arrival - timing[target].latest) * s.prices.lateness <= PROMISE * s.prices.temperature
+
+
+def reverses(s: State) -> bool:
+    """Whether to try a stretch backwards, which seldom keeps its deadlines."""
+    p = s.problem
+    return uniform(s) < (0.5 if 2 * p.deadlines < p.possible_tasks else 0.1)
 
 
 def detour(s: State, robot: int, origin: int, target: int) -> float:
@@ -80,7 +97,7 @@ def try_reversal(s: State, task: int, other: int) -> bool:
 
 def try_relocation(s: State, task: int, other: int) -> bool:
     """Or-opt: move the stretch that begins at `other` to just after `task`, or reversed to just before it."""
-    p, visit, reverse = s.problem, s.trial.visit, uniform(s) < 0.5
+    p, visit, reverse = s.problem, s.trial.visit, reverses(s)
     robot, after, before = visit[task].robot, visit[task].previous if reverse else task, visit[other].previous
     following, last = visit[after].next, other
     if after == before:
@@ -104,7 +121,7 @@ def try_tail_swap(s: State, task: int, other: int) -> bool:
     p, visit = s.problem, s.trial.visit
     robot, rival, following = visit[task].robot, visit[other].robot, visit[task].next
     last, end = last_of(s, robot), end_of(p, robot)
-    if uniform(s) < 0.5:
+    if not reverses(s):
         after, other_last, reverse = visit[other].previous, last_of(s, rival), False
         head, foot, new_last = following, last, other_last
     else:

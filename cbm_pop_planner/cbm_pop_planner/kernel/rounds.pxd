@@ -13,6 +13,7 @@ cdef bint propose(State* s, Move move, const int* donor) noexcept nogil
 cdef bint ruin(State* s, Move move) noexcept nogil
 cdef bint needs_donor(Move move) noexcept nogil
 cdef bint only_ejects(Move move) noexcept nogil
+@cython.locals(is_whole=cython.bint)
 cdef bint play_round(State* s, Move move, bint rough, const int* donor, double allowance) noexcept nogil
 cdef bint judge(State* s, double allowance) noexcept nogil
 cdef bint widens_front(State* s, const Score* score) noexcept nogil

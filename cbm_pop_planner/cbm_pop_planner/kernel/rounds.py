@@ -35,7 +35,7 @@ from cython.cimports.cbm_pop_planner.kernel.scoring import (
 from cython.cimports.cbm_pop_planner.kernel.timing import sweep_tails, time_heads, time_removal
 from cython.cimports.libc.math import log, pow
 
-SOFTNESS = 15.0  # of the smooth makespan at a heat of 1, in tasks' times, if a route has so many
+SOFTNESS = 1.0  # of the smooth makespan at a heat of 1, in makespans
 PRESSING_RATE = 0.5  # of ruins: those that look for a seed that sets the makespan or breaks a deadline
 NEAR_SIZE = 10.0  # tasks that each kind of ruin removes on average
 CONCURRENT_SIZE = 6.0
@@ -62,8 +62,7 @@ def set_heat(s: State, heat: float) -> None:
     p = s.problem
     s.prices.temperature = heat / p.possible_tasks
     makespan = larger(s.score.makespan, 1e-3 * p.task_time)
-    span = makespan * smaller(SOFTNESS * p.robots / p.possible_tasks, 1.0)
-    s.prices.softness = span * (heat + 1e-3) / larger(s.prices.makespan_weight, 1.0)
+    s.prices.softness = SOFTNESS * makespan * (heat + 1e-3) / larger(s.prices.makespan_weight, 1.0)
     set_prices(s)
 
 
@@ -72,11 +71,10 @@ def play_round(s: State, move: Move, rough: bool, donor: list[int], allowance: f
     begin_round(s, rough)
     s.rounds += 1
     s.work += 20
-    if propose(s, move, donor):
-        recreate(s)
-        if not (only_ejects(move) and is_unchanged(s)) and judge(s, allowance):
-            keep(s)
-            return True
+    is_whole = propose(s, move, donor) and recreate(s, allowance)
+    if is_whole and not (only_ejects(move) and is_unchanged(s)) and judge(s, allowance):
+        keep(s)
+        return True
     copy_changes(s, s.current, s.trial)
     return False
 
@@ -139,7 +137,8 @@ def judge(s: State, allowance: float) -> bool:
     if p.tied and s.rough and not time_heads(s):
         return False
     for robot in range(p.robots):
-        if s.touched[robot]:
+        # Adding up a long route takes longer than the round, and rounding errors need many rounds to build up.
+        if s.touched[robot] and (p.timed_tasks or s.rounds % (1 + s.trial.route[robot].size // 32) == 0):
             recount(s, robot)
     score = measure(s)
     if is_feasible(address(score)):

@@ -28,7 +28,7 @@ def clear(s: State) -> None:
     for node in range(p.nowhere + 1):
         timed_by = node if node >= p.tasks or p.task[node].timed else p.nowhere
         visit[node] = Visit(p.nowhere, p.nowhere, LEFT_OUT, timed_by, Leg(0.0, 0.0, 0.0, 0.0))
-        timing[node] = Timing(p.nowhere, p.nowhere, node, 0.0, 0.0, 0.0, 0.0, 0.0, INFINITY)
+        timing[node] = Timing(p.nowhere, p.nowhere, node, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, INFINITY)
     s.trial.left_out = p.possible_tasks
     for robot in range(p.robots):
         start, end = start_of(p, robot), end_of(p, robot)
@@ -54,6 +54,9 @@ def join(s: State, robot: int, origin: int, target: int) -> None:
     arrival.previous, arrival.leg = origin, leg
     if not p.timed_tasks:
         route.end = 0.0 if idle and not p.robot[robot].under_way else p.robot[robot].available_at + route.busy
+        if s.joined_count < p.tasks:
+            s.joined[s.joined_count], s.joined[s.joined_count + 1] = origin, target
+            s.joined_count += 2
     s.touched[robot] = True
 
 
@@ -143,7 +146,7 @@ def recount(s: State, robot: int) -> None:
 
 
 def begin_round(s: State, rough: bool) -> None:
-    s.rough, s.retimed, s.rebuilt, s.pool_size = rough, False, False, 0
+    s.rough, s.retimed, s.rebuilt, s.pool_size, s.joined_count = rough, False, False, 0, 0
     s.round_stamp = new_stamp(s)
     for robot in range(s.problem.robots):
         s.touched[robot] = False
@@ -164,14 +167,22 @@ def copy_changes(s: State, source: Solution, target: Solution) -> None:
         copy_times(s, source, target)
     for i in range(s.pool_size):
         copy_node(source, target, s.pool[i])
+    along_routes = 0
     for robot in range(p.robots):
         if s.touched[robot]:
             target.route[robot] = source.route[robot]
-            node = start_of(p, robot)
-            while node != p.nowhere:
-                copy_node(source, target, node)
-                node = source.visit[node].next
-            s.work += source.route[robot].size
+            along_routes += source.route[robot].size
+    if not p.timed_tasks and s.joined_count < min(2 * along_routes, p.tasks):
+        for i in range(s.joined_count):
+            target.visit[s.joined[i]] = source.visit[s.joined[i]]
+        s.work += s.joined_count // 2
+        return
+    for robot in range(p.robots):
+        node = start_of(p, robot) if s.touched[robot] else p.nowhere
+        while node != p.nowhere:
+            copy_node(source, target, node)
+            node = source.visit[node].next
+    s.work += along_routes
 
 
 def copy_node(source: Solution, target: Solution, node: int) -> None:

@@ -29,7 +29,7 @@ def measure(s: State) -> Score:
     for i in range(p.deadlines):
         task = p.with_deadline[i]
         if trial.timing[task].next != p.nowhere:
-            score.lateness += excess(trial.timing[task].finish, p.task[task].deadline)
+            score.lateness += excess(trial.timing[task].finish, p.task[task].deadline) + trial.timing[task].warp
     score.cost = larger(score.cost, 0.0)
     score.level = score.smooth_makespan = score.makespan
     if s.prices.makespan_weight > 0:
@@ -108,4 +108,5 @@ def steer_penalties(s: State) -> None:
 
 def steered(s: State, price: float, kept: int, unit: float) -> float:
     factor = 1 + STEERING * (FEASIBLE_SHARE - kept / (1.0 * s.judged))
-    return smaller(larger(price * factor, 0.01 / (unit * s.problem.possible_tasks)), 1e12 / unit)
+    share = 1 / (unit * s.problem.possible_tasks)
+    return smaller(larger(price * factor, 0.01 * share), smaller(s.prices.ceiling * share, 1e12 / unit))

@@ -2,7 +2,7 @@
 
 from libc.math cimport INFINITY
 
-from cbm_pop_planner.kernel.layout cimport LEFT_OUT, Problem, Solution, Timing, larger, smaller
+from cbm_pop_planner.kernel.layout cimport LEFT_OUT, Problem, Solution, Timing, excess, larger, smaller
 
 
 cdef inline double awaited_until(const Problem* p, const Timing* timing, int task) noexcept nogil:
@@ -40,3 +40,13 @@ cdef inline void time_tail(const Problem* p, Solution* solution, int task) noexc
     own.tail, own.latest = tail + own.duration, latest - own.duration
     if own.next == p.nowhere and solution.visit[task].robot == LEFT_OUT:
         own.latest = INFINITY
+
+# Without precedences, a robot that misses a deadline goes on as if it had met it, and pays for that "time warp" once
+# (Nagata, Braysy and Dullaert). So one late task does not make all behind it late, and an insertion's price is exact.
+
+cdef inline void warp_head(const Problem* p, Timing* timing, int task) noexcept nogil:
+    timing[task].warp = excess(timing[task].finish, p.task[task].deadline)
+    timing[task].finish = smaller(timing[task].finish, p.task[task].deadline)
+
+cdef inline void warp_tail(const Problem* p, Timing* timing, int task) noexcept nogil:
+    timing[task].latest = larger(timing[task].latest, p.task[task].earliest_start)

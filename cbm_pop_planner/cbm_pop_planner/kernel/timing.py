@@ -6,7 +6,7 @@ from cython.cimports.cbm_pop_planner.kernel.layout import (
     new_stamp,
     start_of,
 )
-from cython.cimports.cbm_pop_planner.kernel.task_times import time_head, time_tail
+from cython.cimports.cbm_pop_planner.kernel.task_times import time_head, time_tail, warp_head, warp_tail
 
 
 def time_end(s: State, robot: int) -> None:
@@ -41,12 +41,16 @@ def time_along_route(s: State, forward_from: int, back_from: int) -> None:
     node, steps = forward_from, 0
     while node < p.tasks:
         time_head(p, timing, node)
+        if not p.tied:
+            warp_head(p, timing, node)
         node = timing[node].next
         steps += 1
     time_end(s, s.trial.visit[node].robot)
     node = back_from
     while node < p.tasks:
         time_tail(p, s.trial, node)
+        if not p.tied:
+            warp_tail(p, timing, node)
         node = timing[node].previous
         steps += 1
     s.work += steps

@@ -68,7 +68,13 @@ class Walk:
         if not (0 <= makespan_weight < INFINITY and 0 <= cost_weight < INFINITY and 0 <= busy_weight < INFINITY):
             raise ValueError("weights must be finite and not negative")
         self.s.prices.makespan_weight, self.s.prices.cost_weight = makespan_weight, cost_weight
-        self.s.prices.busy_weight = busy_weight
+        self.s.prices.busy_weight, self.s.prices.ceiling = busy_weight, INFINITY
+
+    def cap_penalties(self, ceiling: float) -> Any:
+        """Until the next `aim`, breaking a limit by a typical task's worth costs at most so many tasks' shares."""
+        if not ceiling > 0:
+            raise ValueError("the ceiling must be above zero")
+        self.s.prices.ceiling = ceiling
 
     def load(self, routes: Sequence[Sequence[int]]) -> bool:
         """Make these routes the current solution, and return whether they keep every limit.
@@ -119,8 +125,9 @@ class Walk:
         for i in range(first, tasks.shape[0]):
             if not 0 <= tasks[i] < s.problem.tasks:
                 raise ValueError(f"task {tasks[i]} is unknown")
+        rest = cython.address(tasks[first])
         with cython.nogil:
-            done = self.insert_some(cython.address(tasks[first]), tasks.shape[0] - first, work, hurry)
+            done = self.insert_some(rest, tasks.shape[0] - first, work, hurry)
         self.adopt_trial()
         return first + done
 
@@ -241,6 +248,11 @@ class Walk:
                 finish = start + job_of(p, task, robot).time
                 starts[task], finishes[task], task = start, finish, visit[task].next
         return starts, finishes
+
+    @property
+    def fewest_left_out(self) -> int:
+        """Of the possible tasks, in any feasible plan that it has passed."""
+        return self.s.front[0].left_out if self.s.front_size else self.s.problem.possible_tasks
 
     @property
     def work(self) -> int:

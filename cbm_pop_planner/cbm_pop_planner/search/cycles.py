@@ -88,6 +88,7 @@ class Annealing:
     """
 
     spent_operators = frozenset({BLEND, TABU})
+    longest_slice = LONGEST_SLICE
 
     def __init__(
         self, allowance: Allowance, heats: tuple[float, float], work_per_task: float, tasks: int, until: float
@@ -102,7 +103,7 @@ class Annealing:
 
     @property
     def is_over(self) -> bool:
-        return self._progress >= 1
+        return self.progress >= 1
 
     def diversify(self, walk: Walk, operator: Operator, origin: Routes, mate: Routes) -> None:
         """Only the part that changed is annealed, so a gain there is not lost in the noise of the rest."""
@@ -112,8 +113,8 @@ class Annealing:
             self._first_heat *= MUTATION_HEAT
 
     def intensify(self, walk: Walk, operator: Operator) -> float:
-        length, progress, before = self._work_per_task * self._tasks, self._progress, walk.work
-        work = _slice(length / 40)
+        length, progress, before = self.length, self.progress, walk.work
+        work = min(_slice(length / 40), self.longest_slice)
         first, last = self._heat(progress), self._heat(progress + work / length)
         gain: float = walk.anneal(operator.move, operator.rough, work, work, first, last)
         self._work += walk.work - before
@@ -123,12 +124,17 @@ class Annealing:
         return float(self._first_heat * (self._last_heat / self._first_heat) ** min(progress, 1.0))
 
     @property
-    def _progress(self) -> float:
+    def length(self) -> float:
+        """The kernel work that it plans."""
+        return self._work_per_task * self._tasks
+
+    @property
+    def progress(self) -> float:
         if self._allowance.stretches != self._stretch:
             return math.inf
         began, until = self._span
         by_allowance = (self._allowance.spent - began) / max(until - began, 1e-9)
-        return max(self._work / (self._work_per_task * self._tasks), by_allowance)
+        return max(self._work / self.length, by_allowance)
 
 
 def _slice(work: float) -> int:
