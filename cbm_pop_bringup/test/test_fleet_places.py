@@ -36,8 +36,6 @@ def test_task_files_use_the_places_and_maps_of_every_robots_own_disk(tmp_path):
             team.start(robot)
         team.wait_until_ready()
         first = client.plan(read_mission(tmp_path / "work.csv"), time_limit=0.1)
-        with pytest.raises(InputError, match="execution does not support 'uses'"):
-            client.plan(read_mission(tmp_path / "work.csv"), time_limit=0.1, execute=True)
         with pytest.raises(InputError, match="no place is named 'labb'; did you mean 'lab'"):
             client.add_tasks([Task("slip", position="labb")], mission_id=first.mission_id)
         answer = client.add_tasks(read_tasks(tmp_path / "more.yaml"), mission_id=first.mission_id)

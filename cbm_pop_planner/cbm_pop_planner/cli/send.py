@@ -82,7 +82,7 @@ def _announce_opening(answer: Answer, output: str | None) -> ExitStatus:
 
 def _await_execution(client: PlannerClient, mission_id: str) -> ExitStatus:
     tell("executing; Ctrl-C ends this wait, and the robots go on")
-    tasks = client.wait_until_finished(mission_id).tasks
+    tasks = [task for task in client.wait_until_finished(mission_id).tasks if task.reason != "passed_over"]
     undone = [task for task in tasks if task.state != task.DONE]
     for task in undone:
         print(printable(f"not done: {task.name} ({task.reason}): {task.detail}"))

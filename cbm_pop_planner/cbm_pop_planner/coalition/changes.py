@@ -5,14 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import replace
 
-from cbm_pop_planner.coalition import retiring, robot_records, tracking
+from cbm_pop_planner.coalition import groups, retiring, robot_records, slots, tracking, waiting
 from cbm_pop_planner.coalition.ledger import RECEIPTS_KEPT, Ledger
 from cbm_pop_planner.coalition.messages import Change
 from cbm_pop_planner.coalition.records import Attempt, RecordState, Stop, TaskRecord
 from cbm_pop_planner.model.errors import InputError, did_you_mean, shown
 from cbm_pop_planner.model.mission import Task
 from cbm_pop_planner.model.site import check_same_places
-from cbm_pop_planner.model.teamwork import refuse_teamwork
 from cbm_pop_planner.replanning.growth import grown_team
 
 Ended = Callable[[str], Attempt | None]
@@ -35,7 +34,8 @@ def apply(ledger: Ledger, change: Change, spec_id: int, ended: Ended) -> tuple[L
     error = cause = ""
     try:
         changed = _cancel(_add(ledger, change, spec_id, ended), change, ended)
-        cause, ledger = _cause(ledger, change), _control(_set_available(changed, change), change)
+        changed = _control(_set_available(slots.after_removal(changed, change.gone), change), change)
+        cause, ledger = _cause(ledger, changed, change), changed
     except InputError as refusal:
         error, cause = str(refusal), ""
     receipts = [*ledger.receipts.items(), (change.request_id, error)][-RECEIPTS_KEPT:]
@@ -49,11 +49,11 @@ def _add(ledger: Ledger, change: Change, spec_id: int, ended: Ended) -> Ledger:
         raise InputError("the mission has been closed, and takes no more tasks")
     if ledger.options.open and any(r.setup_time is not None or r.setup_cost is not None for r in change.robots):
         raise InputError("a standing mission drops its finished tasks, so no matrix can be written for it", ("robots",))
-    if ledger.options.execute:
-        refuse_teamwork(change.add, "execution")
+    groups.check_can_join(ledger, change.add)
     old = ledger.spec
     check_same_places(change.add, old.mission.places)
-    tasks = _after_the_past(ledger, change.add, ended) if ledger.options.open else change.add
+    past = _awaited_past(ledger, change.add, ended) if ledger.options.open else {}
+    tasks = [retiring.without_predecessors(task, past) for task in change.add]
     try:
         source = replace(old.source, robots=(), tasks=(*old.source.tasks, *tasks))
         robots = grown_team(old.robots, source.tasks, change.robots, source)
@@ -61,7 +61,7 @@ def _add(ledger: Ledger, change: Change, spec_id: int, ended: Ended) -> Ledger:
         _ = spec.mission  # checks the tasks against the team
     except InputError as error:
         raise _counted_from(len(old.source.tasks), error) from None
-    return replace(ledger, spec=spec)
+    return replace(ledger, spec=spec, released=retiring.with_gaps_after(ledger, change.add, past))
 
 
 def _counted_from(first: int, error: InputError) -> InputError:
@@ -72,20 +72,23 @@ def _counted_from(first: int, error: InputError) -> InputError:
     return error
 
 
-def _after_the_past(ledger: Ledger, tasks: Sequence[Task], ended: Ended) -> list[Task]:
-    """New tasks of a standing mission, checked against those that it no longer holds, and freed of the done ones."""
-    held, new, done = ledger.spec.source._task_index, {task.name for task in tasks}, set[str]()
-    for task in tasks:
+def _awaited_past(ledger: Ledger, tasks: Sequence[Task], ended: Ended) -> dict[str, float]:
+    """The finishes of the retired tasks and groups that new tasks wait for. Raises InputError if they clash."""
+    held, finishes = ledger.spec.source._teamwork.named, {}
+    new = dict.fromkeys(name for task in tasks for name in (task.name, task.together, task.one_of) if name)
+    for name in new:
         # Refusing the name is also what keeps an addition that is sent again from running a task twice.
-        if task.name not in held and ended(task.name):
-            raise InputError(f"the name {shown(task.name)} is that of a task that has ended; use a new one", ("tasks",))
+        if name not in held and (past := ended(name)):
+            kind = "group" if past.is_group else "task"
+            raise InputError(f"the name {shown(name)} is that of a {kind} that has ended; use a new one", ("tasks",))
+    for task in tasks:
         for name in task.after:
             past = None if name in held or name in new else ended(name)
             if past is not None and past.outcome == "done":
-                done.add(name)
-            elif past is not None or (name in held and ledger.is_given_up(name)):
+                finishes[name] = past.finish
+            elif past is not None or (name in held and waiting.is_in_vain(ledger, name)):
                 raise InputError(f"{shown(task.name)} waits for {shown(name)}, which will not be done", ("tasks",))
-    return [retiring.without_predecessors(task, done) for task in tasks]
+    return finishes
 
 
 def _cancel(ledger: Ledger, change: Change, ended: Ended) -> Ledger:
@@ -150,7 +153,9 @@ def _check_known(names: Iterable[str], known: Collection[str], kind: str) -> Non
             raise InputError(f"the mission has no {kind} named {shown(name)}{did_you_mean(name, known)}")
 
 
-def _cause(before: Ledger, change: Change) -> str:
+def _cause(before: Ledger, after: Ledger, change: Change) -> str:
+    if change.gone:
+        return "the slots of a lost robot were freed" if slots.blocked(before) != slots.blocked(after) else ""
     if change.take_out or change.put_back:
         return f"{shown((*change.take_out, *change.put_back)[0])} was {'taken out' if change.take_out else 'put back'}"
     if change.cancel or change.cancel_all:

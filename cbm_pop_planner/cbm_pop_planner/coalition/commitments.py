@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
-from cbm_pop_planner.coalition import robot_records, starting
+from cbm_pop_planner.coalition import groups, robot_records, slots, starting, waiting
 from cbm_pop_planner.coalition.ledger import Ledger, Round
 from cbm_pop_planner.coalition.messages import Report
 from cbm_pop_planner.coalition.robot_records import Reports
@@ -40,8 +40,8 @@ def with_commitments(ledger: Ledger, reports: Reports, round_: Round, end: float
     finishes = {step.task: step.finish for steps in round_.fixed.values() for step in steps}
     for _ in range(_MOST):
         for route in routes:
-            if route.waiting and _commit_next(ledger, route, finishes, horizon, round_.grace):
-                finishes[route.steps[-1].task] = route.free_at
+            if route.waiting and (group := _group_at_heads(ledger, routes, route)):
+                finishes |= _commit_next(ledger, group, finishes, horizon, round_.grace)
     fixed, states, headings = dict(round_.fixed), dict(round_.states), dict(round_.headings)
     for route in routes:
         name = route.name
@@ -60,33 +60,66 @@ def _routes(ledger: Ledger, reports: Reports, round_: Round) -> Iterator[_Route]
     for name in ledger.team:
         if name in reports and name not in round_.overdue:
             planned = (step.task for step in ledger.decision.plan.schedules.get(name, ()) if ledger.is_open(step.task))
-            waiting = [ledger.task(task) for task in itertools.islice(planned, _MOST + 1)]
+            tasks = [ledger.task(task) for task in itertools.islice(planned, _MOST + 1)]
             state = round_.states.get(name, RobotState())
             free_at = max(ledger.time, ledger.robot(name).available_at, state.free_at or 0.0)
             battery = ledger.robot(name).capacity if state.battery is None else state.battery
-            yield _Route(name, reports[name], waiting, free_at, battery, ledger.running.get(name))
+            yield _Route(name, reports[name], tasks, free_at, battery, ledger.running.get(name))
 
 
-def _commit_next(ledger: Ledger, route: _Route, finishes: dict[str, float], horizon: float, grace: float) -> bool:
+def _group_at_heads(ledger: Ledger, routes: Sequence[_Route], route: _Route) -> list[_Route]:
+    """The routes whose next tasks start with this route's, if all of those are next. A group is fixed whole."""
+    task = route.waiting[0]
+    group = [r for r in routes if r.waiting and r.waiting[0].together == task.together] if task.together else [route]
+    is_whole = len(group) == len(groups.members(ledger, task))
+    return group if is_whole and all(len(each.steps) < _MOST for each in group) else []
+
+
+def _commit_next(
+    ledger: Ledger, group: Sequence[_Route], finishes: dict[str, float], horizon: float, grace: float
+) -> dict[str, float]:
+    """Fix the next tasks of all these routes, and give their finishes; or else fix none."""
+    tasks = [route.waiting[0] for route in group]
+    ready = waiting.expected_clear_at(ledger, tasks, finishes)
+    if ready is None or any(_needs_a_new_plan(ledger, task) for task in tasks):
+        return {}
+    sent, start = map(max, zip(*(_sent_and_start(ledger, route, ready) for route in group)))
+    ends = [end for route in group if (end := _end(ledger, route, start, grace))]
+    if sent > horizon or len(ends) < len(group):
+        return {}
+    for route, task, (finish, battery) in zip(group, tasks, ends):
+        route.steps.append(Step(route.waiting.pop(0).name, start, finish))
+        route.free_at, route.battery, route.last = finish, battery and max(battery, 0.0), task.name
+    return {task.name: route.free_at for route, task in zip(group, tasks)}
+
+
+def _sent_and_start(ledger: Ledger, route: _Route, ready: float) -> tuple[float, float]:
+    """When the route's next task is put into its robot's hands, and when the work begins."""
     task, name = route.waiting[0], route.name
-    if _has_just_ended(ledger, task.name) or not all(p in finishes or ledger.is_done(p) for p in task.after):
-        return False
-    way, work = _way(ledger, route, task), robot_records.real_work(ledger, name, task)
-    ready, drive = max((finishes.get(p, 0.0) for p in task.after), default=0.0), ledger.pace(name).leg_time(way.time)
+    way = _way(ledger, route, task)
+    drive = ledger.pace(name).leg_time(way.time)
     if route.report.drives_ahead:
-        sent = start = max(route.free_at + drive, ready, task.earliest_start or 0.0)
-    else:
-        sent = max(route.free_at, ready, starting.earliest_goal(ledger, name, task, way.time))
-        start = max(sent + drive, task.earliest_start or 0.0)
+        start = max(route.free_at + drive, ready, task.earliest_start or 0.0)
+        return start, start
+    sent = max(route.free_at, ready, starting.earliest_goal(ledger, name, task, way.time))
+    return sent, max(sent + drive, task.earliest_start or 0.0)
+
+
+def _end(ledger: Ledger, route: _Route, start: float, grace: float) -> tuple[float, float | None] | None:
+    """The finish of the route's next task and the battery that it leaves, unless it breaks a limit."""
+    task, name = route.waiting[0], route.name
+    way, work = _way(ledger, route, task), robot_records.real_work(ledger, name, task)
     finish, home = start + work.time, ledger.travel(name).way_home(task)
     battery = None if route.battery is None else route.battery - way.energy - work.energy
-    if sent > horizon or finish > MAX_NUMBER or (battery is not None and battery < home.energy - TOLERANCE):
-        return False
+    if finish > MAX_NUMBER or (battery is not None and battery < home.energy - TOLERANCE):
+        return None
     if finish > _or_never(task.deadline) + grace or finish + home.time > _or_never(ledger.robot(name).deadline) + grace:
-        return False
-    route.steps.append(Step(route.waiting.pop(0).name, start, finish))
-    route.free_at, route.battery, route.last = finish, battery and max(battery, 0.0), task.name
-    return True
+        return None
+    return finish, battery
+
+
+def _needs_a_new_plan(ledger: Ledger, task: Task) -> bool:
+    return _has_just_ended(ledger, task.name) or any(resource in slots.blocked(ledger) for resource in task.uses)
 
 
 def _has_just_ended(ledger: Ledger, task: str) -> bool:

@@ -5,11 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from cbm_pop_planner.coalition import slots
 from cbm_pop_planner.coalition.ledger import Ledger
 from cbm_pop_planner.coalition.records import Attempt, RecordState, Stop
-from cbm_pop_planner.model.errors import printable, shown
+from cbm_pop_planner.model.errors import listed, printable, shown
 
 _MOVES_NAMED = 10  # in one sentence
+_STOPS = {Stop.CANCELLED: "was cancelled", Stop.TIMED_OUT: "has timed out", Stop.RELEASED: "has lost a partner"}
 
 
 class Event(NamedTuple):
@@ -24,8 +26,10 @@ def between(before: Ledger | None, after: Ledger) -> list[Event]:
     if before is None or not after.options.execute:
         return []
     new = min(after.attempt_count - before.attempt_count, len(after.attempts))
+    attempts = after.attempts[len(after.attempts) - new :] if new > 0 else ()
     events = (
-        *map(_ending, after.attempts[len(after.attempts) - new :] if new > 0 else ()),
+        *(_ending(attempt) for attempt in attempts if not attempt.is_group),
+        *_holds(before, after),
         *_robots(before, after),
         *_plan(before, after),
         *_running(before, after),
@@ -39,6 +43,10 @@ def _ending(attempt: Attempt) -> Event:
     if attempt.outcome == "done":
         planned = "" if attempt.planned_finish is None else f" (planned: {attempt.planned_finish:.1f} s)"
         return Event(f"{robot} finished {task} at {attempt.finish:.1f} s{planned}", robot=attempt.robot)
+    if attempt.outcome == "passed_over":
+        return Event(f"{task} was passed over: {attempt.detail}")
+    if attempt.outcome == "released":
+        return Event(f"{task} counts as not started: {attempt.detail}", robot=attempt.robot)
     if attempt.final:
         where = f" on {robot}" if attempt.robot else ""
         return Event(f"{task} was given up{where}: {attempt.detail}", attempt.reason != "cancelled", attempt.robot)
@@ -50,6 +58,8 @@ def _ending(attempt: Attempt) -> Event:
 def _running(before: Ledger, after: Ledger) -> Iterator[Event]:
     for robot, task in after.running.items():
         old, record = before.records.get(task), after.records[task]
+        if record.stop == Stop.UNREACHED:
+            continue
         if old is None or (old.executor, old.ticket) != (record.executor, record.ticket):
             yield Event(f"{shown(robot)} starts {shown(task)} at {record.sent:.1f} s", robot=robot)
             continue
@@ -60,10 +70,20 @@ def _running(before: Ledger, after: Ledger) -> Iterator[Event]:
                 f"{shown(task)} is overdue on {shown(robot)}: it was to end at {record.finish:.1f} s", True, robot
             )
         if record.stop != old.stop:
-            why = "has timed out" if record.stop == Stop.TIMED_OUT else "was cancelled"
+            why = _STOPS[record.stop]
             yield Event(
                 f"{shown(task)} {why}, and {shown(robot)} is told to stop", record.stop == Stop.TIMED_OUT, robot
             )
+
+
+def _holds(before: Ledger, after: Ledger) -> Iterator[Event]:
+    old, new = slots.held_by_lost(before), slots.held_by_lost(after)
+    for name in sorted(new.keys() - old.keys()):
+        until = "until it is back, or `cbm-pop robot remove` says that it is off and out of the way"
+        yield Event(f"{shown(name)} keeps its slot of {listed(new[name].resources)} {until}", True)
+    for name in sorted(old.keys() - new.keys()):
+        if after.running.get(name) != old[name].task:
+            yield Event(f"the slot of {listed(old[name].resources)} that {shown(name)} held is free")
 
 
 def _robots(before: Ledger, after: Ledger) -> Iterator[Event]:

@@ -112,8 +112,9 @@ class Executor:
         elif order.task is None and order.home is None:
             self._activity = Activity.IDLE
         elif not order.carry_on and (not same or self._activity == Activity.IDLE):
-            travels = order.drive.time > 0 or order.drive.energy > 0
-            return self._begin(order, Activity.DRIVING if self._drives_ahead and travels else Activity.ARRIVED)
+            # Where a robot is may be only an estimate, so a group's robot drives even a way of no length.
+            drives = order.gather or (self._drives_ahead and (order.drive.time > 0 or order.drive.energy > 0))
+            return self._begin(order, Activity.DRIVING if drives else Activity.ARRIVED)
         return None
 
     def on_reading(self, reading: Reading, now: float) -> None:
@@ -181,6 +182,9 @@ class Executor:
         self._position, self._drive = None, Drive(origin, order.task.position if order.task else order.home)
         if order.drive.time > 0:
             self._leg = None
+        if activity == Activity.DRIVING and not self._drives_ahead and order.task is not None:
+            # Its server may not know `drive_only`. Given only a position, it cannot do the task by mistake.
+            order = order._replace(task=None, home=order.task.position)
         return Goal(order._replace(battery=self._battery), drive_only=activity == Activity.DRIVING)
 
     def _halt(self, now: float) -> Halt | None:
@@ -246,6 +250,7 @@ class Executor:
             fault=self._fault,
             stuck=working and self._halted is not None and now - self._halted > self._config.peer_timeout,
             arrival=self._arrival(),
+            gathers=self._order.gather,
         )
 
 

@@ -34,7 +34,7 @@ class History:
         self._has_jumped = False
 
     def ended(self, task: str) -> Attempt | None:
-        """How a task ended for good, if it has."""
+        """How a task or a retired group ended for good, if it has."""
         unsaved = [number for number, attempt in self.unsaved.items() if attempt.task == task and attempt.final]
         if unsaved:
             return self.unsaved[max(unsaved)]
@@ -43,12 +43,14 @@ class History:
 
     def last_ended(self, count: int) -> list[Attempt]:
         """Of the tasks that ended last, oldest first."""
-        return [attempt for _, attempt in reversed(self._select("final ORDER BY number DESC LIMIT ?", count))]
+        found = self._select("final ORDER BY number DESC LIMIT ?", 2 * count)  # at most half are of groups
+        return [attempt for _, attempt in found if not attempt.is_group][:count][::-1]
 
     def page(self, start: int, limit: int) -> tuple[list[Attempt], int]:
         """Attempts from the number `start` on, and the `start` of the next page."""
         found = self._select("number >= ? ORDER BY number LIMIT ?", start, limit)
-        return [attempt for _, attempt in found], found[-1][0] + 1 if found else start
+        attempts, end = [attempt for _, attempt in found if not attempt.is_group], found[-1][0] + 1 if found else start
+        return self.page(end, limit) if found and not attempts else (attempts, end)
 
     def before(self, end: int) -> list[Attempt]:
         """A page for a peer: the attempts that this node has, with no gap, just below the number `end`."""

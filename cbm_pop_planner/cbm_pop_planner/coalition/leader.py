@@ -146,6 +146,8 @@ class Leader:
         decision = Decision(
             new_id(self._rng), ledger.revision + 1, others.decided + 1, plan, front, round_.opened, quick
         )
+        if ledger.spec.source._teamwork.resources:
+            decision = replace(decision, slots=rounds.remainder_of(ledger, round_).slot_order(plan))
         return replace(ledger, round=None, decision=decision)
 
     def _between_rounds(self, ledger: Ledger, reports: Reports, others: OtherMissions, now: float) -> Ledger:

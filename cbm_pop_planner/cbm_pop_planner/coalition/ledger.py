@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 from cbm_pop_planner.coalition.records import Attempt, RecordState, RobotRecord, Stop, TaskRecord
@@ -14,6 +15,7 @@ from cbm_pop_planner.model.plan import Plan, Routes, Step
 from cbm_pop_planner.model.site import Fleet
 from cbm_pop_planner.replanning.pace import Pace, learn
 from cbm_pop_planner.replanning.situation import Heading, RobotState
+from cbm_pop_planner.replanning.slot_order import SlotOrder
 
 NODE_BITS = 40  # a term has its owner's node number in these low bits
 RECEIPTS_KEPT = 512
@@ -80,6 +82,16 @@ class Decision:
     """The mission time from which it was planned."""
     quick: bool = False
     """Whether the leader made it alone, so that the team may still improve on it."""
+    slots: SlotOrder = field(default_factory=dict)
+
+    @cached_property
+    def ahead_on_slots(self) -> Mapping[str, list[str]]:
+        """By task, the one just before it on each of its slots."""
+        ahead: dict[str, list[str]] = {}
+        for queue in (queue for queues in self.slots.values() for queue in queues):
+            for before, task in pairwise(queue):
+                ahead.setdefault(task, []).append(before)
+        return ahead
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -139,6 +151,8 @@ class Ledger:
     retired_done: int = 0
     """How many of the tasks that a standing mission no longer holds were done, and how many were not."""
     retired_not_done: int = 0
+    released: Mapping[str, float] = field(default_factory=dict)
+    """By task, the end of its gaps after tasks that are retired."""
 
     def aged(self, steady: float, clock: float) -> Ledger:
         """The same version some seconds later. A round goes by the steady clock, and mission time by the ROS clock."""
@@ -171,10 +185,10 @@ class Ledger:
         return self.spec.mission.tasks[self.spec.mission._task_index[name]]
 
     def is_open(self, task: str) -> bool:
-        """Whether the task may still be started: it never was, or its robot said that it failed, or the user has
-        declared that doing a lost task twice is harmless."""
+        """Whether the task may still be started: it never was, or its robot said that it failed, or its group was
+        broken off, or the user has declared that doing a lost task twice is harmless."""
         record = self.records.get(task)
-        if record is None:
+        if record is None or record.state in (RecordState.RELEASED, RecordState.UNDONE):
             return True
         if record.state == RecordState.FAILED:
             return record.failures <= self.options.max_retries

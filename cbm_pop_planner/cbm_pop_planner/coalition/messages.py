@@ -112,6 +112,14 @@ class Report(NamedTuple):
     arrival: float | None = None
     """The mission time at which its drive will end, if that can be foreseen."""
 
+    gathers: bool = False
+    """Whether its latest order was to gather."""
+
+    @property
+    def drives_first(self) -> bool:
+        """Whether the drive to its task is a goal of its own."""
+        return self.drives_ahead or self.gathers
+
     @property
     def change_key(self) -> tuple[object, ...]:
         """The part whose change others must hear of at once."""
@@ -169,6 +177,8 @@ class Order(NamedTuple):
     """It is for the moment at which the robot's present goal succeeds, and void if that fails."""
     time: float | None = None
     """The mission time at which it was given."""
+    gather: bool = False
+    """To drive to a task of a group, even without `drive_ahead`: the group starts only once all have arrived."""
 
     @property
     def change_key(self) -> tuple[object, ...]:
@@ -229,3 +239,5 @@ class Change:
     pause: bool = False
     resume: bool = False
     close: bool = False
+    gone: tuple[str, ...] = ()
+    """Lost robots that are off and out of the way, so that their slots are free."""

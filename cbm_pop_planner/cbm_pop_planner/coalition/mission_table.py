@@ -137,8 +137,11 @@ class MissionTable(dict[str, MissionContext]):
             del self.forgotten[next(iter(self.forgotten))]
 
     def _precedes(self, other: Ledger, ledger: Ledger, now: float) -> bool:
-        """Whether the other mission is using, or is first in line for, some of this one's robots."""
-        if not other.options.execute or other.at_rest or set(other.team).isdisjoint(ledger.team):
+        """Whether the other mission is using, or is first in line for, some of this one's robots or resources."""
+        if not other.options.execute or other.at_rest:
+            return False
+        resources = set(other.spec.source._teamwork.resources)
+        if set(other.team).isdisjoint(ledger.team) and resources.isdisjoint(ledger.spec.source._teamwork.resources):
             return False
         is_earlier = other.started or (other.founded, other.mission_id) < (ledger.founded, ledger.mission_id)
         return is_earlier and not self[other.mission_id].replica.is_cut_off(now)

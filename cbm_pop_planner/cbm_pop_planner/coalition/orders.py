@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import replace
 
-from cbm_pop_planner.coalition import robot_records
+from cbm_pop_planner.coalition import robot_records, waiting
 from cbm_pop_planner.coalition.ledger import Ledger
 from cbm_pop_planner.coalition.messages import Activity, Order, Report
 from cbm_pop_planner.coalition.records import NO_EFFORT, Stop
@@ -32,11 +32,12 @@ def next_order(name: str, report: Report, replicas: Iterable[Replica], now: floa
 
 
 def wake_in(name: str, replica: Replica, now: float) -> float | None:
-    """Seconds until the robot's shift begins, if it is to set off then."""
+    """Seconds until the robot's shift begins or its group's gaps end, if it is to set off then."""
     ledger = replica.agreed
     if ledger is None or not ledger.started or name not in ledger.upcoming:
         return None
-    begins = ledger.robot(name).available_at
+    task = ledger.task(ledger.upcoming[name])
+    begins = max(ledger.robot(name).available_at, (task.together and waiting.clear_at(ledger, task)) or 0.0)
     if begins <= ledger.time:
         return None
     wait = replica.current(now).real_time_until(begins)
@@ -51,9 +52,23 @@ def _order_of_mission(name: str, report: Report, ledger: Ledger, replica: Replic
         return None
     if not _may_go_on(name, report, ledger):
         return stand_still
-    if report.drives_ahead and replica.current(now).time < ledger.robot(name).available_at:
+    if replica.current(now).time < _sets_off_at(name, report, ledger):
         return stand_still
     return _towards_next_task(name, report, ledger) or stand_still
+
+
+def _sets_off_at(name: str, report: Report, ledger: Ledger) -> float:
+    """When the robot may begin a drive to its next task that is a goal of its own.
+
+    One that does not drive ahead has such a drive only to a group, and only once that waits for nothing but its robots.
+    """
+    task, available_at = ledger.task(ledger.upcoming[name]), ledger.robot(name).available_at
+    if not (report.drives_ahead or task.together):
+        return 0.0
+    if report.drives_ahead or _is_bound_for(report, ledger, task.name):
+        return available_at
+    clear = waiting.clear_at(ledger, task)
+    return math.inf if clear is None else max(clear, available_at)
 
 
 def _may_go_on(name: str, report: Report, ledger: Ledger) -> bool:
@@ -125,6 +140,7 @@ def _order(name: str, report: Report, ledger: Ledger, task: Task) -> Order:
         task=_at_free_spots(name, ledger, task),
         failures=ledger.failures(task.name),
         work=ledger.travel(name).work(task),
+        gather=bool(task.together and task.position and ledger.robot(name).position),
     )
 
 

@@ -21,6 +21,10 @@ class RecordState(IntEnum):
     CANCELLED = 4
     DROPPED = 5
     """Given up for the record's `reason`."""
+    RELEASED = 6
+    """Stopped, as its group could not go on. It has not failed."""
+    UNDONE = 7
+    """Its robot finished it, but its group could not go on. It has to be done again with the others."""
 
 
 class Stop(IntEnum):
@@ -29,6 +33,10 @@ class Stop(IntEnum):
     NONE = 0
     CANCELLED = 1
     TIMED_OUT = 2
+    RELEASED = 3
+    """Another task of its group has failed, or is lost."""
+    UNREACHED = 4
+    """The drive to a task of a group has failed. The task never begins, and that counts as a failed try."""
 
 
 class TaskRecord(NamedTuple):
@@ -57,6 +65,22 @@ class TaskRecord(NamedTuple):
     """Of the plan that was in force when the try ended."""
     early: bool = False
     """Whether it was put into the robot's hands just before that arrived."""
+    heard: float = 0.0
+    """When the leader learned of its end. Unlike `finish`, that is never before the real moment."""
+
+    @property
+    def over(self) -> float:
+        """A time by which it had surely ended, from which gaps count."""
+        return max(self.finish, self.heard)
+
+
+class Hold(NamedTuple):
+    """The slots of a try whose robot was lost."""
+
+    task: str
+    resources: tuple[str, ...]
+    executor: int
+    ticket: int
 
 
 class RobotRecord(NamedTuple):
@@ -73,6 +97,7 @@ class RobotRecord(NamedTuple):
     legs: tuple[Leg, ...] = ()
     last_task: str = ""
     """The last that it has done in that mission."""
+    hold: Hold | None = None
 
 
 class Attempt(NamedTuple):
@@ -81,7 +106,7 @@ class Attempt(NamedTuple):
     task: str
     robot: str = ""
     outcome: str = ""
-    """done, failed, lost or cancelled; or the reason for which a task was dropped."""
+    """done, failed, lost, released or cancelled; or the reason for which a task was dropped."""
     final: bool = False
     """Whether the task will not be started again. A lost robot may still report it, so the last such entry counts."""
     start: float | None = None
@@ -93,3 +118,5 @@ class Attempt(NamedTuple):
     reason: str = ""
     """Why a final entry's task is not done, as in a plan."""
     detail: str = ""
+    is_group: bool = False
+    """It only says how a group ended, for tasks that wait for it once it is retired. Users do not see it."""

@@ -17,7 +17,6 @@ from cbm_pop_planner.coalition.peers import Peers
 from cbm_pop_planner.coalition.replica import Replica
 from cbm_pop_planner.model.errors import InputError, did_you_mean, shown
 from cbm_pop_planner.model.mission import Mission, Robot
-from cbm_pop_planner.model.teamwork import refuse_teamwork
 
 # Seconds outside the search: for the request's way to this node, the agreement on the plan, and the reply's way back.
 _HANDLING = 0.025
@@ -96,8 +95,6 @@ class RequestHandler:
             raise Refusal(Code.CANCELLED, ABANDONED)
         if request.options.open and not request.options.execute:
             raise InputError("a standing mission must be executed", ("options", "open"))
-        if request.options.execute and request.mission is not None:
-            refuse_teamwork(request.mission.tasks, "execution")
         states = {node: state for node, state in replica.replica_states.items() if node in replica.present}
         if any(state.version.serial for state in states.values()):
             return
@@ -180,6 +177,10 @@ class RequestHandler:
         _check_same(request, latest)
         if request.gone and not self._is_rid_of(request, replica, latest, now):
             return
+        if request.gone and latest.spec.source.resources:
+            # With their votes gone, the team can agree that their slots are free too.
+            request.change = Change(mission_id=request.mission_id, request_id=str(new_id(self._rng)), gone=request.gone)
+            request.gone, request.forwarded = (), -math.inf
         agreed, settled, change = replica.agreed, replica.settled, request.change
         if agreed is not None and agreed.cancelled:
             raise Refusal(Code.CANCELLED if agreed.cause == ABANDONED else Code.INTERNAL, agreed.cause)
@@ -200,7 +201,7 @@ class RequestHandler:
     def _is_rid_of(self, request: Request, replica: Replica, latest: Ledger, now: float) -> bool:
         """Whether the mission has a leader, and voters without the robots that are gone. If need be, force that."""
         known = {voter.name for voter in (*latest.voters, *latest.former)} | {r.name for r in latest.spec.robots}
-        for name in set(request.gone) - known:
+        for name in set(request.gone) - known - latest.robots.keys():
             raise InputError(f"the mission has no robot named {shown(name)}{did_you_mean(name, known)}", ("robots",))
         voting = [voter for voter in latest.voters if voter.name in request.gone]
         waited = now - request.arrived > 2 * self._config.peer_timeout

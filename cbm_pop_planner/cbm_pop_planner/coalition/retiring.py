@@ -2,20 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from cbm_pop_planner.coalition import tracking
+from cbm_pop_planner.coalition import groups, tracking, waiting
 from cbm_pop_planner.coalition.ledger import Ledger, MissionSpec
-from cbm_pop_planner.coalition.records import RecordState, TaskRecord
+from cbm_pop_planner.coalition.records import Attempt, RecordState
 from cbm_pop_planner.coalition.robot_records import Reports
 from cbm_pop_planner.model import effort
 from cbm_pop_planner.model.mission import Robot, Task
 from cbm_pop_planner.model.plan import Unassigned
-from cbm_pop_planner.replanning import remainder
+from cbm_pop_planner.replanning import left_out
 
 BATCH = 16  # ended tasks that are retired at once
 _BATCH_SHARE = 1 / 16  # of a large mission, since making it anew takes time in proportion
@@ -25,9 +25,7 @@ def drop_hopeless(ledger: Ledger) -> Ledger:
     """End the tasks that no later plan can hold. The others that are left out wait, as a robot may come for them."""
     assert ledger.decision is not None
     while news := {
-        entry.task: TaskRecord(
-            RecordState.DROPPED, failures=ledger.failures(entry.task), reason=why.reason, detail=why.detail
-        )
+        entry.task: groups.dropped(ledger, why)
         for entry in ledger.decision.plan.unassigned
         if ledger.is_open(entry.task) and (why := _why_hopeless(ledger, entry))
     }:
@@ -38,8 +36,13 @@ def drop_hopeless(ledger: Ledger) -> Ledger:
 def _why_hopeless(ledger: Ledger, entry: Unassigned) -> Unassigned | None:
     task = ledger.task(entry.task)
     for name in task.after:
-        if ledger.is_given_up(name):
-            return remainder.without_predecessor(task.name, name)
+        if waiting.is_in_vain(ledger, name):
+            return left_out.without_predecessor(task.name, name)
+    for partner in groups.members(ledger, task):
+        if ledger.is_given_up(partner.name):
+            return left_out.without_partner(task.name, partner.name)
+    if (rival := groups.rival(ledger, task)) and ledger.is_given_up(rival):
+        return entry
     return entry if task.deadline is not None and task.deadline < ledger.time else None
 
 
@@ -72,17 +75,45 @@ def retire(ledger: Ledger, new_id: int) -> Ledger:
     ended = _retirable(ledger)
     if not ended:
         return ledger
+    labels = dict.fromkeys(label for task in sorted(ended) if (label := _label(ledger.task(task))))
+    finishes = {
+        name: finish for name in (*ended, *labels) if (finish := waiting.finish_of(ledger, name, {})) is not None
+    }
+    entries = tuple(_group_entry(label, finishes.get(label)) for label in labels)
+    released = with_gaps_after(ledger, ledger.spec.source.tasks, finishes)
     plan, done = ledger.decision.plan, sum(map(ledger.is_done, ended))
     schedules = {name: tuple(s for s in steps if s.task not in ended) for name, steps in plan.schedules.items()}
     plan = replace(plan, schedules=schedules, unassigned=tuple(u for u in plan.unassigned if u.task not in ended))
     return replace(
         ledger,
-        spec=_spec_without(ledger, ended, new_id),
+        spec=_spec_without(ledger, {*ended, *labels}, new_id),
         decision=replace(ledger.decision, id=new_id, plan=plan),
         records={task: record for task, record in ledger.records.items() if task not in ended},
         retired_done=ledger.retired_done + done,
         retired_not_done=ledger.retired_not_done + len(ended) - done,
+        released={task: time for task, time in released.items() if task not in ended},
+        attempts=ledger.attempts + entries,
+        attempt_count=ledger.attempt_count + len(entries),
     )
+
+
+def with_gaps_after(ledger: Ledger, tasks: Iterable[Task], finishes: Mapping[str, float]) -> Mapping[str, float]:
+    """The ledger's `released`, with the gaps that these tasks have yet to wait out after those finishes."""
+    released = dict(ledger.released)
+    for task in tasks:
+        end = max((finishes[name] + gap for name, gap in task.gaps.items() if name in finishes), default=0.0)
+        if end > max(ledger.time, released.get(task.name, 0.0)):
+            released[task.name] = end
+    return released
+
+
+def _label(task: Task) -> str | None:
+    return task.together or task.one_of
+
+
+def _group_entry(label: str, finish: float | None) -> Attempt:
+    outcome = "group_unassigned" if finish is None else "done"
+    return Attempt(label, outcome=outcome, final=True, finish=finish or 0.0, is_group=True)
 
 
 def _retirable(ledger: Ledger) -> set[str]:
@@ -93,7 +124,11 @@ def _retirable(ledger: Ledger) -> set[str]:
     awaited = {
         name for task in ledger.spec.source.tasks if task.after and ledger.is_open(task.name) for name in task.after
     }
-    return {task for task in ended if task not in awaited or ledger.is_done(task)}
+    unmet = (name for name in awaited if waiting.finish_of(ledger, name, {}) is None)
+    ended.difference_update(*(groups.named(ledger, name) for name in unmet))
+    # A group goes whole, since what is left of one would count as the whole.
+    labels = {task: _label(ledger.task(task)) for task in ended}
+    return {task for task in ended if ended.issuperset(groups.named(ledger, labels[task] or task))}
 
 
 def _spec_without(ledger: Ledger, ended: Collection[str], spec_id: int) -> MissionSpec:

@@ -88,7 +88,7 @@ def battery_of(ledger: Ledger, name: str, report: Report | None) -> float | None
 
 def has_arrived(ledger: Ledger, report: Report, task: str) -> bool:
     """Whether the robot has driven ahead to the task, and stands there."""
-    is_there = report.activity == Activity.ARRIVED and report.drives_ahead and report.drive is None
+    is_there = report.activity == Activity.ARRIVED and report.drives_first and report.drive is None
     return is_there and (report.mission_id, report.task) == (ledger.mission_id, task)
 
 

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Collection
 from dataclasses import replace
 
-from cbm_pop_planner.coalition import robot_records, tracking
+from cbm_pop_planner.coalition import groups, robot_records, slots, tracking
 from cbm_pop_planner.coalition.commitments import with_commitments
 from cbm_pop_planner.coalition.ledger import Ledger, Round
 from cbm_pop_planner.coalition.messages import Activity, Report
@@ -65,7 +65,8 @@ def snapshot(ledger: Ledger, reports: Reports, round_: Round) -> Round:
             headings[name] = heading
         if state != RobotState():
             states[name] = state
-        if name in ledger.running:
+        # What still runs of a broken group is being stopped, and is planned again with the rest of that group.
+        if name in ledger.running and not groups.is_broken(ledger, ledger.task(ledger.running[name])):
             record = ledger.records[ledger.running[name]]
             finish = state.free_at or 0.0
             fixed[name] = (Step(ledger.running[name], min(record.start, finish), finish),)
@@ -83,7 +84,7 @@ def snapshot(ledger: Ledger, reports: Reports, round_: Round) -> Round:
 
 
 def _heading(ledger: Ledger, name: str, report: Report) -> Heading | None:
-    if not report.drives_ahead or report.mission_id != ledger.mission_id or name in ledger.running:
+    if not report.drives_first or report.mission_id != ledger.mission_id or name in ledger.running:
         return None
     if report.task != HOME and report.task not in ledger.spec.source._task_index:
         return None
@@ -129,13 +130,16 @@ def remainder_of(ledger: Ledger, round_: Round) -> Remainder:
         now=round_.opened,
         team=ledger.team,
         fixed=fixed,
-        given_up=list(tracking.given_up(ledger)),
+        given_up=[*tracking.given_up(ledger), *groups.barred_options(ledger)],
         states=round_.states,
         headings=round_.headings,
         paces=round_.paces,
         no_drive_ahead=round_.no_drive_ahead,
         avoid=_avoided(ledger, round_),
         grace=round_.grace,
+        released=ledger.released,
+        blocked=slots.blocked(ledger),
+        slots=(ledger.decision and ledger.decision.slots) or None,
     )
     return Remainder(ledger.spec.mission, ledger.decision.plan if ledger.decision else None, situation)
 

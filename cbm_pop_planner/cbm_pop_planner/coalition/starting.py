@@ -6,10 +6,10 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from cbm_pop_planner.coalition import robot_records, tracking
+from cbm_pop_planner.coalition import groups, robot_records, tracking, waiting
 from cbm_pop_planner.coalition.ledger import Ledger
 from cbm_pop_planner.coalition.messages import Activity, Report
-from cbm_pop_planner.coalition.records import NO_EFFORT, RecordState, TaskRecord
+from cbm_pop_planner.coalition.records import NO_EFFORT, RecordState, Stop, TaskRecord
 from cbm_pop_planner.coalition.robot_records import Reports
 from cbm_pop_planner.model import effort
 from cbm_pop_planner.model.limits import MAX_NUMBER
@@ -17,7 +17,7 @@ from cbm_pop_planner.model.mission import Task
 
 
 class _Candidate(NamedTuple):
-    """A robot whose next task waits for nothing but the clock."""
+    """A robot that is ready for its next task, from the time `due`."""
 
     robot: str
     task: Task
@@ -31,11 +31,23 @@ def start_tasks(ledger: Ledger, reports: Reports, lead: float) -> tuple[Ledger, 
     A robot that is driving to its task gets it `lead` seconds of mission time before it arrives.
     """
     next_due = math.inf
-    for candidate in list(_candidates(ledger, reports, lead)):
-        if ledger.time >= candidate.due:
+    candidates = {candidate.task.name: candidate for candidate in _candidates(ledger, reports, lead)}
+    for first in list(candidates.values()):
+        if first.task.together and _has_fallen_short(reports[first.robot]):
+            ledger = _start(ledger, first, reports[first.robot], Stop.UNREACHED)
+            del candidates[first.task.name]
+    for first in list(candidates.values()):
+        names = [member.name for member in groups.members(ledger, first.task)]
+        group = [candidates.pop(name) for name in names if name in candidates]
+        # This is asked anew for each group, as the one before may have taken the last slot.
+        if len(group) < len(names) or (clear := waiting.clear_at(ledger, first.task)) is None:
+            continue
+        due = max(clear, *(candidate.due for candidate in group))
+        if ledger.time < due:
+            next_due = min(next_due, due)
+            continue
+        for candidate in group:
             ledger = _start(ledger, candidate, reports[candidate.robot])
-        else:
-            next_due = min(next_due, candidate.due)
     return ledger, next_due
 
 
@@ -53,8 +65,7 @@ def _candidates(ledger: Ledger, reports: Reports, lead: float) -> Iterator[_Cand
         # A round may give any other task to another robot, which would then start it a second time.
         if ledger.round is not None and all(step.task != task_name for step in ledger.round.fixed.get(name, ())):
             continue
-        # Only a report ends a predecessor: the plan's times and a running record say nothing of what is done.
-        if not (_is_ready(ledger, report, task_name) and all(map(ledger.is_done, task.after))):
+        if not _is_ready(ledger, report, task_name) or waiting.for_predecessor(ledger, task):
             continue
         due = _early_start(ledger, report, lead)
         if due > ledger.time:  # the way is measured only when it is needed, as on a map that takes a search
@@ -79,12 +90,19 @@ def _is_ready(ledger: Ledger, report: Report, task: str) -> bool:
     # An executor serves one mission at a time, or two leaders could each spend its one ticket.
     if report.mission_id != ledger.mission_id:
         return False
+    if ledger.task(task).together:  # being about to arrive will not do, as the others would begin without it
+        return (report.activity, report.task) == (Activity.ARRIVED, task)
     if report.drives_ahead:
         return report.activity in (Activity.DRIVING, Activity.ARRIVED) and report.task == task
     return report.activity in (Activity.IDLE, Activity.ARRIVED)
 
 
-def _start(ledger: Ledger, candidate: _Candidate, report: Report) -> Ledger:
+def _has_fallen_short(report: Report) -> bool:
+    """Whether its drive has failed. Any other task is then left to drive the rest itself, but a group's cannot."""
+    return report.drive is not None
+
+
+def _start(ledger: Ledger, candidate: _Candidate, report: Report, stop: Stop = Stop.NONE) -> Ledger:
     name, task, way, _ = candidate
     work, planned = robot_records.real_work(ledger, name, task), ledger.next_steps[name]
     before = ledger.records.get(task.name, TaskRecord(RecordState.RUNNING))
@@ -102,6 +120,7 @@ def _start(ledger: Ledger, candidate: _Candidate, report: Report) -> Ledger:
         way=way,
         planned_start=planned.start,
         planned_finish=planned.finish,
+        stop=stop,
         failed_on=before.failed_on,
         early=report.activity == Activity.DRIVING,
     )

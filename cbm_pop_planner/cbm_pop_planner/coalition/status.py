@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from enum import IntEnum
 from typing import NamedTuple
 
-from cbm_pop_planner.coalition import robot_records, tracking
+from cbm_pop_planner.coalition import groups, robot_records, slots, tracking, waiting
 from cbm_pop_planner.coalition.ledger import Ledger
 from cbm_pop_planner.coalition.messages import Activity, Report
 from cbm_pop_planner.coalition.peers import Peers
-from cbm_pop_planner.coalition.records import Attempt, RecordState, Stop
+from cbm_pop_planner.coalition.records import Attempt, Hold, RecordState, Stop
 from cbm_pop_planner.coalition.replica import Replica
 from cbm_pop_planner.coalition.requests import no_quorum
-from cbm_pop_planner.model.errors import number, shown
+from cbm_pop_planner.model.errors import listed, number, shown
 from cbm_pop_planner.model.mission import Task
+from cbm_pop_planner.model.plan import Unassigned
 from cbm_pop_planner.model.values import Position
+from cbm_pop_planner.replanning.left_out import passed_over
 
 
 class MissionState(IntEnum):
@@ -122,7 +124,7 @@ def _task_statuses(ledger: Ledger, time: float) -> list[TaskStatus]:
 
     def status(task: Task) -> TaskStatus:
         name, record = task.name, ledger.records.get(task.name)
-        waiting = TaskStatus(name, TaskState.WAITING, failures=ledger.failures(name))
+        pending = TaskStatus(name, TaskState.WAITING, failures=ledger.failures(name))
         if record is not None and record.state == RecordState.DONE:
             return TaskStatus(name, TaskState.DONE, record.robot, record.start, record.finish, record.failures)
         if record is not None and record.state == RecordState.RUNNING:
@@ -131,22 +133,30 @@ def _task_statuses(ledger: Ledger, time: float) -> list[TaskStatus]:
             return running._replace(detail=stopping, overdue=max(time - record.finish, 0.0) * record.overdue)
         if name in left_out:
             entry = left_out[name]
-            if ledger.standing and name not in given_up:
-                return waiting._replace(waits_for=f"a place in the plan. {entry.detail}")
-            return waiting._replace(state=TaskState.NOT_DONE, reason=entry.reason, detail=entry.detail)
+            if ledger.standing and not _is_final(ledger, entry, given_up):
+                return pending._replace(waits_for=f"a place in the plan. {entry.detail}")
+            return pending._replace(state=TaskState.NOT_DONE, reason=entry.reason, detail=entry.detail)
         if ledger.cancelled:
-            return waiting._replace(state=TaskState.NOT_DONE, reason="cancelled", detail=ledger.cause)
+            return pending._replace(state=TaskState.NOT_DONE, reason="cancelled", detail=ledger.cause)
         if name not in planned and task.one_of in chosen:
-            detail = f"The option {shown(chosen[task.one_of])} was chosen."
-            return waiting._replace(state=TaskState.NOT_DONE, reason="passed_over", detail=detail)
+            if ledger.options.execute:
+                return pending._replace(waits_for=f"the outcome of the option {shown(chosen[task.one_of])}")
+            entry = passed_over(name, chosen[task.one_of])
+            return pending._replace(state=TaskState.NOT_DONE, reason=entry.reason, detail=entry.detail)
         if name not in planned:
-            return waiting._replace(waits_for="the next plan")
+            return pending._replace(waits_for="the next plan")
         robot, step = planned[name]
-        return waiting._replace(
+        return pending._replace(
             robot=robot, start=step.start, finish=step.finish, waits_for=_awaited(ledger, task, robot, time)
         )
 
     return [status(task) for task in ledger.spec.source.tasks]
+
+
+def _is_final(ledger: Ledger, entry: Unassigned, given_up: Collection[str]) -> bool:
+    """A group is reported whole, even while a lost robot may yet come back with word of one of its tasks."""
+    group = groups.members(ledger, ledger.task(entry.task))
+    return entry.reason == "robot_lost" or any(member.name in given_up for member in group)
 
 
 def _awaited(ledger: Ledger, task: Task, robot: str, time: float) -> str:
@@ -157,24 +167,47 @@ def _awaited(ledger: Ledger, task: Task, robot: str, time: float) -> str:
         return "the mission to be resumed"
     if not ledger.started:
         return "the mission to start"
-    for name in task.after:
-        if not ledger.is_done(name):
-            return f"the task {shown(name)}"
+    if why := waiting.for_predecessor(ledger, task) or waiting.for_gap(ledger, task, time):
+        return why
     if ledger.upcoming.get(robot) != task.name:
         return f"its turn on {shown(robot)}"
     if robot in ledger.running:
         return f"{shown(robot)} to finish {shown(ledger.running[robot])}"
     if time < ledger.robot(robot).available_at:
         return f"{shown(robot)} to be available, at {number(ledger.robot(robot).available_at)} s"
+    if why := slots.obstacle(ledger, groups.members(ledger, task)):
+        return why
     if task.earliest_start is not None and time < task.earliest_start:
         return f"its earliest start, at {number(task.earliest_start)} s"
-    return f"{shown(robot)} to get there"
+    return _awaited_by_group(ledger, task, time) if task.together else f"{shown(robot)} to get there"
+
+
+def _awaited_by_group(ledger: Ledger, task: Task, time: float) -> str:
+    robots = {next_task: robot for robot, next_task in ledger.upcoming.items() if robot not in ledger.running}
+    group = groups.members(ledger, task)
+    for partner in group:
+        if (
+            partner.name not in robots
+            or waiting.for_predecessor(ledger, partner)
+            or waiting.for_gap(ledger, partner, time)
+        ):
+            return f"its partner {shown(partner.name)}"
+    return f"{listed(robots[member.name] for member in group)} to gather for {shown(task.together)}"
 
 
 def robot_statuses(ledger: Ledger, peers: Peers, time: float) -> list[RobotStatus]:
     live = peers.robots()
     reports = {voter.name: peers.report_of(voter.node) for voter in ledger.voters if voter.node in live}
-    return [_robot_status(ledger, robot.name, reports, time) for robot in ledger.spec.robots]
+    holds = slots.held_by_lost(ledger)
+    names = dict.fromkeys((*(robot.name for robot in ledger.spec.robots), *holds))
+    return [_with_hold(_robot_status(ledger, name, reports, time), holds.get(name)) for name in names]
+
+
+def _with_hold(status: RobotStatus, hold: Hold | None) -> RobotStatus:
+    if hold is None:
+        return status
+    held = f"it still holds a slot of {listed(hold.resources)}"
+    return status._replace(detail="; ".join(filter(None, (status.detail, held))))
 
 
 def _robot_status(ledger: Ledger, name: str, reports: Mapping[str, Report | None], time: float) -> RobotStatus:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 
-from cbm_pop_planner.coalition import robot_records
+from cbm_pop_planner.coalition import groups, robot_records, slots
 from cbm_pop_planner.coalition.config import Config
 from cbm_pop_planner.coalition.ledger import Ledger
 from cbm_pop_planner.coalition.messages import Outcome, Report
@@ -13,7 +13,7 @@ from cbm_pop_planner.coalition.records import Attempt, RecordState, Stop, TaskRe
 from cbm_pop_planner.coalition.robot_records import Reports
 from cbm_pop_planner.model.errors import number, shown
 from cbm_pop_planner.model.plan import Unassigned
-from cbm_pop_planner.replanning import remainder
+from cbm_pop_planner.replanning import left_out
 from cbm_pop_planner.replanning.pace import LEGS_KEPT
 from cbm_pop_planner.replanning.situation import HOME
 
@@ -22,7 +22,8 @@ _OVERDUE_AFTER = 2  # peer timeouts past its expected finish, at the least, befo
 
 def take_reports(ledger: Ledger, reports: Reports, config: Config) -> tuple[Ledger, str]:
     """Record what has become of the tasks in robots' hands. Also gives the cause for a new round, if there is one."""
-    cause = ""
+    ledger, cause = slots.after_reports(ledger, reports)
+    changed = []
     for task in ledger.in_hand:
         record, report = ledger.records[task], reports.get(ledger.records[task].robot)
         after = _followed_up(ledger, task, record, report)
@@ -33,8 +34,24 @@ def take_reports(ledger: Ledger, reports: Reports, config: Config) -> tuple[Ledg
         ledger = with_records(ledger, {task: after})
         if report is not None and after.state not in (RecordState.RUNNING, RecordState.LOST):
             ledger = _after_attempt(ledger, task, report, config.failure_limit)
+        if after.state == RecordState.LOST:
+            ledger = slots.after_loss(ledger, task)
         cause = _cause(ledger, task, record, after) or cause
+        changed.append(task)
+    # Only now, since two tasks of a group that have failed at once must both count as failed.
+    for task in changed:
+        ledger = _with_consequences(ledger, task)
     return _with_robots_at_home(ledger, reports), cause
+
+
+def _with_consequences(ledger: Ledger, task: str) -> Ledger:
+    news = groups.consequences(ledger, ledger.task(task))
+    ledger = with_records(ledger, news)
+    for name in {record.robot for record in news.values() if record.state in (RecordState.DONE, RecordState.UNDONE)}:
+        # A setup matrix goes on from the robot's last task that counts as done.
+        done = ((r.sent, other) for other, r in ledger.records.items() if r.robot == name and ledger.is_done(other))
+        ledger = robot_records.updated(ledger, name, last_task=max(done, default=(0.0, ""))[1])
+    return ledger
 
 
 def with_records(ledger: Ledger, news: dict[str, TaskRecord]) -> Ledger:
@@ -58,11 +75,11 @@ def given_up(ledger: Ledger) -> Iterator[Unassigned]:
 
 def why_not_done(task: str, record: TaskRecord) -> Unassigned:
     if record.state == RecordState.FAILED:
-        return remainder.failed(task, record.failures, record.detail)
+        return left_out.failed(task, record.failures, record.detail)
     if record.state == RecordState.DROPPED:
         return Unassigned(task=task, reason=record.reason, detail=record.detail)
     if record.state == RecordState.CANCELLED:
-        return remainder.cancelled(task)
+        return left_out.cancelled(task)
     if record.stop == Stop.CANCELLED:
         return Unassigned(task=task, reason="cancelled", detail=f"It was cancelled, but {record.detail}.")
     return Unassigned(task=task, reason="robot_lost", detail=f"{record.detail}; retry_lost is off.")
@@ -93,17 +110,24 @@ def _lost(ledger: Ledger, record: TaskRecord, what: str) -> TaskRecord:
 
 def _ended(ledger: Ledger, record: TaskRecord, outcome: Outcome) -> TaskRecord:
     start, finish = real_times(ledger, record, outcome)
-    ended = record._replace(start=start, finish=finish, revision=ledger.revision, overdue=False, detail="")
+    ended = record._replace(
+        start=start, finish=finish, revision=ledger.revision, overdue=False, detail="", heard=ledger.time
+    )
     if outcome.succeeded:
         return ended._replace(state=RecordState.DONE)
     if record.stop == Stop.CANCELLED:
         return ended._replace(state=RecordState.CANCELLED)
-    timed_out = f"it ran {number(ledger.options.task_timeout)} s past its planned time, and was stopped"
+    if record.stop == Stop.RELEASED:
+        return ended._replace(state=RecordState.RELEASED, detail="its group could not go on")
+    details = {
+        Stop.TIMED_OUT: f"it ran {number(ledger.options.task_timeout)} s past its planned time, and was stopped",
+        Stop.UNREACHED: "the drive to it failed, so its group did not start",
+    }
     return ended._replace(
         state=RecordState.FAILED,
         failures=record.failures + (not outcome.excused),
         failed_on=record.failed_on if outcome.excused else tuple(sorted({*record.failed_on, record.robot})),
-        detail=timed_out if record.stop == Stop.TIMED_OUT else outcome.detail,
+        detail=details.get(record.stop, outcome.detail),
     )
 
 
@@ -162,12 +186,15 @@ def _cause(ledger: Ledger, task: str, before: TaskRecord, after: TaskRecord) -> 
         return f"{robot} is back with {name}"
     if after.state == RecordState.RUNNING:
         return f"{name} is overdue on {robot}" if after.overdue != before.overdue and ledger.upcoming else ""
+    if before.stop != Stop.NONE and after.state == RecordState.DONE and ledger.task(task).together:
+        return f"{robot} has finished {name}, although it was told to stop"
     if after.state == RecordState.DONE:
         return f"{robot} has finished {name}, which was overdue" if before.overdue and ledger.upcoming else ""
     verbs = {
         RecordState.FAILED: "failed on",
         RecordState.LOST: "was lost with",
         RecordState.CANCELLED: "was stopped on",
+        RecordState.RELEASED: "was broken off on",
     }
     return f"{name} {verbs[after.state]} {robot}"
 
@@ -179,6 +206,8 @@ def _attempt(ledger: Ledger, task: str) -> Attempt:
         entry = why_not_done(task, record)
         reason, detail = entry.reason, entry.detail
     outcome = record.reason if record.state == RecordState.DROPPED else record.state.name.lower()
+    if record.state == RecordState.UNDONE:  # the try itself has its entry already
+        outcome, record = "released", record._replace(robot="")
     entry_without_try = Attempt(
         task, "", outcome, final, None, ledger.time, None, None, record.failures, reason, detail
     )

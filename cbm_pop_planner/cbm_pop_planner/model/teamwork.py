@@ -11,7 +11,6 @@ from functools import cached_property
 from graphlib import TopologicalSorter
 from itertools import accumulate, pairwise
 
-from cbm_pop_planner.model.errors import InputError
 from cbm_pop_planner.model.members import Task
 
 NO_GROUP = -1
@@ -79,6 +78,16 @@ class Teamwork:
                 return name
         return None
 
+    def self_contained(self, tasks: set[int]) -> set[int]:
+        """Those of the tasks that lack no predecessor and no partner among them, and one option of each `one_of`."""
+        kept = set[int]()
+        for task in self.order:
+            members = self.members(task)
+            is_whole = tasks.issuperset(members) and kept.isdisjoint(self.options(task))
+            if is_whole and all(self.missing_predecessor(member, kept) is None for member in members):
+                kept.update(members)
+        return kept
+
     @cached_property
     def order(self) -> tuple[int, ...]:
         """Every task, after the predecessors of its whole group, and beside its partners. Raises CycleError."""
@@ -134,16 +143,6 @@ class Teamwork:
     def _owners(self, groups: Sequence[tuple[int, ...]]) -> tuple[int, ...]:
         owners = {task: index for index, members in enumerate(groups) for task in members}
         return tuple(owners.get(task, NO_GROUP) for task in range(len(self._tasks)))
-
-
-def refuse_teamwork(tasks: Sequence[Task], part: str) -> None:
-    """For a part that does not know these keys: ignoring one would break what the user asked for."""
-    for index, task in enumerate(tasks):
-        for key in (key for key in _TASK_KEYS if getattr(task, key)):
-            what, place = ("gaps in 'after'", "after") if key == "gaps" else (repr(key), key)
-            raise InputError(
-                f"{part} does not support {what}; such a mission can only be planned", ("tasks", index, place)
-            )
 
 
 def awaited_names(task: Task) -> tuple[str, ...]:

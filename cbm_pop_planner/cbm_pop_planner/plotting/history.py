@@ -13,7 +13,7 @@ from matplotlib.patches import Patch
 from cbm_pop_planner.model.history import Attempt, History
 from cbm_pop_planner.plotting import style
 
-_COLORS = {"done": "#2f6fab", "failed": "#d1495b", "lost": "#6b4c9a", "cancelled": "#edae49"}
+_COLORS = {"done": "#2f6fab", "failed": "#d1495b", "lost": "#6b4c9a", "cancelled": "#edae49", "released": "#4f8f83"}
 _PLANNED = "#b9c0c7"
 _PLANNED_LANE, _REAL_LANE = (-0.42, 0.16), (-0.12, 0.5)  # top and height, in rows
 _WIDTH, _MARGINS = 13.0, (1.3, 1.3)  # inches: in all, beside the rows, and above and below them
@@ -39,7 +39,8 @@ def page(history: History) -> Any:
 
 
 def _title(history: History) -> str:
-    counts = Counter(a.outcome if a.outcome in _COLORS else "given up" for a in history.attempts)
+    outcomes = (attempt.outcome for attempt in history.attempts if attempt.outcome != "passed_over")
+    counts = Counter(outcome if outcome in _COLORS else "given up" for outcome in outcomes)
     summary = ", ".join(f"{counts[outcome]:,} {outcome}" for outcome in (*_COLORS, "given up") if counts[outcome])
     return f"Mission {style.label(history.mission_id)}: {summary or 'nothing has ended'}"
 

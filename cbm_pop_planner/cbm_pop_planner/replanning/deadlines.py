@@ -49,10 +49,7 @@ def _excused(item: _Due, end: float, allowed: float) -> _Due:
 
 
 def _still_possible(mission: Mission, routes: Routes) -> Routes:
-    """Without the tasks that their robots may no longer do, or whose predecessors are on no route."""
-    owners = {task: robot for robot, route in zip(mission.robots, routes) for task in route}
-    kept = set[int]()
-    for task in mission._precedence_order:
-        if task in owners and owners[task].can_do(mission.tasks[task]) and kept.issuperset(mission._predecessors[task]):
-            kept.add(task)
+    """Without the tasks that their robots may no longer do, or whose predecessors or partners are on no route."""
+    owned = ((task, robot) for robot, route in zip(mission.robots, routes) for task in route)
+    kept = mission._teamwork.self_contained({task for task, robot in owned if robot.can_do(mission.tasks[task])})
     return tuple(tuple(task for task in route if task in kept) for route in routes)

@@ -10,16 +10,17 @@ from functools import cached_property
 import numpy as np
 
 from cbm_pop_planner.model import effort, objective
-from cbm_pop_planner.model.errors import shown
-from cbm_pop_planner.model.evaluation import Evaluation, evaluate, routes_of
+from cbm_pop_planner.model.evaluation import Evaluation, evaluate, robot_routes, routes_of
 from cbm_pop_planner.model.limits import MAX_NUMBER
 from cbm_pop_planner.model.mission import Mission, Robot, Task
-from cbm_pop_planner.model.plan import Alternative, Plan, Routes, Step, Unassigned
+from cbm_pop_planner.model.plan import Alternative, Plan, Routes, Step
 from cbm_pop_planner.model.reasons import explain_unassigned
 from cbm_pop_planner.model.values import Matrix, Position
 from cbm_pop_planner.replanning.deadlines import with_grace
+from cbm_pop_planner.replanning.left_out import left_out
 from cbm_pop_planner.replanning.pace import AS_STATED
 from cbm_pop_planner.replanning.situation import HOME, RobotState, Situation, rest_of_a_fixed_way
+from cbm_pop_planner.replanning.slot_order import SlotOrder, leads_of, routes_on_slots, slot_order
 from cbm_pop_planner.search.space import SearchSpace
 
 
@@ -29,7 +30,7 @@ class Remainder:
     def __init__(self, whole: Mission, plan: Plan | None, situation: Situation) -> None:
         self._whole, self._situation = whole, situation
         self._finishes = {step.task: step.finish for steps in situation.fixed.values() for step in steps}
-        self._given_up = self._with_dependents()
+        self._given_up = left_out(whole, situation, self._finishes)
         self._open = [
             index
             for index, task in enumerate(whole.tasks)
@@ -37,12 +38,13 @@ class Remainder:
         ]
         self._released: dict[str, float] = {}
         team = [self._robot(robot) for robot in whole.robots if robot.name in situation.team]
-        if plan is None and team == list(whole.robots) and len(self._open) == len(whole.tasks):
+        is_untouched = plan is None and len(self._open) == len(whole.tasks) and not situation.blocked
+        if is_untouched and team == list(whole.robots):
             self.mission = whole
         else:
             tasks = [self._for_team(self._after_fixed(whole.tasks[index]), team) for index in self._open]
-            self.mission = replace(whole, robots=(), tasks=tasks).with_robots(team)
-        self.previous = None if plan is None else routes_of(self.mission, plan.schedules)
+            self.mission = replace(whole, robots=(), tasks=tasks, resources=self._resources()).with_robots(team)
+        self.previous = None if plan is None else self._routes_of(plan)
         if self.previous is not None and situation.grace:
             self.mission = with_grace(self.mission, self.previous, self.evaluate, situation.grace)
 
@@ -58,11 +60,13 @@ class Remainder:
             under_way=self._ways_home.keys(),
             no_drive_ahead=[name for name in self._situation.no_drive_ahead if name in self._situation.team],
             released=self._released,
+            held=self._held,
         )
 
     def evaluate(self, routes: Routes) -> Evaluation:
         """Time routes of `mission` as its robots will drive them."""
-        return evaluate(self.mission, routes, no_drive_ahead=self._situation.no_drive_ahead, released=self._released)
+        no_drive_ahead = self._situation.no_drive_ahead
+        return evaluate(self.mission, routes, no_drive_ahead=no_drive_ahead, released=self._released, held=self._held)
 
     def idle_plan(self) -> Plan:
         """The plan of the whole mission in which no open task is done."""
@@ -99,29 +103,51 @@ class Remainder:
             front=tuple(map(self._joined, rest.front)),
         )
 
-    def _with_dependents(self) -> dict[str, Unassigned]:
-        given_up = {entry.task: entry for entry in self._situation.given_up}
-        tasks, teamwork = self._whole.tasks, self._whole._teamwork
-        kept = {index for index, task in enumerate(tasks) if task.name not in given_up}
-        for group in dict.fromkeys(map(teamwork.members, teamwork.order)) if given_up else ():
-            for index in group:
-                name, missing = tasks[index].name, teamwork.missing_predecessor(index, kept)
-                if missing is not None and name not in given_up and name not in self._finishes:
-                    given_up[name] = without_predecessor(name, missing)
-            if lost := next((tasks[index].name for index in group if tasks[index].name in given_up), None):
-                kept.difference_update(group)
-                for index in group:
-                    given_up.setdefault(tasks[index].name, _without_partner(tasks[index].name, lost))
-        return given_up
+    def slot_order(self, plan: Plan) -> SlotOrder:
+        """Of a plan of the whole mission, for the tasks that have yet to end."""
+        coming = {
+            robot: [s for s in steps if s.task not in self._finishes or s.finish >= self._situation.now]
+            for robot, steps in plan.schedules.items()
+        }
+        leads = leads_of(self.mission, robot_routes(self.mission, coming), self._situation.no_drive_ahead)
+        return slot_order(self._whole, coming, leads)
+
+    def _routes_of(self, plan: Plan) -> Routes:
+        if self._situation.slots is None:
+            return routes_of(self.mission, plan.schedules)
+        routes = robot_routes(self.mission, plan.schedules)
+        planned = {task for route in routes for task in route}
+        return routes + routes_on_slots(self.mission, self._situation.slots, planned, self._finishes)
+
+    def _resources(self) -> dict[str, int]:
+        """Less the slots that lost robots hold. One that has none left has no open users either."""
+        blocked = self._situation.blocked
+        return {name: max(slots - len(blocked.get(name, ())), 1) for name, slots in self._whole.resources.items()}
+
+    @cached_property
+    def _held(self) -> dict[str, list[float]]:
+        """By resource, until when fixed tasks hold a slot each."""
+        held: dict[str, list[float]] = {}
+        for task, finish in self._finishes.items() if self._whole._teamwork.resources else ():
+            for resource in self._task(task).uses if finish > self._situation.now else ():
+                held.setdefault(resource, []).append(finish)
+        return held
 
     def _after_fixed(self, task: Task) -> Task:
-        """A predecessor that is fixed leaves only the time of its finish."""
-        finishes = [self._finishes[name] for name in task.after if name in self._finishes]
-        if not finishes:
+        """A predecessor that is fixed leaves only the time of its finish, with its gap."""
+        finishes = {name: finish for name in task.after if (finish := self._finish_of(name)) is not None}
+        if not finishes and task.name not in self._situation.released:
             return task
-        self._released[task.name] = released = min(max(finishes), MAX_NUMBER)
-        after = tuple(name for name in task.after if name not in self._finishes)
+        ends = (finish + task.gaps.get(name, 0.0) for name, finish in finishes.items())
+        released = min(max([self._situation.released.get(task.name, 0.0), *ends]), MAX_NUMBER)
+        self._released[task.name] = released
+        after = tuple(name for name in task.after if name not in finishes)
         return replace(task, after=after, earliest_start=max(task.earliest_start or 0.0, released))
+
+    def _finish_of(self, name: str) -> float | None:
+        """Of a task or a group that is fixed. A group is so with all its tasks, or with its chosen option."""
+        tasks = (self._whole.tasks[index].name for index in self._whole._teamwork.named[name])
+        return max((self._finishes[task] for task in tasks if task in self._finishes), default=None)
 
     def _for_team(self, task: Task, team: Sequence[Robot]) -> Task:
         """Durations by robot are how a task says who may do it."""
@@ -242,23 +268,3 @@ class Remainder:
         if robot.name not in self._situation.headings or (has_tasks and robot.setup_cost is not None):
             return 0.0
         return self._driven(robot, self.mission.robots[self.mission._robot_index[robot.name]].position).cost
-
-
-def cancelled(task: str) -> Unassigned:
-    return Unassigned(task=task, reason="cancelled", detail="It was cancelled.")
-
-
-def failed(task: str, failures: int, why: str = "") -> Unassigned:
-    count = "once" if failures == 1 else f"{failures} times"
-    detail = f"It failed {count}, and has no retry left." + (f" The last report: {why}" if why else "")
-    return Unassigned(task=task, reason="failed", detail=detail)
-
-
-def without_predecessor(task: str, predecessor: str) -> Unassigned:
-    detail = f"It waits for {shown(predecessor)}, which will not be done."
-    return Unassigned(task=task, reason="predecessor_unassigned", detail=detail)
-
-
-def _without_partner(task: str, partner: str) -> Unassigned:
-    detail = f"It starts together with {shown(partner)}, which will not be done."
-    return Unassigned(task=task, reason="group_unassigned", detail=detail)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import threading
 import time
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from typing import TypeVar
 
@@ -12,8 +12,7 @@ from cbm_pop_planner.model import effort, values
 from cbm_pop_planner.model.errors import InputError, Place, did_you_mean, shown
 from cbm_pop_planner.model.mission import Mission
 from cbm_pop_planner.model.plan import Plan, Schedules, Step, Unassigned
-from cbm_pop_planner.model.teamwork import refuse_teamwork
-from cbm_pop_planner.replanning import remainder
+from cbm_pop_planner.replanning import left_out
 from cbm_pop_planner.replanning.remainder import Remainder
 from cbm_pop_planner.replanning.situation import HOME, Heading, RobotState, Situation
 from cbm_pop_planner.search.settings import SearchSettings, check_count
@@ -47,7 +46,8 @@ def replan(
     `mission` may have tasks and robots that `plan` has not. `done` and `running` tasks stay where they are: name them,
     or give a Step with their real times. `failures` counts by task; more than `max_retries` gives a task up, as
     `cancel` does, and as `plan` already may have. Robots in `out` get no new work. A robot that is not described in
-    `robots` is where `plan` has it, which may be on the way to its next task. The rest is as for `solve`.
+    `robots` is where `plan` has it, which may be on the way to its next task. A group with a task that has failed or
+    is cancelled is planned again whole, or left out whole. The rest is as for `solve`.
     """
     began = time.monotonic()
     now = values.amount(now, ("now",))
@@ -55,9 +55,10 @@ def replan(
     check_count(max_retries, "max_retries", least=0)
     _check_type(mission, Mission, ("mission",))
     _check_type(plan, Plan, ("plan",))
-    refuse_teamwork(mission.tasks, "replan")
     states, failures = _states(mission, robots), _failures(mission, failures)
+    cancel = _known(cancel, mission._task_index, "cancel")
     fixed = _fixed(mission, plan, now, _steps(mission, done, "done"), _steps(mission, running, "running"), states)
+    fixed = _without_broken_groups(mission, fixed, {*cancel, *(name for name in failures if failures[name])})
     situation = Situation(
         now=now,
         team=mission._robot_index.keys() - _known(out, mission._robot_index, "out"),
@@ -154,14 +155,27 @@ def _fixed(
         for robot in mission.robots
     }
     placed = {step.task for steps in fixed.values() for step in steps}
+    finished = {mission._task_index[name] for name in done}
     for name in started:
         key = "running" if name in running else "done"
         if name not in placed:
             raise InputError(f"{shown(name)} is on none of the mission's robots in the plan", (key,))
-        for other in mission.tasks[mission._task_index[name]].after:
-            if other not in done:
-                raise InputError(f"{shown(name)} waits for {shown(other)}, which is not done", (key,))
+        if other := mission._teamwork.missing_predecessor(mission._task_index[name], finished):
+            raise InputError(f"{shown(name)} waits for {shown(other)}, which is not done", (key,))
     return fixed
+
+
+def _without_broken_groups(mission: Mission, fixed: Schedules, broken: Collection[str]) -> Schedules:
+    """A group has started with all its tasks or with none, unless one of them is `broken` and so releases the rest."""
+    started, released = {step.task for steps in fixed.values() for step in steps}, set[str]()
+    for members in mission._teamwork.groups:
+        names = {mission.tasks[member].name for member in members}
+        if not (names - started).isdisjoint(broken):
+            released |= names
+        elif names & started and names - started:
+            one, other = shown(min(names & started)), shown(min(names - started))
+            raise InputError(f"{one} starts together with {other}, which is not running, done, failed or cancelled")
+    return {robot: tuple(step for step in steps if step.task not in released) for robot, steps in fixed.items()}
 
 
 def _headings(
@@ -204,9 +218,9 @@ def _given_up(
     ]
     for name in failures:
         if failures[name] > max_retries and name not in started:
-            given_up.append(remainder.failed(name, failures[name]))
-    for name in _known(cancel, mission._task_index, "cancel"):
+            given_up.append(left_out.failed(name, failures[name]))
+    for name in cancel:
         if name in started:
             raise InputError(f"{shown(name)} has already started", ("cancel",))
-        given_up.append(remainder.cancelled(name))
+        given_up.append(left_out.cancelled(name))
     return given_up

@@ -13,6 +13,7 @@ from cbm_pop_planner.model.maps import GraphMap, TableMap
 from cbm_pop_planner.model.plan import Schedules, Unassigned
 from cbm_pop_planner.model.values import Position
 from cbm_pop_planner.replanning.pace import Pace
+from cbm_pop_planner.replanning.slot_order import SlotOrder
 
 HOME = ""  # in place of a task, in a heading
 
@@ -73,3 +74,9 @@ class Situation:
     """By task, the robots that get it only if no other can do it."""
     grace: float = 0.0
     """Seconds by which the plan so far may miss a deadline and still stand."""
+    released: Mapping[str, float] = field(default_factory=dict)
+    """By task, the end of its gaps after tasks that the mission no longer holds."""
+    blocked: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    """By resource, the lost robots that hold a slot each, for nobody knows how long."""
+    slots: SlotOrder | None = None
+    """In the plan so far. None means that its times imply it."""

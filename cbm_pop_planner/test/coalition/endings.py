@@ -1,6 +1,6 @@
 """What must be so at the end of a fault run: that it has an end at all, and that the team tells the truth of it."""
 
-from guarantees import require
+from broken import require
 from simulated_world import CONFIG
 
 from cbm_pop_planner import check_plan
@@ -70,7 +70,11 @@ def _leaves_a_robot_idle(world, name, replica):
 
 def final_statuses(replica, now):
     ledger = replica.agreed
-    ended = {attempt.task: status.ended_status(attempt) for attempt in ledger.attempts if attempt.final}
+    ended = {
+        attempt.task: status.ended_status(attempt)
+        for attempt in ledger.attempts
+        if attempt.final and not attempt.is_group
+    }
     return ended | {task.name: task for task in status.task_statuses(replica, ledger, now)}
 
 
@@ -83,6 +87,7 @@ def check_tasks(watch, mission_id, acknowledged):
     statuses = final_statuses(replica, world.now + CONFIG.stall_time)
     is_newest = ledger.version >= watch.newest[mission_id].version
     require(not is_newest or acknowledged <= statuses.keys(), "a task that was acknowledged is gone")
+    watch.teamwork.check_ending(ledger, statuses)
     for task in statuses.values():
         starts = [start for start in world.starts if start.task == task.name]
         watch.seen[f"tasks {task.reason or task.state.name.lower()}"] += 1
@@ -96,11 +101,13 @@ def check_tasks(watch, mission_id, acknowledged):
 
 def _check_not_done(watch, ledger, task, starts, is_newest):
     require(task.reason and task.detail, "a task ended without a reason")
-    # A try that timed out before it began counts too.
+    # A try that timed out before it began counts too, as does a failed drive to a group.
     tries = sum(attempt.task == task.name and attempt.outcome == "failed" for attempt in ledger.attempts)
-    failures = tries if ledger.options.task_timeout else sum(start.succeeded is False for start in starts)
+    may_not_begin = ledger.options.task_timeout or watch.tasks[ledger.mission_id][task.name].together
+    failures = tries if may_not_begin else sum(start.succeeded is False for start in starts)
     require(task.reason != "failed" or failures > ledger.options.max_retries, "a task was given up too soon")
     unexplained = [s for s in starts if s.succeeded and (s.task, s.executor) not in watch.lost]
+    unexplained = [s for s in unexplained if not watch.teamwork.was_broken_off(s)]
     is_unknown = task.reason in ("no_quorum", "robot_lost") or not is_newest
     require(is_unknown or not unexplained, "a task that was done is reported not done")
 
@@ -111,6 +118,10 @@ def check_reply(client, has_worked):
         return
     plan = ledger.decision.plan
     names = [step.task for steps in plan.schedules.values() for step in steps] + [u.task for u in plan.unassigned]
+    planned = {step.task for steps in plan.schedules.values() for step in steps}
+    tasks = ledger.spec.source.tasks
+    chosen = {task.one_of for task in tasks if task.one_of and task.name in planned}
+    names += [task.name for task in tasks if task.one_of in chosen and task.name not in planned]
     ended = {attempt.task for attempt in ledger.attempts if ledger.options.open}
     require(plan.mission == client.mission_id and client.tasks <= {*names, *ended}, "a wrong answer")
     require(sorted(names) == sorted(ledger.spec.source._task_index), "a plan lost or doubled a task")
@@ -131,6 +142,10 @@ def check_punctual(watch, clients):
         slack = 0.1 if ledger.revision == 1 else CONFIG.lease
         for step in (step for steps in plan.schedules.values() for step in steps):
             start, task = starts.get(step.task), watch.tasks[ledger.mission_id][step.task]
+            if start is None and task.one_of:  # a later plan may have chosen another
+                options = watch.teamwork.named(ledger.mission_id, task.one_of)
+                require(ledger.revision > 1 and any(o.name in starts for o in options), "a chosen option was dropped")
+                continue
             require(start is not None and start.succeeded, "a task that was planned was dropped")
             require(start.work_began - zero >= (task.earliest_start or 0) - 0.02, "work began before its window")
             require(start.finish - zero <= step.finish + slack, "a punctual robot was later than its plan")
@@ -141,8 +156,10 @@ def check_one_broken_robot(watch, broken):
     for mission_id, ledger in watch.newest.items():
         others = [robot for robot in ledger.spec.robots if robot.name != broken]
         done = {start.task for start in watch.world.starts if start.succeeded}
+        done |= {task.one_of for task in watch.tasks[mission_id].values() if task.one_of and task.name in done}
         for task in ledger.spec.source.tasks:
             is_possible = any(robot.can_do(task) for robot in others) and done.issuperset(task.after)
-            require(task.name in done or not is_possible, "a broken robot cost a task that another could do")
+            is_done = task.name in done or task.one_of in done
+            require(is_done or not is_possible, "a broken robot cost a task that another could do")
         failed = {s.task for s in watch.world.starts if (s.robot, s.mission_id) == (broken, mission_id)}
         require(len(failed) <= CONFIG.failure_limit, "a broken robot was not taken out")

@@ -7,17 +7,19 @@ import argparse
 import gc
 import os
 import random
+import re
 import sys
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from unittest import mock
 
 import endings
-from guarantees import Broken, Watch, require
+from broken import Broken, require
+from guarantees import Watch
 from journaled_world import JournaledWorld
 from quick_search import RealSearch
 from random_faults import CALM, SENT, Faults
-from random_missions import FEATURES, Generator
+from random_missions import FEATURES, TEAMWORK, Generator
 from simulated_world import TICK, World
 
 from cbm_pop_planner.coalition import retiring
@@ -55,15 +57,16 @@ class Client:
 
 
 class Run:
-    """`kind`, `features` and a method of Faults to `aim` with narrow the choice, for a test of one fault."""
+    """`kind`, `features`, `standing` and a method of Faults to `aim` with narrow the choice, to test one fault."""
 
-    def __init__(self, seed, kind=None, features=(), aim=Faults.plan):
+    def __init__(self, seed, kind=None, features=(), aim=Faults.plan, standing=False):
         self.seed = seed
         self.rng = rng = random.Random(seed)
         self.kind = kind or rng.choices(list(KINDS), list(KINDS.values()))[0]
         self.is_faulty = self.kind in ("faults", "power cut")
         possible = ("homes", "carrying", "places") if self.kind == "one broken robot" else FEATURES
-        self.generator = Generator(rng, {*features, *(feature for feature in possible if rng.random() < 0.25)})
+        drawn = {feature for feature in possible if rng.random() < 0.25} | self._draw_teamwork()
+        self.generator = Generator(rng, {*features, *drawn})
         self.journaled = self.kind == "power cut" or (self.kind == "faults" and rng.random() < 0.1)
         self.world = (JournaledWorld if self.journaled else World)(
             self.generator.robots, seed, site=self.generator.site, **self._network()
@@ -72,7 +75,7 @@ class Run:
         self.seen = self.watch.seen
         self.seen.update([f"runs: {self.kind}", *(f"runs with {feature}" for feature in self.generator.features)])
         self.clients, self.last_event, self._next_look = [], SENT, 0.0
-        self.standing = rng.random() < 0.3
+        self.standing = rng.random() < 0.3 or standing
         for host in self.world.hosts.values():
             host.body.reports, host.body.has_matrix = rng.random() < 0.5, self.generator.has_matrix(host.robot)
         self._plan_work()
@@ -89,6 +92,13 @@ class Run:
     def at(self, time, action, *arguments):
         self.last_event = max(self.last_event, time)
         self.world.at(time, action, *arguments)
+
+    def _draw_teamwork(self):
+        """Half of the runs have none of these, so that plain missions are tried as often as ever."""
+        apart = random.Random(f"teamwork {self.seed}")
+        share = apart.choice([0.0, 0.5])
+        drawn = {feature for feature in TEAMWORK if apart.random() < share}
+        return drawn - {"groups"} if self.kind == "one broken robot" else drawn
 
     def _network(self):
         rng = self.rng
@@ -132,7 +142,8 @@ class Run:
         rng, tasks, is_faulty = self.rng, self.watch.tasks[mission_id], self.is_faulty
         standing = self.standing and mission_id == "first"
         for k in range(rng.randint(0, 3) if standing else rng.randint(3, 7)):
-            tasks[f"{mission_id}{k}"] = self.generator.task(f"{mission_id}{k}", tasks)
+            if len(tasks) < 8:
+                tasks |= {task.name: task for task in self.generator.job(f"{mission_id}{k}", list(tasks.values()))}
         self.watch.options[mission_id] = options = Options(
             time_limit=rng.choice([0, 0.4, 1.5]),
             execute=may_execute and (standing or not is_faulty or rng.random() < 0.8),
@@ -146,8 +157,14 @@ class Run:
 
     def add_task(self, name):
         tasks = self.watch.tasks["first"]
-        tasks[name] = self.generator.task(name, list(tasks)[:4], self.world.now - SENT)
-        self.command({"add": (tasks[name],)})
+        job = self.generator.job(name, list(tasks.values())[:4], self.world.now - SENT)
+        tasks |= {task.name: task for task in job}
+        self.command({"add": job})
+
+    def clear_away(self, name):
+        self.watch.teamwork.cleared.add(name)
+        for mission_id in self.watch.options:
+            self.command({"gone": (name,)}, mission_id)
 
     def cancel_task(self):
         rng, names = self.rng, list(self.watch.tasks["first"])
@@ -202,6 +219,17 @@ def play(seed, **narrowed):
             return Run(seed, **narrowed).play()
     except Broken as broken:
         raise Broken(f"seed {seed}: {broken}") from None
+
+
+def catches(rule, **narrowed):
+    """Whether some run breaks a rule that matches, as one must when the protocol is broken on purpose."""
+    for seed in range(300):
+        try:
+            play(seed, **narrowed)
+        except Broken as broken:
+            if re.search(rule, str(broken)):
+                return True
+    return False
 
 
 def tally(seed):

@@ -2,19 +2,12 @@
 
 from collections import Counter, defaultdict
 
+from broken import require
 from simulated_world import CONFIG, TICK
+from teamwork_rules import TeamworkWatch
 
 from cbm_pop_planner.coalition import events
 from cbm_pop_planner.coalition.records import RecordState
-
-
-class Broken(Exception):
-    """A guarantee did not hold."""
-
-
-def require(condition, rule):
-    if not condition:
-        raise Broken(rule)
 
 
 class Watch:
@@ -33,6 +26,7 @@ class Watch:
         self.all_are_alive = False
         """Whether the run has no crash, cut or lost message, and so no reason to give up a robot."""
         self.seen = Counter()
+        self.teamwork = TeamworkWatch(self)
         self._paused_since = {}
 
     def note_split(self, side):
@@ -44,6 +38,7 @@ class Watch:
         if key in self.written:
             return
         self.written[key] = (writer, self.world.now)
+        self.teamwork.note_write(ledger)
         unknown = (RecordState.LOST, RecordState.DROPPED)
         self.lost |= {(task, record.executor) for task, record in ledger.records.items() if record.state in unknown}
         # The two exceptions for a mission that is not executed: a team of two, and a resend to those who never had it.
@@ -68,12 +63,10 @@ class Watch:
         require(start.task not in self.cancelled, "a task started after it was cancelled")
         paused = self._paused_since.get((start.robot, start.mission_id), start.time)
         require(start.time - paused <= 3 * TICK, "a task started while the mission was paused")
-        for name in self.tasks[start.mission_id][start.task].after:
-            require(
-                any(s.task == name and s.succeeded for s in starts), "a task started before its predecessor was done"
-            )
+        self.teamwork.check_start(start)
         earlier = [s for s in starts if s.task == start.task]
         known = [s for s in earlier if not (options.retry_lost and (s.task, s.executor) in self.lost)]
+        known = [s for s in known if not self.teamwork.was_broken_off(s)]
         require(all(s.succeeded is False for s in known), "a task was started twice")
         require(sum(not s.excused for s in known) <= options.max_retries, "a task was retried too often")
         self.seen["retries"] += bool(earlier)
@@ -99,6 +92,7 @@ class Watch:
         self.seen["cancels with no id"] += 1
 
     def check_agreement(self):
+        self.teamwork.check_releases()
         for name, member in self.world.members().items():
             # A node whose disk is full says and does nothing, whatever it holds in memory.
             for mission_id, context in () if member.journal_error else member.missions.items():
@@ -129,6 +123,10 @@ class Watch:
             self.newest[ledger.mission_id] = ledger
             self._check_step(before, ledger)
 
+    def _may_be_undone(self, ledger, task):
+        group = ledger.task(task).together
+        return group and not all(ledger.is_done(m.name) for m in self.teamwork.named(ledger.mission_id, group))
+
     def _check_step(self, before, ledger):
         if self.all_are_alive:
             require(set(before.voters) <= set(ledger.voters), "a live robot was declared lost")
@@ -138,7 +136,7 @@ class Watch:
                 require(ledger.options.open, "a mission that is not standing dropped a task")
                 require(any(a.task == task and a.final for a in ledger.attempts), "a task left without a trace")
                 self.seen["tasks retired"] += 1
-            elif before.is_done(task):
+            elif before.is_done(task) and not self._may_be_undone(before, task):
                 require(ledger.records[task] == before.records[task], "a finished task was changed")
         for robot, task in ledger.running.items():
             if task not in before.in_hand and ledger.version.serial == before.version.serial + 1:
@@ -149,4 +147,4 @@ class Watch:
             self.seen.update(f"logs of '{text}'" for text in _LOGGED if text in event.text)
 
 
-_LOGGED = ("in a row", "is overdue", "timed out", "did not stop", "reassigned", "is paused")
+_LOGGED = ("in a row", "is overdue", "timed out", "did not stop", "reassigned", "is paused", "a partner", "keeps its")

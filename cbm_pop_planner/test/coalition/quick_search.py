@@ -1,5 +1,6 @@
 """Searches on the simulated clock. The protocol treats the agent as a black box."""
 
+import itertools
 import random
 
 from cbm_pop_planner.search.team import search_together
@@ -25,21 +26,37 @@ class QuickSearch:
 
     def plan(self):
         rest = self._problem()
-        mission, routes = rest.mission, [()] * len(rest.mission.robots)
+        mission, teamwork = rest.mission, rest.mission._teamwork
+        routes = [()] * teamwork.route_count
         if self._world.keeps_routes and rest.previous and not rest.evaluate(rest.previous).faults:
             routes = list(rest.previous)
         placed, can_break = {task for route in routes for task in route}, _has_limits(mission)
-        for task in mission._precedence_order:
-            if task in placed or not placed.issuperset(mission._predecessors[task]):
+        for group in dict.fromkeys(map(teamwork.members, teamwork.order)):
+            is_settled = not placed.isdisjoint(teamwork.options(group[0]))
+            if is_settled or any(teamwork.missing_predecessor(task, placed) for task in group):
                 continue
-            able = [k for k, robot in enumerate(mission.robots) if robot.can_do(mission.tasks[task])]
-            for robot in self._rng.sample(able, len(able)):
-                routes[robot] += (task,)
-                if not (can_break and rest.evaluate(routes).faults):
-                    placed.add(task)
+            for robots in self._crews(mission, group):
+                longer = self._appended(mission, routes, dict(zip(group, robots)))
+                if not (can_break and rest.evaluate(longer).faults):
+                    routes = longer
+                    placed.update(group)
                     break
-                routes[robot] = routes[robot][:-1]
         return rest.plan_of(tuple(routes))
+
+    def _crews(self, mission, group):
+        able = [[k for k, robot in enumerate(mission.robots) if robot.can_do(mission.tasks[task])] for task in group]
+        crews = [crew for crew in itertools.product(*able) if len(set(crew)) == len(crew)]
+        return self._rng.sample(crews, len(crews))[:8]
+
+    def _appended(self, mission, routes, robots):
+        teamwork, routes = mission._teamwork, list(routes)
+        for task, robot in robots.items():
+            routes[robot] += (task,)
+        for users, slots in zip(teamwork.users, teamwork.slots):
+            tasks = [task for task in robots if task in users]
+            for task, slot in zip(tasks, self._rng.sample(slots, len(tasks))):
+                routes[slot] += (task,)
+        return routes
 
     def counts(self):
         return {}

@@ -3,6 +3,7 @@
 import itertools
 import random
 
+from random_missions import TEAMWORK
 from simulated_world import CONFIG, TICK
 
 SENT = 1.5  # s: the first mission
@@ -23,6 +24,9 @@ class Faults:
         if self.run.kind == "faults" and self.rng.random() < 0.06:
             self.rng.choice(self.RARE)(self)
             return
+        if self.run.kind == "faults" and self.run.generator.features & {*TEAMWORK} and apart.random() < 0.15:
+            self.lose_a_robot_that_others_depend_on()
+            return
         self._plan_sickness()
         if self.run.kind == "power cut":
             self._plan_power_cut()
@@ -37,6 +41,19 @@ class Faults:
         self.world.hosts[name].body.hang_rate = 1.0
         self.run.at(time, self.world.crash, name, False, True)
         self._plan_restart(time + 0.1, name, False, True)
+
+    def lose_a_robot_that_others_depend_on(self):
+        """It is switched off in the middle of a task that has a partner, a slot or another option."""
+        world = self.world
+        for name, host in world.hosts.items():
+            host.body.hang_rate, start = 0.3, host.body.goal and host.body.goal.start
+            task = start and host.body.goal.order.task
+            if task and (task.together or task.one_of or task.uses):
+                world.crash(name)
+                self.run.at(world.now + 6, self.run.clear_away, name)
+                return
+        if world.now < CALM:
+            self.run.at(world.now + 0.3, self.lose_a_robot_that_others_depend_on)
 
     def lose_the_leader_while_its_heir_lags(self):
         time = self.rng.uniform(SENT + 1.5, CALM - 2)
@@ -108,6 +125,8 @@ class Faults:
                 self.run.at(time, self._damage_journal, name)
             if rng.random() < 0.7:
                 self._plan_restart(time + rng.choice([0.1, rng.uniform(0.1, 4)]), name, planner, executor)
+            elif planner and executor and "resources" in self.run.generator.features and rng.random() < 0.7:
+                self.run.at(time + rng.uniform(1, 6), self.run.clear_away, name)
 
     def _plan_restart(self, time, name, planner, executor):
         self.seen["restarts"] += 1

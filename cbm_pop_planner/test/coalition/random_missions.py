@@ -7,6 +7,8 @@ from cbm_pop_planner.model.positions import Pose
 from cbm_pop_planner.model.site import Site
 
 FEATURES = ("windows", "batteries", "matrices", "homes", "carrying", "shifts", "per robot", "places", "maps")
+TEAMWORK = ("groups", "options", "gaps", "resources")
+RESOURCES = {"lift": 1, "bench": 2}
 _SPOTS = [(0.1, 0.1), (0.7, 0.1), (1.3, 0.1), (1.3, 0.7), (0.7, 0.7), (0.1, 0.7), (0.7, 0.4)]
 PLACES = {f"p{k}": Pose(spot, place=f"p{k}", yaw=k / 2) for k, spot in enumerate(_SPOTS)}
 _WALL = [[int(row == 1 and 2 <= column <= 4) for column in range(7)] for row in range(4)]
@@ -25,6 +27,8 @@ class Generator:
         self.rng, self.features = rng, features
         self._named = bool({"places", "maps"} & features)
         self.site = Site(places=PLACES, maps=MAPS if "maps" in features else {}) if self._named else Site()
+        if "resources" in features:
+            self.site = replace(self.site, resources=RESOURCES)
         self.listed = "matrices" in features or rng.random() < 0.5
         self.robots = [self._robot(k) for k in range(rng.choice([2, 3, 3, 3, 4, 5]))]
 
@@ -32,10 +36,35 @@ class Generator:
         if not self.listed:
             return Mission(name=name, tasks=tasks)
         robots = [self._with_matrix(robot, len(tasks)) if self.has_matrix(robot) else robot for robot in self.robots]
-        return Mission(name=name, robots=robots, tasks=tasks, places=self.site.places, maps=self.site.maps)
+        site = {key: getattr(self.site, key) for key in ("places", "maps", "resources")}
+        return Mission(name=name, robots=robots, tasks=tasks, **site)
 
     def has_matrix(self, robot):
         return "matrices" in self.features and robot.name in ("r0", "r2")
+
+    def job(self, name, earlier, time=0.0):
+        """One task, or all the tasks of a group with that name. They may wait for the `earlier` tasks."""
+        key = "together" if self._uses("groups") else "one_of" if self._uses("options") else None
+        if key is None:
+            return (self._with_teamwork(self.task(name, self._awaitable(earlier), time), RESOURCES),)
+        tasks, free = [], dict(RESOURCES)
+        for k in range(self.rng.choice([2, 2, 2, 3])):
+            task = replace(self.task(f"{name}.{k}", self._awaitable(earlier), time), **{key: name})
+            tasks.append(self._with_teamwork(task, [resource for resource in free if free[resource]]))
+            for resource in tasks[-1].uses if key == "together" else ():
+                free[resource] -= 1
+        return tuple(tasks)
+
+    def _awaitable(self, earlier):
+        def name(task):
+            return task.one_of or (task.together if task.together and self.rng.random() < 0.7 else task.name)
+
+        return list(dict.fromkeys(map(name, earlier)))
+
+    def _with_teamwork(self, task, resources):
+        after = {name: self.rng.choice([0.3, 1.5, 5.0]) * self._uses("gaps") for name in task.after}
+        uses = [resource for resource in resources if self._uses("resources")]
+        return replace(task, after=after if "gaps" in self.features else task.after, uses=uses)
 
     def task(self, name, earlier, time=0.0):
         """Its window lies after that mission time."""

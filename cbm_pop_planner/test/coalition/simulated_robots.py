@@ -22,6 +22,8 @@ class Start:
     succeeded: bool | None = None
     excused: bool = False
     finish: float | None = None
+    ticket: int = 0
+    told_to_stop: bool = False
 
 
 @dataclass(eq=False)
@@ -44,7 +46,7 @@ class Body:
         self.goal = self._mission_id = None
         self.fault = ""
         self.reports = self.is_broken = self.refuses_cancel = self.has_matrix = False
-        self.hang_rate = 0.0
+        self.hang_rate = self.restarted = 0.0
         self.pace = (1.0, 0.0)
 
     def begin(self, goal, executor):
@@ -57,6 +59,7 @@ class Body:
         if not goal.drive_only:
             name, now = self.robot.name, world.now
             start = Start(order.mission_id, order.task.name, name, order.executor, now, now + drive, order.work.energy)
+            start.ticket = order.ticket
             world.on_start(start)
             world.starts.append(start)
             work += HANG * (world.rng.random() < self.hang_rate)
@@ -64,7 +67,16 @@ class Body:
         fails = world.rng.random() < world.failure_rate or (self.is_broken and start)
         world.at(world.now + drive + work, self._end, self.goal, not fails)
 
+    def has_stood_at(self, task):
+        """Whether the last goal that it ended left it there."""
+        return self.position is None or self.position == self.travel.goal(task.position)
+
+    def has_run_since(self, start):
+        return self.restarted > start.time
+
     def cancel(self):
+        if self.goal and self.goal.start:
+            self.goal.start.told_to_stop = True
         if self.goal and not (self.refuses_cancel and self.goal.start):
             self.world.at(self.world.now + self.world.reaction, self._end, self.goal, False)
 

@@ -95,6 +95,7 @@ class World:
         host.executor = Executor(
             self.rng.getrandbits(63), CONFIG, drives_ahead=host.drives_ahead, clock=lambda: self.now
         )
+        host.body.restarted = self.now
         if host.body.goal and not host.body.goal.start:
             host.body.cancel()
 

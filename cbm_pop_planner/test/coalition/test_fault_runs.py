@@ -1,11 +1,10 @@
-import re
 from collections import Counter
 from dataclasses import replace
 
 import fault_runs
 import pytest
 from random_faults import Faults
-from random_missions import FEATURES
+from random_missions import FEATURES, TEAMWORK
 from simulated_world import Host
 
 from cbm_pop_planner.coalition import commitments, orders, quorum, retiring, rounds, starting, tracking
@@ -40,10 +39,18 @@ def test_no_guarantee_breaks_under_random_faults():
         "tasks robot_lost",
         "tasks no_quorum",
         "tasks retired",
+        "gaps waited out",
+        "slots taken",
+        "groups tried again",
+        "tasks of groups done",
+        "fall-backs on another option",
     )
-    for event in (*faults, *outcomes, *(f"runs with {feature}" for feature in FEATURES)):
+    for event in (*faults, *outcomes, *(f"runs with {feature}" for feature in FEATURES + TEAMWORK)):
         assert seen[event] >= 5, event
-    assert all(seen[f"logs of '{text}'"] for text in ("in a row", "is overdue", "timed out", "is paused"))
+    assert all(
+        seen[f"logs of '{text}'"]
+        for text in ("in a row", "is overdue", "timed out", "is paused", "a partner", "keeps its")
+    )
     assert all(
         seen[event] for event in ("stale journals", "damaged journals", "full disks", "runs with the real search")
     )
@@ -203,10 +210,4 @@ FAULTS, POWER_CUT, PUNCTUAL = ({"kind": kind} for kind in ("faults", "power cut"
 )
 def test_the_checks_catch_a_protocol_that_is_broken_on_purpose(sabotage, rule, runs, monkeypatch):
     sabotage(monkeypatch)
-    for seed in range(300):
-        try:
-            fault_runs.play(seed, **runs)
-        except fault_runs.Broken as broken:
-            if re.search(rule, str(broken)):
-                return
-    pytest.fail("the checks saw nothing")
+    assert fault_runs.catches(rule, **runs), "the checks saw nothing"

@@ -1,13 +1,11 @@
-"""A running team plans missions with groups, options, gaps and resources, and refuses to execute them."""
+"""A running team plans missions with groups, options, gaps and resources, and takes changes to them."""
 
-import pytest
 from scenes import Scene
 
-from cbm_pop_planner import InputError, Mission, Robot, Task, check_plan, replan, solve
+from cbm_pop_planner import Mission, Task, check_plan
 from cbm_pop_planner.coalition import status
 from cbm_pop_planner.coalition.ledger import Options
 from cbm_pop_planner.coalition.messages import Change
-from cbm_pop_planner.coalition.requests import Code
 
 TASKS = (
     Task("hold", duration=5, together="glue", uses="bench"),
@@ -46,20 +44,3 @@ def test_a_planned_mission_takes_additions_and_cancellations():
         **dict.fromkeys(("hold", "steady"), "group_unassigned"),
         **dict.fromkeys(("test", "rinse"), "predecessor_unassigned"),
     }
-
-
-def test_execution_refuses_the_keys_by_name():
-    scene, execute = Scene(), Options(time_limit=0.5, execute=True)
-    reply = scene.ask("a", "other", mission=MISSION, options=execute)
-    assert reply.code == Code.INVALID_REQUEST
-    assert reply.message.startswith("tasks[0].together: execution does not support 'together'")
-    scene.ask("a", "m", mission=Mission(tasks=[Task("long", duration=50)]), options=execute)
-    reply = change(scene, "1", add=(Task("dry", after={"long": 5}),))
-    assert reply.code == Code.INVALID_REQUEST
-    assert reply.message.startswith("tasks[0].after: execution does not support gaps in 'after'")
-
-
-def test_replan_refuses_the_keys_by_name():
-    mission = MISSION.with_robots([Robot("a"), Robot("b")])
-    with pytest.raises(InputError, match="replan does not support 'together'"):
-        replan(mission, solve(mission, method="auction"))
