@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import random
+from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -20,7 +21,7 @@ from cbm_pop_planner.model.site import Fleet
 from cbm_pop_planner.model.values import Position
 from cbm_pop_planner.ros.nodes import parameters
 from cbm_pop_planner.ros.nodes.clocks import MissionClock, steady_timer
-from cbm_pop_planner.ros.nodes.running import parameter, run_node
+from cbm_pop_planner.ros.nodes.running import declared, parameter, run_node
 from cbm_pop_planner.ros.wire.conversion import doubles, or_none
 
 _FEEDBACK_PERIOD = 0.2  # real s
@@ -42,9 +43,11 @@ class SimulatedRobot(Node):
         self._drain = self._amount("drain", 1.0, "The energy that it uses, as a multiple of the planned")
         if self._failure_rate > 1:
             raise InputError("must be from 0 to 1", ("failure_rate",))
+        broken = declared(self, "broken_chargers", "The names of chargers at which charging fails") or []
+        self._broken_chargers = values.names(broken, ("broken_chargers",))
         self._mission_id = ""
         self._position = self._robot.position or None
-        self._battery = self._robot.capacity
+        self._battery = self._robot.capacity if self._robot.battery is None else self._robot.battery
         self._mission_clock = MissionClock(self)
         self._knows_ways = False
         self._sleepers: set[Future] = set()
@@ -66,17 +69,17 @@ class SimulatedRobot(Node):
         if goal.mission_id != self._mission_id and not goal.live_state:
             self._position, self._battery = None, self._robot.capacity if goal.battery < 0 else goal.battery
         self._mission_id = goal.mission_id
-        luck = random.Random(f"{self._seed} {goal.task.name} {goal.failures} {goal.drive_only}")
+        luck = random.Random(f"{self._seed} {goal.task.name or goal.charger} {goal.failures} {goal.drive_only}")
         stretch = 1 + self._delay * luck.expovariate(1)
-        fails = not goal.drive_only and luck.random() < self._failure_rate
+        failure = self._failure(goal, luck)
         self._log(goal, "starts")
         result = ExecuteTask.Result()
-        if not await self._spend(handle, (goal.drive_time + goal.work_time) * stretch):
+        if not await self._carry_out(handle, stretch, charges=bool(goal.charger) and not (goal.drive_only or failure)):
             self._log(goal, "abandons")
             handle.canceled()
-        elif fails:
+        elif failure:
             self._log(goal, "fails")
-            result.error_msg = "a simulated failure"
+            result.error_msg = failure
             handle.abort()
         else:
             self._log(goal, "finishes")
@@ -85,6 +88,15 @@ class SimulatedRobot(Node):
         result.position, result.battery = doubles(self._position), or_none(self._battery)
         return result
 
+    def _failure(self, goal: ExecuteTask.Goal, luck: random.Random) -> str:
+        if goal.drive_only:
+            return ""
+        if not goal.charger:
+            return "a simulated failure" if luck.random() < self._failure_rate else ""
+        if not (0 < goal.charge_rate < math.inf and 0 <= goal.target_level < math.inf):
+            return "a charging goal needs a charge_rate above 0, and a target_level"
+        return "a simulated charger is broken" if goal.charger in self._broken_chargers else ""
+
     def _on_cancel(self, _: Any) -> CancelResponse:
         for sleeper in self._sleepers:
             _wake(sleeper)
@@ -92,22 +104,41 @@ class SimulatedRobot(Node):
 
     def _log(self, goal: ExecuteTask.Goal, event: str) -> None:
         if not goal.drive_only:
-            self.get_logger().info(f"{event} {goal.task.name!r}")
+            subject = f"charging at {goal.charger!r}" if goal.charger else repr(goal.task.name)
+            self.get_logger().info(f"{event} {subject}")
 
-    async def _spend(self, handle: Any, seconds: float) -> bool:
-        """Let mission time pass, while the robot moves and its battery runs down. False if it is cancelled first."""
-        goal, charge, began = handle.request, self._battery, self._mission_clock.now()
+    async def _carry_out(self, handle: Any, stretch: float, *, charges: bool) -> bool:
+        """Drive and work, or drive and charge. False if it is cancelled first."""
+        goal, level = handle.request, self._battery
         self._check_ways(goal)
-        course = _Course(self._travel if self._knows_ways else None, goal, self._position)
+        work_time = 0.0 if goal.charger else goal.work_time
+        course = _Course(self._travel if self._knows_ways else None, goal, self._position, work_time)
+        spent = None if level is None else max(level - goal.energy * self._drain, 0.0)
+        # Charging takes as long as the real battery needs, whatever the plan expects.
+        on_plug = goal.work_time if spent is None else max(goal.target_level - spent, 0.0) / (goal.charge_rate or 1.0)
+
+        def move(progress: float) -> None:
+            self._position = course.position(progress)
+            self._battery = None if level is None else max(level - goal.energy * self._drain * progress, 0.0)
+
+        def charge(progress: float) -> None:
+            if spent is not None:
+                self._battery = max(goal.target_level - (1 - progress) * on_plug * goal.charge_rate, spent)
+
+        arrived = await self._spend(handle, (goal.drive_time + work_time) * stretch, move, on_plug * charges)
+        return await self._spend(handle, on_plug, charge, 0.0) if arrived and charges else arrived
+
+    async def _spend(self, handle: Any, seconds: float, advance: Callable[[float], None], time_after: float) -> bool:
+        """Let mission time pass, and tell `advance` what share of it has. False if the goal is cancelled first."""
+        began = self._mission_clock.now()
         while True:
             left = max(seconds - (self._mission_clock.now() - began) * self._speedup, 0.0)
-            progress = 1 - left / seconds if left else 1.0
-            self._position = course.position(progress)
-            self._battery = None if charge is None else max(charge - goal.energy * self._drain * progress, 0.0)
+            advance(1 - left / seconds if left else 1.0)
             if not left or handle.is_cancel_requested:
                 return not left
+            position, battery = doubles(self._position), or_none(self._battery)
             handle.publish_feedback(
-                ExecuteTask.Feedback(position=doubles(self._position), battery=or_none(self._battery), time_left=left)
+                ExecuteTask.Feedback(position=position, battery=battery, time_left=left + time_after)
             )
             await self._sleep(max(left / self._speedup, 1e-4))
 
@@ -148,18 +179,19 @@ class _Course(NamedTuple):
     travel: RobotTravel | None
     goal: ExecuteTask.Goal
     origin: Position | None
+    work_time: float
 
     def position(self, progress: float) -> Position | None:
         """None until the robot has been somewhere, and on a way that it does not know."""
         goal = self.goal
         start = tuple(goal.task.position) or None
         end = start if goal.drive_only else tuple(goal.task.end_position) or start
-        planned = progress * (goal.drive_time + goal.work_time)
+        planned = progress * (goal.drive_time + self.work_time)
         if progress == 1:
             return end
         if planned < goal.drive_time:
             return self._between(self.origin, start, planned / goal.drive_time)
-        return self._between(start, end, (planned - goal.drive_time) / goal.work_time)
+        return self._between(start, end, (planned - goal.drive_time) / self.work_time)
 
     def _between(self, a: Position | None, b: Position | None, share: float) -> Position | None:
         if a == b:
