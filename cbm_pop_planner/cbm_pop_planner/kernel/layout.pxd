@@ -28,6 +28,7 @@ cdef struct Task:
     int guide  # a robot whose travel says which tasks are near this one, or NONE
     int next_at_place  # a ring of the tasks that begin and end at one location
     bint possible, timed
+    bint pinned  # in a part of a mission, it stands for work outside the part, so ruins spare it
     uint64_t robots  # bit r % 64 is set if robot r can do it
 
 cdef struct Leg:
@@ -36,6 +37,7 @@ cdef struct Leg:
 
 cdef struct Robot:
     double pace, cost_per_meter, energy_per_meter, capacity, available_at, deadline
+    double tail  # in a part of a mission: seconds of work behind the route, which count towards its end
     const double* table  # its map's metres between locations, or NULL for straight lines
     bint has_plain_legs  # a leg is a straight line times the rates: there is no table, matrix or time per leg
     bint has_matrix

@@ -50,7 +50,7 @@ cdef inline double price_of(State* s, const Insertion* insertion, int after) noe
     return price + penalty if penalty < LEFT_OUT_PRICE else INFINITY
 
 cdef inline TimeEffect effect_without_waiting(const Robot* robot, const Route* route, double added) noexcept nogil:
-    cdef double end = robot.available_at + route.busy + added
+    cdef double end = robot.available_at + route.busy + added + robot.tail
     return TimeEffect(end, route.end, excess(end, robot.deadline) - excess(route.end, robot.deadline), 0.0)
 
 cdef inline TimeEffect effect_with_waiting(

@@ -43,6 +43,14 @@ class CompiledProblem:
         self.fill_robots(arrays)
         p.places = index_places(self.memory, p)
 
+    def make_part(self, tails: Sequence[float], pinned: Sequence[int]) -> Any:
+        """Before any walk is made: each robot's work behind its route, and the tasks that ruins spare."""
+        p = cython.address(self.data)
+        for r in range(p.robots):
+            p.robot[r].tail = tails[r]
+        for task in pinned:
+            p.task[within(task, 0, p.tasks)].pinned = True
+
     def fill_stops(self, points: Any, entry: Any, exit: Any) -> Any:
         p = cython.address(self.data)
         p.stop = cython.cast("Stop*", self.memory.take(p.nowhere, cython.sizeof(Stop)))

@@ -34,7 +34,8 @@ def clear(s: State) -> None:
         start, end = start_of(p, robot), end_of(p, robot)
         visit[start].robot = visit[end].robot = robot
         timing[start].next, timing[end].previous = end, start
-        timing[start].finish, timing[end].latest = p.robot[robot].available_at, p.robot[robot].deadline
+        timing[start].finish, timing[end].tail = p.robot[robot].available_at, p.robot[robot].tail
+        timing[end].latest = p.robot[robot].deadline - p.robot[robot].tail
         s.trial.route[robot] = Route(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0)
         join(s, robot, start, end)
         set_lead(s, end, visit[end].leg.time)
@@ -53,7 +54,8 @@ def join(s: State, robot: int, origin: int, target: int) -> None:
     s.trial.visit[origin].next = target
     arrival.previous, arrival.leg = origin, leg
     if not p.timed_tasks:
-        route.end = 0.0 if idle and not p.robot[robot].under_way else p.robot[robot].available_at + route.busy
+        own = p.robot + robot
+        route.end = 0.0 if idle and not own.under_way else own.available_at + route.busy + own.tail
         if s.joined_count < p.tasks:
             s.joined[s.joined_count], s.joined[s.joined_count + 1] = origin, target
             s.joined_count += 2

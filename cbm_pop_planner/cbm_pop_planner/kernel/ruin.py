@@ -44,7 +44,7 @@ def eject_string(s: State, task: int, length: int) -> None:
     gap, node = 1 + below(s, length - 1), first
     for step in range(min(length + spared, size)):
         following = visit[node].next
-        if not gap <= step < gap + spared:
+        if not (gap <= step < gap + spared or p.task[node].pinned):
             eject(s, node)
         node = following
 
@@ -111,7 +111,7 @@ def ruin_related(s: State, seed: int, mean: float) -> None:
     """The seed and tasks tied to it by precedence, some with their neighbours in the route."""
     p, visit = s.problem, s.trial.visit
     wanted = 1 + whole(uniform(s) * 2 * mean)
-    if visit[seed].robot < 0:
+    if visit[seed].robot < 0 or p.task[seed].pinned:
         return
     eject(s, seed)
     for _ in range(4 * wanted):
@@ -123,5 +123,5 @@ def ruin_related(s: State, seed: int, mean: float) -> None:
             other = p.related[first + below(s, count)]
         else:
             other = s.current.visit[task].next if uniform(s) < 0.5 else s.current.visit[task].previous
-        if other < p.tasks and visit[other].robot >= 0:
+        if other < p.tasks and visit[other].robot >= 0 and not p.task[other].pinned:
             eject(s, other)

@@ -12,7 +12,7 @@ from cython.cimports.cbm_pop_planner.kernel.task_times import time_head, time_ta
 def time_end(s: State, robot: int) -> None:
     end, route = s.trial.timing + end_of(s.problem, robot), s.trial.route + robot
     end.finish = s.trial.timing[end.previous].finish + end.lead
-    route.end = end.finish if route.size or s.problem.robot[robot].under_way else 0.0
+    route.end = end.finish + end.tail if route.size or s.problem.robot[robot].under_way else 0.0
 
 
 def sweep_heads(s: State, first: int) -> None:
