@@ -21,10 +21,11 @@ import numpy as np
 from cbm_pop_planner.baselines.bidding import Bidder, Windows
 from cbm_pop_planner.baselines.efforts import TIME, Efforts, Floats, Indices, or_infinity, unassigned_count
 from cbm_pop_planner.baselines.joint_sales import JointSales
-from cbm_pop_planner.baselines.known_keys import TEAMWORK_KEYS, refuse_unknown_keys
+from cbm_pop_planner.baselines.known_keys import SHIFT_KEYS, TEAMWORK_KEYS, has_only, refuse_unknown_keys
+from cbm_pop_planner.baselines.shift.auction import sequential_auction
 from cbm_pop_planner.model.evaluation import TOLERANCE
 from cbm_pop_planner.model.mission import Mission
-from cbm_pop_planner.model.plan import Routes
+from cbm_pop_planner.model.plan import Charges, Routes
 
 # The first gives the best plans on average on generated missions. It can drain the cheapest robots' batteries, so if
 # tasks are left unsold the auction is held again with the next.
@@ -35,18 +36,30 @@ _MINOR_WEIGHT = 1e-6  # of the criterion that the objective uses only to break t
 def auction(mission: Mission, stop: threading.Event | None = None, time_limit: float | None = None) -> Routes:
     """Feasible routes, which leave out the tasks that got no bid or were not yet sold at a stop or the time limit."""
     refuse_unknown_keys(mission, "the auction", TEAMWORK_KEYS)
-    deadline = time.monotonic() + or_infinity(time_limit)
-
-    def is_over() -> bool:
-        return bool(stop and stop.is_set()) or time.monotonic() >= deadline
-
-    efforts, attempts = Efforts(mission), []
+    is_over, efforts, attempts = _ending(stop, time_limit), Efforts(mission), []
     time_weight, cost_weight = _bid_weights(mission, efforts)
     for joint_first, emphasis in product((False, True)[: 1 + bool(mission._teamwork)], _COST_EMPHASES):
         attempts.append(_Auction(mission, efforts, (time_weight, emphasis * cost_weight), is_over).run(joint_first))
         if is_over() or not unassigned_count(mission, attempts[-1]):
             break
     return min(attempts, key=lambda routes: unassigned_count(mission, routes))
+
+
+def auction_with_charges(
+    mission: Mission, stop: threading.Event | None = None, time_limit: float | None = None
+) -> tuple[Routes, Charges]:
+    """For a mission with any keys. One with chargers, loads or urgency gets the auction of `shift.auction`."""
+    refuse_unknown_keys(mission, "the auction", SHIFT_KEYS)
+    if has_only(mission, TEAMWORK_KEYS):
+        return auction(mission, stop, time_limit), ()
+    is_over, efforts = _ending(stop, time_limit), Efforts(mission)
+    time_weight, cost_weight = _bid_weights(mission, efforts)
+    return sequential_auction(mission, efforts, (time_weight, _COST_EMPHASES[0] * cost_weight), is_over)
+
+
+def _ending(stop: threading.Event | None, time_limit: float | None) -> Callable[[], bool]:
+    deadline = time.monotonic() + or_infinity(time_limit)
+    return lambda: bool(stop and stop.is_set()) or time.monotonic() >= deadline
 
 
 class _Auction:

@@ -15,14 +15,26 @@ from itertools import combinations
 import numpy as np
 from numpy.typing import NDArray
 
-from cbm_pop_planner.baselines.efforts import COST, ENERGY, START, TIME, Efforts, Floats, Indices, RobotEfforts, rank
-from cbm_pop_planner.baselines.known_keys import TEAMWORK_KEYS, refuse_unknown_keys
+from cbm_pop_planner.baselines.efforts import (
+    COST,
+    ENERGY,
+    START,
+    TIME,
+    Efforts,
+    Floats,
+    Indices,
+    RobotEfforts,
+    may_be_planned,
+    rank,
+)
+from cbm_pop_planner.baselines.known_keys import SHIFT_KEYS, TEAMWORK_KEYS, has_only, refuse_unknown_keys
 from cbm_pop_planner.baselines.partial_timing import Precedence, Timer
+from cbm_pop_planner.baselines.shift.exhaustive import optimum
 from cbm_pop_planner.model.errors import InputError
 from cbm_pop_planner.model.evaluation import TOLERANCE
 from cbm_pop_planner.model.mission import Mission
 from cbm_pop_planner.model.objective import span_value
-from cbm_pop_planner.model.plan import Routes
+from cbm_pop_planner.model.plan import Charges, Routes
 
 MAX_TASKS = 9
 
@@ -39,21 +51,17 @@ def exhaustive(mission: Mission) -> Routes:
     efforts = Efforts(mission)
     possible = [task for task in range(count) if efforts.least_work[TIME, task] < math.inf]
     for size in range(len(possible), 0, -1):
-        sets = (tasks for tasks in combinations(possible, size) if _may_be_planned(mission, tasks))
+        sets = (tasks for tasks in combinations(possible, size) if may_be_planned(mission, tasks))
         found = [routes for tasks in sets if (routes := _Search(mission, efforts, tasks).run())]
         if found:
             return min(found, key=lambda routes: rank(mission, routes))
     return ((),) * mission._teamwork.route_count
 
 
-def _may_be_planned(mission: Mission, tasks: Sequence[int]) -> bool:
-    teamwork, planned = mission._teamwork, set(tasks)
-    return all(
-        teamwork.missing_predecessor(task, planned) is None
-        and planned.issuperset(teamwork.members(task))
-        and len(planned.intersection(teamwork.options(task))) == 1
-        for task in tasks
-    )
+def exhaustive_with_charges(mission: Mission) -> tuple[Routes, Charges]:
+    """For a mission with any keys. `shift.exhaustive` says what is proven of one with chargers, loads or urgency."""
+    refuse_unknown_keys(mission, "exhaustive search", SHIFT_KEYS)
+    return (exhaustive(mission), ()) if has_only(mission, TEAMWORK_KEYS) else optimum(mission)
 
 
 @cache

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 
 from cbm_pop_planner.model.errors import InputError, Place, shown
 from cbm_pop_planner.model.keys import stated
@@ -24,18 +24,26 @@ COMMON_KEYS: KnownKeys = {
     },
 }
 TEAMWORK_KEYS: KnownKeys = {**COMMON_KEYS, "tasks": {*COMMON_KEYS["tasks"], "together", "one_of", "uses", "gaps"}}
+SHIFT_KEYS: KnownKeys = {
+    "mission": {*TEAMWORK_KEYS["mission"], "chargers"},
+    "robots": {*TEAMWORK_KEYS["robots"], "battery", "reserve", "payload"},
+    "tasks": {*TEAMWORK_KEYS["tasks"], "load", "delivers", "priority", "due", "late_cost"},
+}
 
 
 def refuse_unknown_keys(mission: Mission, baseline: str, known: KnownKeys = COMMON_KEYS) -> None:
     """Raises InputError at the first key that is stated, and not known."""
+    for *place, key in _other_keys(mission, known):
+        what, where = ("gaps in 'after'", "after") if key == "gaps" else (shown(key), key)
+        raise InputError(f"{baseline} cannot plan with {what}; use the method cbm-pop", (*place, where))
 
-    def check(item: object, section: str, place: Place) -> None:
-        for key in stated(item):
-            if key not in known[section]:
-                what, where = ("gaps in 'after'", "after") if key == "gaps" else (shown(key), key)
-                raise InputError(f"{baseline} cannot plan with {what}; use the method cbm-pop", (*place, where))
 
-    check(mission, "mission", ())
+def has_only(mission: Mission, known: KnownKeys) -> bool:
+    return not any(_other_keys(mission, known))
+
+
+def _other_keys(mission: Mission, known: KnownKeys) -> Iterator[Place]:
+    yield from ((key,) for key in stated(mission) if key not in known["mission"])
     for section, members in (("robots", mission.robots), ("tasks", mission.tasks)):
         for index, member in enumerate(members):
-            check(member, section, (section, index))
+            yield from ((section, index, key) for key in stated(member) if key not in known[section])

@@ -11,7 +11,7 @@ from cbm_pop_planner import InputError, Mission, Robot, Task, generate_mission
 from cbm_pop_planner.baselines.auction import auction
 from cbm_pop_planner.baselines.efforts import rank
 from cbm_pop_planner.baselines.exhaustive import exhaustive
-from cbm_pop_planner.baselines.known_keys import TEAMWORK_KEYS
+from cbm_pop_planner.baselines.known_keys import SHIFT_KEYS
 from cbm_pop_planner.baselines.milp import milp
 from cbm_pop_planner.model.evaluation import evaluate
 from cbm_pop_planner.model.keys import Kind, key, keys_of
@@ -126,7 +126,7 @@ def test_missions_with_no_tasks_or_no_robots(mission):
 
 def test_the_auction_knows_every_key():
     for section, owner in (("mission", Mission), ("robots", Robot), ("tasks", Task)):
-        assert set(keys_of(owner)) >= TEAMWORK_KEYS[section]
+        assert set(keys_of(owner)) == SHIFT_KEYS[section]
 
 
 @pytest.mark.parametrize(("method", "name"), [(auction, "auction"), (milp, "MILP"), (exhaustive, "exhaustive search")])

@@ -1,0 +1,1 @@
+"""The baselines for missions with chargers, loads, priorities or due times."""
