@@ -8,20 +8,21 @@ import os
 from pathlib import Path
 from typing import Any
 
-from PIL import Image, ImageDraw, ImageFont
+from PIL import Image, ImageColor, ImageDraw, ImageFont
 
 from cbm_pop_planner import InputError, Plan
 from greenhouse_sim.greenhouse import Greenhouse
 from greenhouse_sim.layout import Box, Point
 from greenhouse_sim.moments import moment_of_plan
-from greenhouse_sim.scene import ARM_COLOR, Figure, Plant, Scene, Stage, surface_color
+from greenhouse_sim.scene import ARM_COLOR, ZONE_COLOR, Figure, Plant, Scene, Stage, pale, surface_color
+from greenhouse_sim.zones import APPROACH
 
 _FLOOR_PIXELS = 640
 _PANEL_PIXELS = 380
 _LINE_PIXELS = 22
 _OVERSAMPLING = 2  # drawn larger and then reduced, for smooth edges
 _FRAME_MS, _LAST_FRAME_MS = 100, 1500
-_INK, _FAINT, _WAIT = "#22282e", "#6e7781", "#c98a00"
+_INK, _FAINT, _WAIT, _FLOOR = "#22282e", "#6e7781", "#c98a00", "#eef1ea"
 
 
 def film_plan(greenhouse: Greenhouse, plan: Plan, path: str | os.PathLike[str], *, frames: int = 160) -> None:
@@ -31,13 +32,21 @@ def film_plan(greenhouse: Greenhouse, plan: Plan, path: str | os.PathLike[str], 
     stage = Stage(greenhouse)
     camera = _Camera(stage)
     times = [plan.makespan * frame / (frames - 1) for frame in range(frames)]
-    scenes = [stage.scene(moment_of_plan(greenhouse, stage.jobs, plan, time)) for time in times]
-    palette = camera.shoot(scenes[frames // 2]).quantize(128, method=Image.Quantize.FASTOCTREE)
+    scenes = [stage.scene(moment_of_plan(greenhouse, stage.day, plan, time)) for time in times]
+    palette = _palette(camera.shoot(scenes[frames // 2]), [pale(ugv.color) for ugv in scenes[0].ugvs])
     first, *rest = (camera.shoot(scene).quantize(palette=palette, dither=Image.Dither.NONE) for scene in scenes)
     content = io.BytesIO()
     durations = [_FRAME_MS] * len(rest) + [_LAST_FRAME_MS]
     first.save(content, "GIF", save_all=True, append_images=rest, duration=durations, loop=0, optimize=False)
     Path(path).write_bytes(content.getvalue())
+
+
+def _palette(sample: Any, tints: list[str]) -> Any:
+    """The sample's colours, and those that a zone has in other frames."""
+    palette = sample.quantize(128, method=Image.Quantize.FASTOCTREE)
+    exact = [part for color in (_FLOOR, ZONE_COLOR, *tints) for part in ImageColor.getrgb(color)]
+    palette.putpalette(palette.getpalette()[: 3 * 128] + exact)
+    return palette
 
 
 class _Camera:
@@ -46,7 +55,7 @@ class _Camera:
     def __init__(self, stage: Stage) -> None:
         from matplotlib.font_manager import findfont  # here, since it is slow to import
 
-        self._floor = stage.floor
+        self._floor, self._zones = stage.floor, stage.zones
         self._scale = _OVERSAMPLING * _FLOOR_PIXELS / max(self._floor.size)
         self._font = ImageFont.truetype(findfont("DejaVu Sans"), 13 * _OVERSAMPLING)
         width, height = (round(meters * self._scale) for meters in self._floor.size)
@@ -61,6 +70,8 @@ class _Camera:
     def shoot(self, scene: Scene) -> Any:
         picture = self._background.copy()
         self._pen = ImageDraw.Draw(picture)
+        for zone, ugv in scene.holders_of_zones.items():
+            self._fill_zone(zone, pale(ugv.color))
         for waiting, awaited in scene.waits():
             self._dotted(waiting.position, awaited.position)
         for ugv in scene.ugvs:
@@ -79,7 +90,12 @@ class _Camera:
         return picture.reduce(_OVERSAMPLING)
 
     def _draw_scenery(self, stage: Stage) -> None:
-        self._box(self._floor, "#eef1ea")
+        self._box(self._floor, _FLOOR)
+        for zone, boxes in self._zones.items():
+            self._fill_zone(zone, ZONE_COLOR)
+            if zone != APPROACH:
+                whole = Box.round_all(boxes)
+                self._label((whole.centre[0], whole.top + 0.2), zone, _FAINT)
         for name, box in stage.greenhouse._furniture.items():
             self._box(box, surface_color(name))
             beside = name == "workspace"
@@ -91,6 +107,10 @@ class _Camera:
         self._write(0, stage.greenhouse.name)
         for line, group in enumerate(stage.greenhouse.groups, self._first_group_line):
             self._write(line - 0.5, f"{group.name}: {group.procedure}", swatch=stage.group_colors[group.name])
+
+    def _fill_zone(self, zone: str, color: str) -> None:
+        for box in self._zones[zone]:
+            self._box(box, color)
 
     def _draw_ugv(self, ugv: Figure) -> None:
         angles = (ugv.heading + corner for corner in (0, 0.7, 2.45, -2.45, -0.7))

@@ -12,6 +12,7 @@ from cbm_pop_planner import GraphMap, InputError, Robot
 from greenhouse_sim import limits
 from greenhouse_sim.aisles import aisle_map
 from greenhouse_sim.layout import CLEARANCE, Address, Box, Buffer, Holder, Point, Table, Workspace, spelled
+from greenhouse_sim.zones import Zones, zones_of
 
 CARRY, TEND = "carry", "tend"
 
@@ -86,11 +87,19 @@ class Greenhouse:
         return {at: home for number, table in enumerate(self.tables, 1) for at, home in table._holders(number).items()}
 
     @cached_property
-    def _aisles(self) -> GraphMap:
-        """It has a node wherever a UGV may stop on this day."""
+    def _docks(self) -> list[Point]:
+        """Wherever a UGV may handle a plant on this day."""
         homes = (self._homes[plant] for group in self.groups for plant in group.plants)  # a row shares its dock
-        docks = [holder.dock for holder in (*homes, *self.buffer._holders, *self.workspace._holders)]
-        return aisle_map(self._furniture.values(), [*map(start_of, self._ugvs), *docks])
+        return list(dict.fromkeys(holder.dock for holder in (*homes, *self.buffer._holders, *self.workspace._holders)))
+
+    @cached_property
+    def _aisles(self) -> GraphMap:
+        """The shortest ways between the docks."""
+        return aisle_map(self._furniture.values(), self._docks)
+
+    @cached_property
+    def _zones(self) -> Zones:
+        return zones_of(self.tables, self.buffer._box, self.workspace._box)
 
     def _blockers(self, plant: Address) -> list[Address]:
         """The plants between this one and the aisle, from the aisle inwards."""

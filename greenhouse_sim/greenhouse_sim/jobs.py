@@ -3,16 +3,21 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Literal
+from functools import lru_cache
+from typing import Literal, NamedTuple
 
 from scipy.optimize import linear_sum_assignment
 
+from cbm_pop_planner import GraphMap
+from greenhouse_sim import limits
 from greenhouse_sim.aisles import Array
 from greenhouse_sim.batches import Batch, batches_in_order
-from greenhouse_sim.greenhouse import Greenhouse
+from greenhouse_sim.gates import Gates
+from greenhouse_sim.greenhouse import Greenhouse, start_of
 from greenhouse_sim.layout import Address, Holder, spelled
+from greenhouse_sim.trips import Trip
 
 _READY_SECONDS = 2.0  # the arm checks that the workspace is empty
 
@@ -27,6 +32,17 @@ class Move:
     source: Holder
     target: Holder
     batch: Batch | None
+    trip: Trip
+
+
+@dataclass(frozen=True)
+class DriveOut:
+    """The first task of a UGV that does not begin the day on the open floor."""
+
+    name: str
+    ugv: str
+    trip: Trip
+    after: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -38,20 +54,27 @@ class ArmJob:
     duration: float
 
 
-Job = Move | ArmJob
+Job = Move | DriveOut | ArmJob
 
 
-def jobs_of(greenhouse: Greenhouse) -> dict[str, Job]:
-    """The day's jobs by task name, each after those that it waits for."""
-    day = _Day(greenhouse)
+class Day(NamedTuple):
+    jobs: Mapping[str, Job]
+    """By task name, each after those that it waits for."""
+    open_floor: GraphMap
+    """The ways between the UGVs' tasks."""
+
+
+@lru_cache(maxsize=2)  # the mission, the replay and the pictures each ask for the same day
+def day_of(greenhouse: Greenhouse) -> Day:
+    day = _DayWriter(greenhouse)
     batches = batches_in_order(greenhouse)
     previous: list[str] = []
     for batch, following in zip(batches, [*batches[1:], None]):
         previous = [day.add_batch(batch, previous, changes_tool=following is None or following.part == 1)]
-    return day.jobs
+    return Day(day.jobs, day.gates.open_floor)
 
 
-class _Day:
+class _DayWriter:
     """Follows the plants through the day while its jobs are written down."""
 
     def __init__(self, greenhouse: Greenhouse) -> None:
@@ -60,10 +83,16 @@ class _Day:
         self._buffer_places = _assign_buffer_places(greenhouse)
         self._moves: dict[Address, list[Move]] = {}
         self._uses: Counter[str] = Counter()
+        self.gates = Gates(greenhouse)
+        for ugv in greenhouse._ugvs if greenhouse.groups else ():
+            if trip := self.gates.ways_out.get(start_of(ugv)):
+                name = self._numbered(f"drive_out({ugv.name[: limits.MAX_NAME_LENGTH]})")
+                self.jobs[name] = DriveOut(name, ugv.name, trip)
+        self._drives_out = list(self.jobs)
 
     def add_batch(self, batch: Batch, previous: Sequence[str], *, changes_tool: bool) -> str:
         """Add the jobs that take a batch through the workspace, and return the last one's name."""
-        ready = self._add_arm_job("ready", batch, _READY_SECONDS, previous)
+        ready = self._add_arm_job("ready", batch, _READY_SECONDS, previous or self._drives_out)
         deliveries = []
         for plant, slot in zip(batch.plants, self._assign_slots(batch)):
             for blocker in self._greenhouse._blockers(plant):
@@ -89,7 +118,9 @@ class _Day:
         name = self._numbered(f"to_{'workspace' if batch else 'buffer'}{spelled(plant)}")
         # Leaving the workspace waits for the procedure, which already waits for the delivery.
         waits_for = tuple(after) if after and not batch else (*after, *earlier)
-        self.jobs[name] = move = Move(name, waits_for, plant, self._holder_of(plant), target, batch)
+        source = self._holder_of(plant)
+        trip = self.gates.trip(source.dock, target.dock)
+        self.jobs[name] = move = Move(name, waits_for or tuple(self._drives_out), plant, source, target, batch, trip)
         self._moves.setdefault(plant, []).append(move)
         return name
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -11,7 +12,7 @@ from greenhouse_sim import limits
 
 PITCH = 0.6  # between neighbouring holders
 CLEARANCE = 0.3  # that the centre of a UGV keeps from furniture
-_DOCK_GAP = CLEARANCE + 0.05
+DOCK_GAP = CLEARANCE + 0.05
 
 Point = tuple[float, float]
 Address = tuple[int, int, int]
@@ -31,6 +32,11 @@ class Box(NamedTuple):
     @classmethod
     def around(cls, centre: Point, width: float, depth: float) -> Box:
         return cls(*centre, *centre).grown(width / 2, depth / 2)
+
+    @classmethod
+    def round_all(cls, boxes: Iterable[Box]) -> Box:
+        lefts, bottoms, rights, tops = zip(*boxes)
+        return cls(min(lefts), min(bottoms), max(rights), max(tops))
 
     @property
     def centre(self) -> Point:
@@ -57,9 +63,14 @@ class Holder(NamedTuple):
     dock: Point
 
 
+def _settle_position(piece: Table | Buffer | Workspace) -> None:
+    object.__setattr__(piece, "position", tuple(piece.position))
+    limits.check_point(piece.position, "position")
+
+
 def _grid_holder(name: str, box: Box, row: int, column: int, side: str) -> Holder:
     y = box.top - (row + 0.5) * PITCH
-    dock_x = box.left - _DOCK_GAP if side == "left" else box.right + _DOCK_GAP
+    dock_x = box.left - DOCK_GAP if side == "left" else box.right + DOCK_GAP
     return Holder(name, (box.left + (column + 0.5) * PITCH, y), (dock_x, y))
 
 
@@ -73,7 +84,7 @@ class Table:
     aisle: str
 
     def __post_init__(self) -> None:
-        limits.check_point(self.position, "position")
+        _settle_position(self)
         limits.check_range(self.rows, 1, limits.MAX_ROWS, "rows")
         limits.check_range(self.columns, 1, limits.MAX_COLUMNS, "columns")
         if self.aisle not in ("left", "right"):
@@ -100,7 +111,7 @@ class Buffer:
     places: int
 
     def __post_init__(self) -> None:
-        limits.check_point(self.position, "position")
+        _settle_position(self)
         limits.check_range(self.places, 1, limits.MAX_BUFFER_PLACES, "places")
 
     @property
@@ -123,7 +134,7 @@ class Workspace:
     slots: int
 
     def __post_init__(self) -> None:
-        limits.check_point(self.position, "position")
+        _settle_position(self)
         limits.check_range(self.slots, 1, limits.MAX_SLOTS, "slots")
 
     @property
@@ -139,6 +150,6 @@ class Workspace:
         box = self._box
         across = [box.left + (slot + 0.5) * PITCH for slot in range(self.slots)]
         return [
-            Holder(f"workspace slot {slot}", (x, box.top - PITCH / 2), (x, box.top + _DOCK_GAP))
+            Holder(f"workspace slot {slot}", (x, box.top - PITCH / 2), (x, box.top + DOCK_GAP))
             for slot, x in enumerate(across)
         ]

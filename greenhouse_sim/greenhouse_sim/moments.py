@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from cbm_pop_planner import Plan, Robot
 from greenhouse_sim.greenhouse import Greenhouse, start_of
-from greenhouse_sim.jobs import Job, Move
+from greenhouse_sim.jobs import ArmJob, Day
 from greenhouse_sim.layout import Point
 
 
@@ -32,27 +32,28 @@ class Moment(NamedTuple):
     activities: Mapping[str, Activity]
 
 
-def moment_of_plan(greenhouse: Greenhouse, jobs: Mapping[str, Job], plan: Plan, time: float) -> Moment:
+def moment_of_plan(greenhouse: Greenhouse, day: Day, plan: Plan, time: float) -> Moment:
     steps = [(robot, step) for robot, schedule in plan.schedules.items() for step in schedule]
     return Moment(
         time,
         done={step.task for _, step in steps if step.finish <= time},
         owners={step.task: robot for robot, step in steps},
-        activities={robot.name: _activity(greenhouse, jobs, plan, robot, time) for robot in greenhouse.robots},
+        activities={robot.name: _activity(day, plan, robot, time) for robot in greenhouse.robots},
     )
 
 
-def _activity(greenhouse: Greenhouse, jobs: Mapping[str, Job], plan: Plan, robot: Robot, time: float) -> Activity:
+def _activity(day: Day, plan: Plan, robot: Robot, time: float) -> Activity:
     """A UGV with time to spare waits where it is, out of the others' way, and sets off so as to arrive on time."""
     place = start_of(robot) if robot.position else None
     for step in plan.schedules.get(robot.name, ()):
-        job = jobs.get(step.task)
+        job = day.jobs.get(step.task)
+        trip = None if job is None or isinstance(job, ArmJob) else job.trip
         if step.finish <= time:
-            place = job.target.dock if isinstance(job, Move) else place
+            place = trip.exit if trip else place
         elif step.start <= time:
             return Activity(place, step.task, worked=(time - step.start) / (step.finish - step.start))
-        elif isinstance(job, Move) and place:
-            depart = step.start - greenhouse._aisles.distance(place, job.source.dock) / robot.speed
+        elif trip and place:
+            depart = step.start - day.open_floor.distance(place, trip.entry) / robot.speed
             return Activity(place, step.task, driven=time - depart if time >= depart else None)
         else:
             return Activity(place, step.task)

@@ -1,16 +1,17 @@
-"""Replaying a plan on the greenhouse floor. It follows the plants and never looks at the mission's precedences."""
+"""Replaying a plan on the greenhouse floor. It follows the plants and the UGVs, and never looks at the mission."""
 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 
 from cbm_pop_planner import Plan, Robot, Step
 from greenhouse_sim.batches import Batch
 from greenhouse_sim.greenhouse import CARRY, Greenhouse, start_of
-from greenhouse_sim.jobs import ArmJob, Job, Move, jobs_of
+from greenhouse_sim.jobs import ArmJob, Day, DriveOut, Job, Move, day_of
 from greenhouse_sim.layout import Address, Holder, spelled
+from greenhouse_sim.traffic import traffic_faults
 
 _TOLERANCE = 1e-3  # a plan that was rounded to milliseconds still passes
 
@@ -20,46 +21,51 @@ Event = tuple[float, Callable[[], str | None], str]
 
 def replay(greenhouse: Greenhouse, plan: Plan) -> list[str]:
     """One sentence for each way in which the plan is physically impossible, or leaves the day's work undone."""
-    jobs = jobs_of(greenhouse)
+    day = day_of(greenhouse)
+    jobs = day.jobs
     faults = _assignment_faults(greenhouse, jobs, plan)
     if faults:
         return faults
     for robot in greenhouse.robots:
-        faults += _pace_faults(greenhouse, jobs, robot, plan.schedules.get(robot.name, ()))
-    steps = {step.task: step for schedule in plan.schedules.values() for step in schedule}
+        faults += _pace_faults(day, robot, plan.schedules.get(robot.name, ()))
+    steps = {step.task: (step, robot) for robot in greenhouse.robots for step in plan.schedules.get(robot.name, ())}
     floor = _Floor(greenhouse)
-    events = [event for name, job in jobs.items() if name in steps for event in floor.events(job, steps[name])]
+    events = [event for name, job in jobs.items() if name in steps for event in floor.events(job, *steps[name])]
     for time, happen, task in _in_order(events):
         if fault := happen():
             faults.append(f"at {time:.1f} s, {task}: {fault}")
+    faults += traffic_faults(greenhouse, day, plan)
     return faults + [f"{name} is not in the plan" for name in jobs if name not in steps]
 
 
-def _assignment_faults(greenhouse: Greenhouse, jobs: dict[str, Job], plan: Plan) -> list[str]:
+def _assignment_faults(greenhouse: Greenhouse, jobs: Mapping[str, Job], plan: Plan) -> list[str]:
     robots = {robot.name: robot for robot in greenhouse.robots}
     faults = [f"the greenhouse has no robot named {name!r}" for name in plan.schedules if name not in robots]
     given = [(name, step.task) for name, schedule in plan.schedules.items() for step in schedule]
     for name, task in given:
         if task not in jobs:
             faults.append(f"the day has no task named {task!r}")
-        elif name in robots and isinstance(jobs[task], Move) != (CARRY in robots[name].skills):
+        elif name in robots and not _can_do(robots[name], jobs[task]):
             faults.append(f"{name!r} cannot do {task}")
     counts = Counter(task for _, task in given)
     return faults + [f"{task!r} is planned {count} times" for task, count in counts.items() if count > 1]
 
 
-def _pace_faults(greenhouse: Greenhouse, jobs: dict[str, Job], robot: Robot, steps: Sequence[Step]) -> Iterator[str]:
+def _can_do(robot: Robot, job: Job) -> bool:
+    return robot.name == job.ugv if isinstance(job, DriveOut) else isinstance(job, Move) == (CARRY in robot.skills)
+
+
+def _pace_faults(day: Day, robot: Robot, steps: Sequence[Step]) -> Iterator[str]:
     """A robot does one thing at a time, and a UGV drives no faster than its speed, along the aisles."""
     free, place = 0.0, robot.position and start_of(robot)
     for step in steps:
-        job = jobs[step.task]
-        if isinstance(job, Move):
-            assert place
-            travel = greenhouse._aisles.distance(place, job.source.dock) / robot.speed
-            carry = greenhouse._aisles.distance(job.source.dock, job.target.dock) / robot.speed
-            work, place = carry + 2 * greenhouse.handling_time, job.target.dock
-        else:
+        job = day.jobs[step.task]
+        if isinstance(job, ArmJob):
             travel, work = 0.0, job.duration
+        else:
+            assert place
+            travel = day.open_floor.distance(place, job.trip.entry) / robot.speed
+            work, place = job.trip.seconds(robot.speed), job.trip.exit
         if step.start < free + travel - 2 * _TOLERANCE:
             yield f"at {step.start:.1f} s, {job.name}: {robot.name!r} cannot be there before {free + travel:.1f} s"
         if step.finish - step.start < work - 2 * _TOLERANCE:
@@ -87,10 +93,15 @@ class _Floor:
         self._in_workspace: dict[Address, Batch] = {}
         self._tended: set[tuple[Address, Batch]] = set()
 
-    def events(self, job: Job, step: Step) -> list[Event]:
-        handling = self._greenhouse.handling_time
+    def events(self, job: Job, step: Step, robot: Robot) -> list[Event]:
+        if isinstance(job, DriveOut):
+            return []
         if isinstance(job, Move):
-            times = (step.start, step.start + handling, step.finish - handling, step.finish)
+            trip = job.trip
+            stretch = (step.finish - step.start) / trip.seconds(robot.speed)
+            times = [
+                step.start + stretch * (at + wait) for at in trip.arrivals(robot.speed) for wait in (0, trip.pause)
+            ]
             stages = (self._grip, self._lift_clear, self._lower, self._release)
             return [(time, partial(stage, job), job.name) for time, stage in zip(times, stages)]
         if job.stage == "perform":

@@ -9,12 +9,13 @@ from typing import NamedTuple
 from cbm_pop_planner import Robot
 from greenhouse_sim.aisles import along
 from greenhouse_sim.greenhouse import Greenhouse, start_of
-from greenhouse_sim.jobs import ArmJob, Move, jobs_of
-from greenhouse_sim.layout import Address, Box, Holder, Point
+from greenhouse_sim.jobs import ArmJob, DriveOut, Job, Move, day_of
+from greenhouse_sim.layout import CLEARANCE, Address, Box, Holder, Point
 from greenhouse_sim.moments import Activity, Moment
+from greenhouse_sim.zones import APPROACH
 
 TABLE_HEIGHT, DECK_HEIGHT = 0.5, 0.3
-PLAIN_PLANT, ARM_COLOR = "#9fb0a0", "#46505a"
+PLAIN_PLANT, ARM_COLOR, ZONE_COLOR = "#9fb0a0", "#46505a", "#dde2d8"
 _GROUP_COLORS = ("#9b59d0", "#2fae4f", "#e5484d", "#e9b20a", "#19a7ce", "#ee7fb8")  # the first three are the paper's
 _UGV_COLORS = ("#2f7ed8", "#f28e2b", "#1aa6a6", "#b5527e", "#7a8b1f", "#5f5fc4", "#9c755f")
 
@@ -23,6 +24,11 @@ Spot = tuple[float, float, float]
 
 def surface_color(furniture: str) -> str:
     return {"buffer": "#d3e3f2", "workspace": "#bccbdb"}.get(furniture, "#f3d5a0")
+
+
+def pale(color: str) -> str:
+    """A UGV's colour, for the floor of the zones that it holds."""
+    return "#" + bytes(round(255 - 0.3 * (255 - part)) for part in bytes.fromhex(color[1:])).hex()
 
 
 class Plant(NamedTuple):
@@ -53,6 +59,8 @@ class Scene:
     tool: Spot = field(init=False)
     tending: str | None = None
     """The colour of the group that the arm is working on."""
+    holders_of_zones: dict[str, Figure] = field(default_factory=dict)
+    """The UGV that has each zone that is taken."""
 
     @property
     def robots(self) -> list[Figure]:
@@ -69,7 +77,9 @@ def task_colors(greenhouse: Greenhouse) -> dict[str, str]:
     stage = Stage(greenhouse)
     colors: dict[str, str] = {}
     for name, job in stage.jobs.items():
-        if job.batch is not None:
+        if isinstance(job, DriveOut):
+            colors[name] = PLAIN_PLANT
+        elif job.batch is not None:
             colors[name] = stage.group_colors[job.batch.group.name]
         else:
             from_workspace = isinstance(job, Move) and job.source in greenhouse.workspace._holders
@@ -82,7 +92,8 @@ class Stage:
 
     def __init__(self, greenhouse: Greenhouse) -> None:
         self.greenhouse = greenhouse
-        self.jobs = jobs_of(greenhouse)
+        self.day = day_of(greenhouse)
+        self.jobs = self.day.jobs
         self.group_colors = {
             group.name: _GROUP_COLORS[index % len(_GROUP_COLORS)] for index, group in enumerate(greenhouse.groups)
         }
@@ -90,9 +101,16 @@ class Stage:
 
     @property
     def floor(self) -> Box:
-        starts = [Box.around(start_of(ugv), 0, 0) for ugv in self.greenhouse._ugvs]
-        lefts, bottoms, rights, tops = zip(*self.greenhouse._furniture.values(), *starts)
-        return Box(min(lefts), min(bottoms), max(rights), max(tops)).grown(0.8, 0.8)
+        gates = [gate for move in self._moves for gate in (move.trip.entry, move.trip.exit)]
+        stops = [Box.around(stop, 0, 0) for stop in (*map(start_of, self.greenhouse._ugvs), *gates)]
+        return Box.round_all([*self.greenhouse._furniture.values(), *stops]).grown(0.8, 0.8)
+
+    @property
+    def zones(self) -> dict[str, list[Box]]:
+        """The floor of each."""
+        return {
+            name: [box.grown(-CLEARANCE, -CLEARANCE) for box in boxes] for name, boxes in self.greenhouse._zones.items()
+        }
 
     @property
     def holders(self) -> list[Holder]:
@@ -113,6 +131,7 @@ class Stage:
             pose = self._place_ugv(scene, ugv, activity)
             color = _UGV_COLORS[index % len(_UGV_COLORS)]
             scene.ugvs.append(Figure(ugv.name, color, *pose, *self._describe(moment, activity)))
+            scene.holders_of_zones |= dict.fromkeys(self._zones_held(activity), scene.ugvs[-1])
         self._place_arm(scene, moment)
         return scene
 
@@ -131,26 +150,22 @@ class Stage:
 
     def _place_ugv(self, scene: Scene, ugv: Robot, activity: Activity) -> tuple[Point, float]:
         assert activity.origin
-        move = self.jobs.get(activity.task or "")
-        if isinstance(move, Move) and activity.worked is not None:
-            return self._carry(scene, ugv, move, activity.worked)
-        if isinstance(move, Move) and activity.driven is not None:
-            return along(self.greenhouse._aisles.path(activity.origin, move.source.dock), activity.driven * ugv.speed)
+        job = self.jobs.get(activity.task or "")
+        if job is None or isinstance(job, ArmJob):
+            return activity.origin, math.pi / 2
+        if activity.worked is not None:
+            elapsed = activity.worked * job.trip.seconds(ugv.speed)
+            position, heading = job.trip.pose(elapsed, ugv.speed)
+            if isinstance(job, Move):
+                spot = _carried(job, position, [elapsed - arrival for arrival in job.trip.arrivals(ugv.speed)])
+                scene.plants[job.plant] = scene.plants[job.plant]._replace(spot=spot)
+            return position, heading
+        if activity.driven is not None and self.day.open_floor.distance(activity.origin, job.trip.entry) < math.inf:
+            return along(self.day.open_floor.path(activity.origin, job.trip.entry), activity.driven * ugv.speed)
         return activity.origin, math.pi / 2
 
-    def _carry(self, scene: Scene, ugv: Robot, move: Move, share: float) -> tuple[Point, float]:
-        """The UGV lifts the plant onto its deck, drives, and sets it down."""
-        aisles, handling = self.greenhouse._aisles, self.greenhouse.handling_time
-        total = 2 * handling + aisles.distance(move.source.dock, move.target.dock) / ugv.speed
-        elapsed = share * total
-        position, heading = along(aisles.path(move.source.dock, move.target.dock), (elapsed - handling) * ugv.speed)
-        spot = (*position, DECK_HEIGHT)
-        if elapsed < handling:
-            spot = _lifted(_on(move.source), spot, elapsed / handling)
-        elif elapsed > total - handling:
-            spot = _lifted(_on(move.target), spot, (total - elapsed) / handling)
-        scene.plants[move.plant] = scene.plants[move.plant]._replace(spot=spot)
-        return position, heading
+    def _zones_held(self, activity: Activity) -> tuple[str, ...]:
+        return () if activity.worked is None else _zones_of(self.jobs.get(activity.task or ""))
 
     def _place_arm(self, scene: Scene, moment: Moment) -> None:
         """It slides to each plant of the batch in turn and circles it with the tool; otherwise it is folded."""
@@ -173,14 +188,32 @@ class Stage:
         if activity.trouble or job is None:
             return activity.trouble or activity.task or "idle", None
         if activity.worked is not None:
-            tends = isinstance(job, ArmJob) and job.stage == "perform"
-            return f"{job.name} ({job.batch.group.procedure})" if tends and job.batch else job.name, None
+            if isinstance(job, ArmJob) and job.stage == "perform":
+                return f"{job.name} ({job.batch.group.procedure})", None
+            return job.name, None
         if activity.driven is not None:
             return f"heads for {job.name}", None
         awaited = next((name for name in job.after if name not in moment.done and name in moment.owners), None)
-        if awaited is None:
-            return f"next: {job.name}", None
-        return f"waits for {moment.owners[awaited]} to finish {awaited}", moment.owners[awaited]
+        if awaited is not None:
+            return f"waits for {moment.owners[awaited]} to finish {awaited}", moment.owners[awaited]
+        for robot, other in moment.activities.items():
+            for zone in (zone for zone in self._zones_held(other) if zone in _zones_of(job)):
+                return f"waits for {robot} to free {'the ' * (zone == APPROACH)}{zone}", robot
+        return f"next: {job.name}", None
+
+
+def _zones_of(job: Job | None) -> tuple[str, ...]:
+    return () if job is None or isinstance(job, ArmJob) else job.trip.zones
+
+
+def _carried(move: Move, ugv: Point, since_arrivals: list[float]) -> Spot:
+    """Where the plant is, given the seconds since the UGV got to each of the two docks."""
+    (lifting, lowering), pause, deck = since_arrivals, move.trip.pause, (*ugv, DECK_HEIGHT)
+    if lifting <= 0 or lowering >= pause:
+        return _on(move.source if lifting <= 0 else move.target)
+    if lifting < pause:
+        return _lifted(_on(move.source), deck, lifting / pause)
+    return _lifted(_on(move.target), deck, 1 - lowering / pause) if lowering > 0 else deck
 
 
 def _on(holder: Holder) -> Spot:

@@ -34,18 +34,20 @@ def test_nothing_starts_by_the_clock():
 def test_a_move_that_overruns_ends_only_when_it_is_reported_done():
     progress = Progress(STAGE.greenhouse, STAGE.jobs)
     overdue = scene(progress, 99.0, TaskStatus.RUNNING, RobotStatus.WORKING)
-    assert overdue.plants[PLANT].spot[:2] != MOVE.target.position
+    assert overdue.ugvs[0].position != MOVE.trip.exit
+    assert "approach" in overdue.holders_of_zones
     assert overdue.arm.waits_for == "ugv1"
-    assert scene(progress, 100.0, TaskStatus.DONE, RobotStatus.IDLE).plants[PLANT].spot[:2] == MOVE.target.position
+    done = scene(progress, 100.0, TaskStatus.DONE, RobotStatus.IDLE)
+    assert (done.plants[PLANT].spot[:2], done.holders_of_zones) == (MOVE.target.position, {})
 
 
 def test_after_a_failure_the_ugv_drives_back_from_where_it_ended():
     progress = Progress(STAGE.greenhouse, STAGE.jobs)
     scene(progress, 29.0, TaskStatus.RUNNING, RobotStatus.WORKING)
     retry = scene(progress, 31.0, TaskStatus.WAITING, RobotStatus.DRIVING, since=31.0)
-    assert (retry.ugvs[0].position, retry.plants[PLANT].spot[:2]) == (MOVE.target.dock, MOVE.source.position)
-    arrived = scene(progress, 60.0, TaskStatus.WAITING, RobotStatus.IDLE, position=MOVE.source.dock)
-    assert arrived.ugvs[0].position == MOVE.source.dock
+    assert (retry.ugvs[0].position, retry.plants[PLANT].spot[:2]) == (MOVE.trip.exit, MOVE.source.position)
+    arrived = scene(progress, 60.0, TaskStatus.WAITING, RobotStatus.IDLE, position=MOVE.trip.entry)
+    assert arrived.ugvs[0].position == MOVE.trip.entry
 
 
 def test_a_lost_robot_is_shown_as_lost():

@@ -11,10 +11,11 @@ PLAN = any_plan(MISSION)
 
 
 def faults_without(greenhouse, dropped):
-    """What the replay finds in plans of a mission that lacks the precedences for which `dropped` is true."""
+    """What the replay finds in plans of a mission without its resources and the precedences that are `dropped`."""
     mission = build_mission(greenhouse)
     tasks = [
-        replace(task, after=[name for name in task.after if not dropped(name, task.name)]) for task in mission.tasks
+        replace(task, after=[name for name in task.after if not dropped(name, task.name)], uses=())
+        for task in mission.tasks
     ]
     loose = replace(mission, tasks=tasks)
     return "\n".join(fault for seed in range(8) for fault in replay(greenhouse, any_plan(loose, seed)))

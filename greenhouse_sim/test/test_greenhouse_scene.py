@@ -2,18 +2,13 @@ import math
 from itertools import pairwise
 
 import pytest
-from greenhouse_plans import NURSERY, PAPER, any_plan, step_of, with_groups
+from greenhouse_plans import NURSERY, PAPER, any_plan, scene_at, step_of, with_groups
 from PIL import Image
 
 from greenhouse_sim import build_mission, film_plan, task_colors
 from greenhouse_sim.aisles import aisle_map
 from greenhouse_sim.layout import CLEARANCE, Box
-from greenhouse_sim.moments import moment_of_plan
 from greenhouse_sim.scene import Stage
-
-
-def scene_at(stage, plan, time):
-    return stage.scene(moment_of_plan(stage.greenhouse, stage.jobs, plan, time))
 
 
 def test_the_way_round_a_table_is_the_shortest():
@@ -42,10 +37,11 @@ def test_a_scene_shows_who_carries_works_and_waits():
     stage, plan = Stage(day), any_plan(build_mission(day))
     delivery, perform = step_of(plan, "to_workspace(1,0,1)"), step_of(plan, "A_perform")
 
-    scene = scene_at(stage, plan, (delivery.start + delivery.finish) / 2)
+    scene = scene_at(stage, plan, delivery.start + 0.65 * (delivery.finish - delivery.start))
     carrier = next(ugv for ugv in scene.ugvs if ugv.doing == delivery.task)
     assert scene.plants[1, 0, 1].spot[:2] == carrier.position
     assert (scene.arm, carrier) in scene.waits()
+    assert scene.holders_of_zones == {"aisle 1": carrier, "approach": carrier}
 
     scene = scene_at(stage, plan, perform.start + 1)
     assert scene.tending == scene.plants[1, 0, 1].color == stage.group_colors["A"]

@@ -30,7 +30,7 @@ class GreenhouseAnimation(AnimationNode):
     def draw(self, markers: Markers, seconds: float, status: MissionStatus | None) -> None:
         stage = self._stage
         if status is None:
-            moment = moment_of_plan(stage.greenhouse, stage.jobs, self._plan, seconds)
+            moment = moment_of_plan(stage.greenhouse, stage.day, self._plan, seconds)
         else:
             if status.mission_id not in self._progress:
                 self._progress = {status.mission_id: Progress(stage.greenhouse, stage.jobs)}

@@ -9,7 +9,18 @@ from itertools import pairwise
 from cbm_pop_planner.ros import Markers
 from greenhouse_sim.layout import PITCH, Box
 from greenhouse_sim.ros.camera import CAMERA_PITCH, WALL_HEIGHT, board_line, board_spot
-from greenhouse_sim.scene import DECK_HEIGHT, TABLE_HEIGHT, Figure, Plant, Scene, Spot, Stage, surface_color
+from greenhouse_sim.scene import (
+    DECK_HEIGHT,
+    TABLE_HEIGHT,
+    ZONE_COLOR,
+    Figure,
+    Plant,
+    Scene,
+    Spot,
+    Stage,
+    pale,
+    surface_color,
+)
 
 _INK, _WAIT, _STEEL, _POT = "#22282e", "#ffae00", "#8c97a1", "#c96f43"
 _POT_HEIGHT = 0.17
@@ -33,6 +44,10 @@ def draw_scenery(markers: Markers, stage: Stage) -> None:
 
 
 def draw_scene(markers: Markers, stage: Stage, scene: Scene) -> None:
+    for zone, boxes in stage.zones.items():
+        holder = scene.holders_of_zones.get(zone)
+        for box in boxes:
+            markers.box("zones", (*box.centre, 0.0), (*box.size, 0.01), pale(holder.color) if holder else ZONE_COLOR)
     _draw_plants(markers, list(scene.plants.values()))
     for ugv in scene.ugvs:
         _draw_ugv(markers, ugv)

@@ -8,22 +8,22 @@ from collections.abc import Mapping
 from cbm_pop_msgs.msg import MissionStatus, RobotStatus, TaskStatus
 from cbm_pop_planner import Robot
 from greenhouse_sim.greenhouse import Greenhouse, start_of
-from greenhouse_sim.jobs import Job, Move
+from greenhouse_sim.jobs import ArmJob, Job
 from greenhouse_sim.layout import Point
 from greenhouse_sim.moments import Activity, Moment
 
 _TROUBLES = {RobotStatus.OUT: "taken out", RobotStatus.LOST: "lost"}
-_AT_DOCK = 0.05  # m
+_AT_GATE = 0.05  # m
 _NEARLY_DONE = 0.98  # a task that overruns stays here until it is reported done
 
 
 class Progress:
-    """Follows one mission. Reports say which task is under way and since when; the aisles say where that is."""
+    """Follows one mission. Reports say which task is under way and since when; its trip says where that is."""
 
     def __init__(self, greenhouse: Greenhouse, jobs: Mapping[str, Job]) -> None:
         self._greenhouse = greenhouse
-        self._moves = {name: job for name, job in jobs.items() if isinstance(job, Move)}
-        self._docks = {holder.dock for move in self._moves.values() for holder in (move.source, move.target)}
+        self._trips = {name: job.trip for name, job in jobs.items() if not isinstance(job, ArmJob)}
+        self._gates = {gate for trip in self._trips.values() for gate in (trip.entry, trip.exit)}
         self._origins: dict[str, Point] = {}
 
     def moment(self, status: MissionStatus, time: float) -> Moment:
@@ -50,15 +50,15 @@ class Progress:
         return Activity(origin, task.name, driven=time - report.since if report.state == RobotStatus.DRIVING else None)
 
     def _origin(self, ugv: Robot, report: RobotStatus, tasks: Mapping[str, TaskStatus]) -> Point:
-        """The dock where a UGV stands, or that its present or next drive starts from."""
-        if report.state == RobotStatus.WORKING and report.task in self._moves:
-            self._origins[ugv.name] = self._moves[report.task].target.dock
+        """The gate where a UGV stands, or that its present or next drive starts from."""
+        if report.state == RobotStatus.WORKING and report.task in self._trips:
+            self._origins[ugv.name] = self._trips[report.task].exit
         elif report.state != RobotStatus.DRIVING and len(report.position) >= 2:
-            for dock in self._docks:
-                if math.dist(dock, report.position[:2]) < _AT_DOCK:
-                    self._origins[ugv.name] = dock
+            for gate in self._gates:
+                if math.dist(gate, report.position[:2]) < _AT_GATE:
+                    self._origins[ugv.name] = gate
         if ugv.name not in self._origins:
             done = [task for task in tasks.values() if (task.state, task.robot) == (TaskStatus.DONE, ugv.name)]
-            ends = [(task.finish, self._moves[task.name].target.dock) for task in done if task.name in self._moves]
+            ends = [(task.finish, self._trips[task.name].exit) for task in done if task.name in self._trips]
             self._origins[ugv.name] = max(ends)[1] if ends else start_of(ugv)
         return self._origins[ugv.name]
