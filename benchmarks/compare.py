@@ -9,17 +9,19 @@ from __future__ import annotations
 import argparse
 import os
 import sys
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from comparison import claims, generated, machine, public
 from comparison.bench import PEERS, SOLVERS, Bench, Options
+from comparison.best_known import BEST_KNOWN
+from comparison.sets import DATA_SETS, JOB_SHOPS
 
 from cbm_pop_planner import InputError
 
-SUITES = {
-    "cordeau": public.cordeau,
-    "jobshop": public.job_shops,
-    "missions": public.missions,
+SUITES: dict[str, Callable[[Bench], str]] = {
+    **{"jobshop" if data is JOB_SHOPS else data.name: partial(public.against_peers, data=data) for data in DATA_SETS},
     "second": public.one_second,
     "optimum": generated.optimum,
     "grid": generated.grid,
@@ -34,11 +36,7 @@ SUITES = {
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
     add = parser.add_argument
-    add(
-        "data",
-        type=Path,
-        help="a folder with cordeau/, fjsp/ and missions/, and beside each a CSV of best_known values",
-    )
+    add("data", type=Path, help="has a folder for each public set, with its files as they are published")
     add("--suites", nargs="+", choices=SUITES, default=list(SUITES), metavar="SUITE", help=", ".join(SUITES))
     add("--solvers", nargs="+", choices=SOLVERS, default=SOLVERS, help="run only these; others' saved runs are shown")
     add("--instances", nargs="+", default=["*"], metavar="GLOB", help="only instances with such a name")
@@ -49,6 +47,7 @@ def parse_arguments() -> argparse.Namespace:
     add("--redo", nargs="+", choices=SOLVERS, default=[], help="run these solvers again, in the chosen suites")
     add("--results", type=Path, default=Path("build/benchmark"), metavar="FOLDER", help="(default: %(default)s)")
     add("--peers-python", type=Path, metavar="PYTHON", help="one with the peers (default: install them in build/peers)")
+    add("--best-known", type=Path, default=BEST_KNOWN, metavar="CSV", help="a run that beats a value there replaces it")
     arguments = parser.parse_args()
     if not 1 <= arguments.jobs <= len(os.sched_getaffinity(0)):
         parser.error("--jobs must be from 1 to the number of usable cores")

@@ -1,14 +1,11 @@
 """Benchmarks of real planner nodes on this machine. Prints a Markdown table. Linux only.
 
-    python benchmarks/nodes.py DATA [--parts PART...]
-
-DATA has missions.csv and missions/, as for compare.py; only the part `gap` reads it.
+python benchmarks/nodes.py [--parts PART...]
 """
 
 from __future__ import annotations
 
 import argparse
-import csv
 import os
 import subprocess
 import sys
@@ -21,11 +18,12 @@ from itertools import product
 from pathlib import Path
 from statistics import mean, median, stdev
 
+from comparison.best_known import BEST_KNOWN, BestKnown, mission_named
 from result_table import Rows, print_table
 
 from cbm_pop_bringup.nodes import fleet_nodes
 from cbm_pop_bringup.processes import Processes, keep_to_this_machine
-from cbm_pop_planner import Mission, Plan, Task, check_plan, generate_mission, read_mission, solve, write_mission
+from cbm_pop_planner import Mission, Plan, Task, check_plan, generate_mission, solve, write_mission
 from cbm_pop_planner.model.evaluation import objective_value
 from cbm_pop_planner.ros import PlannerClient
 
@@ -61,9 +59,8 @@ def require_valid(mission: Mission, plan: Plan) -> None:
 
 
 def gap(arguments: argparse.Namespace) -> Rows:
-    with (arguments.data / "missions.csv").open() as table:
-        best_known = {row["instance"]: float(row["best_known"]) for row in csv.DictReader(table)}
-    missions = {name: read_mission(arguments.data / "missions" / f"{name}.json") for name in best_known}
+    best_known = {row["instance"]: float(row["best_known"]) for row in BestKnown(BEST_KNOWN).of_set("tight")}
+    missions = {name: mission_named(name) for name in best_known}
     missions = {name: mission for name, mission in missions.items() if len(mission.robots) == TEAM}
     runs = [(name, seed) for name in missions for seed in range(arguments.seeds)]
 
@@ -173,15 +170,12 @@ PARTS: dict[str, Callable[[argparse.Namespace], Rows]] = {
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("data", metavar="DATA", type=Path, nargs="?")
     parser.add_argument("--parts", nargs="+", choices=PARTS, default=list(PARTS))
     parser.add_argument("--time-limit", type=float, default=10.0, metavar="S", help="(default: 10)")
     parser.add_argument("--seeds", type=int, default=5, help="for each mission in `gap` (default: 5)")
     parser.add_argument("--missions", type=int, default=200, help="in `memory` (default: 200)")
     parser.add_argument("--in-namespace", action="store_true", help=argparse.SUPPRESS)
     arguments = parser.parse_args()
-    if "gap" in arguments.parts and not (arguments.data and (arguments.data / "missions.csv").is_file()):
-        parser.error("the part gap needs a DATA folder with missions.csv")
     keep_to_this_machine()
     print_table(row for name in arguments.parts for row in PARTS[name](arguments))
 

@@ -2,23 +2,19 @@
 
     python benchmarks/teamwork.py tiny           # 200 tiny missions, against exhaustive search
     python benchmarks/teamwork.py busy           # 1,000 tasks on 16 robots, against the auction
-    python benchmarks/teamwork.py public DATA    # published missions, against their best known values
 
-DATA is a folder that you bring. It holds `together.csv`, with the columns instance and best_known, and a mission file
-`together/INSTANCE.json` for each row. Time limits are wall-clock, so the tables also give the processor time used.
+compare.py has the published missions. Time limits are wall-clock, so the tables also give the processor time used.
 """
 
 from __future__ import annotations
 
 import argparse
-import csv
-import statistics
 import sys
 import time
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from cbm_pop_planner import Mission, check_plan, read_mission, solve, write_mission, write_plan
+from cbm_pop_planner import Mission, check_plan, solve, write_mission, write_plan
 from cbm_pop_planner.baselines.efforts import rank
 from cbm_pop_planner.baselines.exhaustive import exhaustive
 from cbm_pop_planner.model.objective import objective_value
@@ -78,20 +74,6 @@ def report_busy(options: argparse.Namespace) -> None:
         print(f"| Search, {limit} s | {found} | {found.value / auction.value - 1:+.1%} |")
 
 
-def report_public(options: argparse.Namespace) -> None:
-    gaps = []
-    print("| Mission | Processor, s | Unassigned | Value | Best known | Gap |\n|---|---|---|---|---|---|")
-    for row in csv.DictReader((options.data / "together.csv").read_text("utf-8-sig").splitlines()):
-        name, best = row["instance"], float(row["best_known"])
-        if name.startswith(options.only):
-            mission = read_mission(options.data / "together" / f"{name}.json")
-            found = run(mission, name, options.keep, seed=options.seed, time_limit=options.time_limit)
-            gaps += [] if found.unassigned else [found.value / best - 1]
-            print(f"| {name} | {found} | {best:g} | {'' if found.unassigned else f'{gaps[-1]:+.2%}'} |")
-    if gaps:
-        print(f"Mean gap of the {len(gaps)} complete plans: {statistics.fmean(gaps):+.2%}")
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--seed", type=int, default=0)
@@ -99,11 +81,6 @@ def main() -> None:
     parts = parser.add_subparsers(required=True)
     parts.add_parser("tiny").set_defaults(report=report_tiny)
     parts.add_parser("busy").set_defaults(report=report_busy)
-    public = parts.add_parser("public")
-    public.add_argument("data", type=Path, metavar="DATA")
-    public.add_argument("--only", default="", metavar="PREFIX", help="of the missions' names")
-    public.add_argument("--time-limit", type=float, default=10.0)
-    public.set_defaults(report=report_public)
     options = parser.parse_args()
     options.report(options)
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import csv
 import json
 import os
 import subprocess
@@ -17,19 +16,25 @@ from pathlib import Path
 from queue import SimpleQueue
 from typing import Any
 
-from cbm_pop_planner import InputError, generate_mission, read_mission, write_mission
+from cbm_pop_planner import InputError, read_mission, write_mission
 from cbm_pop_planner.baselines.auction import auction
 from cbm_pop_planner.formats.mission_writer import mission_json
 from cbm_pop_planner.formats.saving import save
 from cbm_pop_planner.model.evaluation import evaluate
+from cbm_pop_planner.model.plan import Charge
 from cbm_pop_planner.model.reasons import plan_from_routes
 from comparison import machine
+from comparison.best_known import BestKnown, Row, mission_named
+from comparison.published import read_published
 from comparison.runs import US, Instance, Result, Run
+from comparison.sets import DataSet
 from comparison.worker import judge
 
-PEERS = ("pyvrp", "cpsat", "routing")
+PEERS = ("pyvrp", "cpsat", "cpsat_routes", "routing", "routing_charging")
+STARTS_FROM_AUCTION = ("cpsat", "cpsat_routes", "routing")  # they are slow to find a first plan, or find none
 SOLVERS = (US, *PEERS, "auction", "exhaustive")
 
+_ROUNDING = 1e-5  # percent; a value that is better by less is no record
 _GRACE = 600  # seconds past its time limit after which a run counts as hung
 
 
@@ -45,6 +50,7 @@ class Options:
     redo: Sequence[str]
     results: Path
     peers_python: Path | None
+    best_known: Path
 
 
 class Bench:
@@ -52,30 +58,24 @@ class Bench:
         self.options = options
         self.failures: set[Run] = set()
         self._done_now: set[str] = set()
+        self._best_known = BestKnown(options.best_known)
+        self._public: dict[str, Instance] = {}
         for folder in ("runs", "missions"):
             (options.results / folder).mkdir(parents=True, exist_ok=True)
 
-    def public(self, folder: str) -> list[Instance]:
-        """The chosen instances of one set in the data folder."""
-        table = self.options.data / f"{folder}.csv"
-        try:
-            rows = csv.DictReader(table.read_text("utf-8-sig").splitlines())
-            best_known = {row["instance"]: float(row["best_known"]) for row in rows}
-            paths = {path.stem: path for path in (self.options.data / folder).iterdir()}
-            return [Instance(name, paths[name], best) for name, best in best_known.items() if self._is_chosen(name)]
-        except (OSError, KeyError, ValueError) as error:
-            cause = f"needs the columns instance and best_known, and a file in {folder}/ for each row ({error})"
-            raise InputError(cause, file=str(table)) from None
+    def public(self, data: DataSet) -> list[Instance]:
+        """The chosen instances of one set."""
+        rows = [row for row in self._best_known.of_set(data.name) if self._is_chosen(row["instance"])]
+        for row in rows:
+            if (name := row["instance"]) not in self._public:
+                path = self._generate(name) if data.is_generated else self._mission_file(data, row)
+                best, tuned_on = float(row["best_known"]), row["tuned_on"] == "yes"
+                self._public[name] = Instance(name, path, best, data.sums_priorities, tuned_on)
+        return [self._public[row["instance"]] for row in rows]
 
     def generated(self, family: str, robots: int, tasks: int, seeds: Iterable[int] = (0,)) -> list[Instance]:
-        instances = []
-        for seed in seeds:
-            name = f"{family}-{robots}x{tasks}-seed{seed}"
-            if self._is_chosen(name):
-                instances.append(Instance(name, path := self.options.results / "missions" / f"{name}.json"))
-                if not path.exists():
-                    write_mission(generate_mission(robots=robots, tasks=tasks, seed=seed, family=family), path)
-        return instances
+        names = filter(self._is_chosen, (f"{family}-{robots}x{tasks}-seed{seed}" for seed in seeds))
+        return [Instance(name, self._generate(name)) for name in names]
 
     def seeds(self, usual: int, solver: str = US) -> range:
         if solver == "auction":
@@ -98,7 +98,29 @@ class Bench:
             self._carry_out([run for run in missing if run.cores == cores], cores)
         found = {run: Result(**json.loads(self._file(run).read_text())) for run in runs if self._file(run).exists()}
         self.failures.update(run for run, result in found.items() if result.faults)
+        for run, result in found.items():
+            if run.instance.gap(result.value) < -_ROUNDING:
+                run.instance.best_known = result.value
+                self._best_known.record(run.instance.name, result.value)
         return found
+
+    def _generate(self, name: str) -> Path:
+        path = self.options.results / "missions" / f"{name}.json"
+        if not path.exists():
+            write_mission(mission_named(name), path)
+        return path
+
+    def _mission_file(self, data: DataSet, row: Row) -> Path:
+        """The instance's file in the data folder, or a mission file that is made from it."""
+        name, folder = row["instance"], self.options.data / data.name
+        paths = {path.stem: path for path in sorted(folder.rglob("*")) if path.is_file()}
+        if not (path := paths.get(name) or paths.get(name.removesuffix(f"_{row['robots']}"))):
+            raise InputError(f"has no file for {name}; docs/benchmarks.md says where it is published", file=str(folder))
+        if data.reader is None or path.suffix == ".json":
+            return path
+        content = {"name": name} | read_published(path, data.reader, int(row["robots"] or 0))
+        save(converted := self.options.results / "missions" / f"{name}.json", json.dumps(content).encode())
+        return converted
 
     def _is_chosen(self, name: str) -> bool:
         return any(fnmatch(name, pattern) for pattern in self.options.instances)
@@ -147,13 +169,14 @@ class Bench:
 
     def _run_ours(self, run: Run) -> Result:
         job = asdict(run) | {"instance": None, "path": str(run.instance.path.resolve())}
+        job["sums_priorities"] = run.instance.sums_priorities
         return Result(**_ask([sys.executable, "-m", "comparison.worker"], job, dict(os.environ)))
 
     def _run_peer(self, run: Run) -> Result:
         mission = read_mission(run.instance.path)
         job = {"mission": json.loads(mission_json(mission)), "time_limit": run.time_limit, "seed": run.seed}
         began = time.monotonic()
-        if run.solver != "pyvrp":  # the others are slow to find a first plan of their own, or find none
+        if run.solver in STARTS_FROM_AUCTION:
             routes = auction(mission)
             start = evaluate(mission, routes)
             job["start"] = {"routes": routes, "makespan": start.makespan, "cost": start.cost}
@@ -161,9 +184,11 @@ class Bench:
         command = [str(self._peers_python.absolute()), "-m", "comparison.peers", run.solver]
         answer = _ask(command, job, machine.plain_environment())
         routes, seconds = tuple(map(tuple, answer["routes"])), time.monotonic() - began
-        if faults := evaluate(mission, routes).faults:
+        charges = tuple(Charge(*charge) for charge in answer["charges"])
+        if faults := evaluate(mission, routes, charges=charges).faults:
             return Result(faults=list(faults[:5]))
-        return judge(mission, plan_from_routes(mission, routes), seconds=seconds, trace=answer["trace"])
+        plan = plan_from_routes(mission, routes, charges=charges)
+        return judge(mission, plan, run.instance.sums_priorities, seconds=seconds, trace=answer["trace"])
 
 
 def _ask(command: list[str], job: dict[str, Any], environment: dict[str, str]) -> Any:

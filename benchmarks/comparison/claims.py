@@ -8,8 +8,11 @@ from typing import Any
 from comparison.bench import Bench
 from comparison.markdown import figure, mean, mean_gap, met, section, table, where
 from comparison.plots import convergence
-from comparison.public import CORDEAU, DATA_SETS, SECONDS, SEEDS, DataSet
+from comparison.public import SECONDS, SEEDS
 from comparison.runs import US, Instance, Run, gap
+from comparison.sets import CORDEAU, JOB_SHOPS, MISSIONS, DataSet
+
+DATA_SETS = (CORDEAU, JOB_SHOPS, MISSIONS)
 
 # Instances that a few seconds do not solve, so that a difference can show.
 HARD = ("p08", "p21", "pr05", "mk06", "mk10", "mk15", "open-8x64", "open-8x256", "tight-8x128")
@@ -45,7 +48,7 @@ PAPER = {
 
 
 def _hard(bench: Bench) -> dict[Instance, DataSet]:
-    return {instance: data for data in DATA_SETS for instance in bench.public(data.folder) if instance.name in HARD}
+    return {instance: data for data in DATA_SETS for instance in bench.public(data) if instance.name in HARD}
 
 
 def two_agents(bench: Bench) -> str:
@@ -109,7 +112,7 @@ def mechanisms(bench: Bench) -> str:
 
 def paper_operators(bench: Bench) -> str:
     seconds, variants = bench.time_limit(SECONDS), ((("operators", "paper"),), ())
-    instances = [instance for instance in bench.public(CORDEAU.folder) if instance.name in PAPER]
+    instances = [instance for instance in bench.public(CORDEAU) if instance.name in PAPER]
     results = bench.results(
         Run(instance, US, seconds, seed, settings=settings)
         for instance in instances

@@ -5,9 +5,10 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Mapping, Sequence
 
-from comparison.runs import US, Result, Run, gap
+from comparison.runs import US, Result, Run
 
 NAMES = {US: "CBM-pop", "pyvrp": "PyVRP", "cpsat": "CP-SAT", "routing": "OR-Tools routing", "auction": "Auction"}
+NAMES |= {"cpsat_routes": NAMES["cpsat"], "routing_charging": NAMES["routing"]}
 
 
 def mean(values: Iterable[float]) -> float:
@@ -18,7 +19,7 @@ def mean(values: Iterable[float]) -> float:
 
 def mean_gap(results: Mapping[Run, Result], **wanted: object) -> float:
     """To the best known values, over the runs with these attributes."""
-    return mean(gap(result.value, run.instance.best_known) for run, result in where(results, **wanted).items())
+    return mean(run.instance.gap(result.value) for run, result in where(results, **wanted).items())
 
 
 def where(results: Mapping[Run, Result], **wanted: object) -> dict[Run, Result]:

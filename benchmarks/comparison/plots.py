@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FormatStrFormatter
 
 from comparison.markdown import mean
-from comparison.runs import Result, Run, gap
+from comparison.runs import Result, Run
 
 _EARLIEST = 0.01  # seconds
 
@@ -22,7 +22,7 @@ def convergence(path: Path, title: str, lines: Mapping[str, Mapping[Run, Result]
     figure = Figure(figsize=(7, 4), layout="constrained")
     axes = figure.subplots()
     for name, results in lines.items():
-        gaps = [mean(gap(one.value_at(t), run.instance.best_known) for run, one in results.items()) for t in times]
+        gaps = [mean(run.instance.gap(one.value_at(t)) for run, one in results.items()) for t in times]
         complete = np.isfinite(gaps).any()
         axes.plot(times, gaps, drawstyle="steps-post", label=name if complete else f"{name}: some runs have no plan")
     axes.set(title=title, xlabel="seconds", ylabel="mean gap to best known", xscale="log", xlim=times[[0, -1]])

@@ -1,14 +1,14 @@
-"""Suites on the data folder's three sets, against the peers."""
+"""Suites on the sets that have best known values, against the peers."""
 
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
 
-from comparison.bench import Bench
-from comparison.markdown import NAMES, figure, mean_gap, met, section, table, where
+from comparison.bench import STARTS_FROM_AUCTION, Bench
+from comparison.markdown import NAMES, figure, mean, mean_gap, met, section, table, where
 from comparison.plots import convergence
 from comparison.runs import US, Result, Run
+from comparison.sets import DATA_SETS, DataSet
 
 SECONDS = 10
 SEEDS = 3
@@ -16,38 +16,10 @@ SEEDS = 3
 _HEAD_START = "The peer starts from the auction's plan, and neither that nor building its model counts as its time."
 
 
-class DataSet(NamedTuple):
-    """The targets are gaps in percent: the mean and the worst at 10 s, and the mean at 1 s."""
-
-    title: str
-    folder: str
-    peers: tuple[str, ...]
-    mean: float
-    worst: float
-    mean_at_one_second: float
-
-
-CORDEAU = DataSet("Cordeau", "cordeau", ("pyvrp",), 0.3, 1.5, 1.0)
-JOB_SHOPS = DataSet("Brandimarte", "fjsp", ("cpsat",), 0.4, math.inf, 1.5)
-MISSIONS = DataSet("Missions", "missions", ("routing", "auction"), 0.2, 1.0, 2.0)
-DATA_SETS = (CORDEAU, JOB_SHOPS, MISSIONS)
-
-
-def cordeau(bench: Bench) -> str:
-    return _against_peers(bench, CORDEAU)
-
-
-def job_shops(bench: Bench) -> str:
-    return _against_peers(bench, JOB_SHOPS)
-
-
-def missions(bench: Bench) -> str:
-    return _against_peers(bench, MISSIONS)
-
-
 def one_second(bench: Bench) -> str:
+    """Only for the sets that have a target there."""
     seconds = bench.time_limit(1)
-    runs = {data: _runs(bench, data, seconds) for data in DATA_SETS}
+    runs = {data: _runs(bench, data, seconds) for data in DATA_SETS if data.mean_at_one_second < math.inf}
     results = bench.results(run for of_set in runs.values() for run in of_set)
     rows = []
     for data, of_set in runs.items():
@@ -62,47 +34,55 @@ def one_second(bench: Bench) -> str:
 def _runs(bench: Bench, data: DataSet, seconds: float) -> list[Run]:
     return [
         Run(instance, solver, None if solver == "auction" else seconds, seed)  # the auction cannot use more time
-        for instance in bench.public(data.folder)
+        for instance in bench.public(data)
         for solver in (US, *data.peers)
         for seed in bench.seeds(SEEDS, solver)
     ]
 
 
-def _against_peers(bench: Bench, data: DataSet) -> str:
+def against_peers(bench: Bench, data: DataSet) -> str:
     seconds = bench.time_limit(SECONDS)
     results, title = bench.results(_runs(bench, data, seconds)), f"{data.title} at {seconds:g} s"
     if not results:
         return section(title, results)
-    solvers = [solver for solver in (US, *data.peers) if where(results, solver=solver)]
+    lines = {solver: found for solver in (US, *data.peers) if (found := where(results, solver=solver))}
     instances = list(dict.fromkeys(run.instance for run in results))
-    gaps = {solver: [mean_gap(results, solver=solver, instance=one) for one in instances] for solver in solvers}
+    gaps = {solver: [mean_gap(found, instance=one) for one in instances] for solver, found in lines.items()}
     rows = [
-        (one.name, f"{one.best_known:g}", *(figure(gaps[solver][k], "%") for solver in solvers))
+        (one.name + " (tuned on)" * one.tuned_on, f"{one.best_known:g}", *(figure(gaps[s][k], "%") for s in lines))
         for k, one in enumerate(instances)
     ]
-    rows.append(("**Mean**", "", *(figure(mean_gap(results, solver=solver), "%") for solver in solvers)))
-    rows.append(("**Worst**", "", *(figure(max(gaps[solver]), "%") for solver in solvers)))
-    rows.append(("Seeds", "", *(str(len({run.seed for run in where(results, solver=s)})) for s in solvers)))
-    lines = {NAMES[solver]: where(results, solver=solver) for solver in solvers}
-    return section(
-        title,
-        results,
-        table(["Instance", "Best known", *(NAMES[solver] for solver in solvers)], rows),
-        *([_HEAD_START] if data is not CORDEAU else []),
-        *([_targets(data, results, gaps)] if US in solvers else []),
-        convergence(bench.options.results / f"{data.folder}.png", data.title, lines),
-    )
+    summaries = [_summary(found) for found in lines.values()]
+    rows += [(f"**{label}**", "", *(summary[label] for summary in summaries)) for label in summaries[0]]
+    parts = [table(["Instance", "Best known", *(NAMES[solver] for solver in lines)], rows)]
+    parts += [_HEAD_START] * any(solver in STARTS_FROM_AUCTION for solver in lines)
+    if US in lines:
+        parts.append(_targets(data, lines[US], gaps))
+    if not data.sums_priorities:  # traces follow the objective, which there only breaks ties
+        named = {NAMES[solver]: found for solver, found in lines.items()}
+        parts.append(convergence(bench.options.results / f"{data.name}.png", data.title, named))
+    return section(title, results, *parts)
+
+
+def _summary(results: dict[Run, Result]) -> dict[str, str]:
+    """The gaps are those of the runs that planned every task."""
+    gaps = {run: run.instance.gap(result.value) for run, result in results.items() if math.isfinite(result.value)}
+    return {
+        "Complete runs": f"{len(gaps)} of {len(results)}",
+        "Mean": figure(mean(gaps.values()), "%"),
+        "Mean where not tuned": figure(mean(gap for run, gap in gaps.items() if not run.instance.tuned_on), "%"),
+        "Worst run": figure(max(gaps.values(), default=math.nan), "%"),
+    }
 
 
 def _targets(data: DataSet, results: dict[Run, Result], gaps: dict[str, list[float]]) -> str:
-    ours = mean_gap(results, solver=US)
-    rows = [(f"Mean gap at most {data.mean}%", met(ours <= data.mean))]
+    ours = mean_gap(results)
+    rows = [(f"Complete, with a mean gap of at most {data.mean}%", met(ours <= data.mean))]
     if data.worst < math.inf:
-        rows.append((f"Worst gap at most {data.worst}%", met(max(gaps[US]) <= data.worst)))
+        worst = max(run.instance.gap(result.value) for run, result in results.items())
+        rows.append((f"No run above {data.worst}%", met(worst <= data.worst)))
     for peer in filter(gaps.__contains__, data.peers):
-        behind = sum(own > theirs + 1e-6 for own, theirs in zip(gaps[US], gaps[peer]))
-        if data is JOB_SHOPS:
-            rows.append((f"Never worse than {NAMES[peer]} (worse on {behind})", met(not behind)))
-        else:
-            rows.append((f"Ahead of {NAMES[peer]} (worse on {behind})", met(ours < mean_gap(results, solver=peer))))
+        leads = [own - theirs for own, theirs in zip(gaps[US], gaps[peer]) if own > theirs + 1e-3]
+        behind = f"behind on {len(leads)}" + (f", by {figure(max(leads))} points at most" if leads else "")
+        rows.append((f"Ahead of {NAMES[peer]} ({behind})", met(ours < mean(gaps[peer]))))
     return table(["Target", "Met"], rows)

@@ -10,11 +10,21 @@ from typing import Any
 US = "cbm-pop"
 
 
-@dataclass(frozen=True)
+@dataclass(unsafe_hash=True)
 class Instance:
+    """`best_known` follows the runs, so that no gap is negative."""
+
     name: str
     path: Path
-    best_known: float = math.nan
+    best_known: float = field(default=math.nan, compare=False)
+    sums_priorities: bool = False
+    tuned_on: bool = False
+
+    def gap(self, value: float) -> float:
+        """To the best known value, in percent."""
+        if not math.isfinite(value):
+            return math.inf
+        return -gap(value, self.best_known) if self.sums_priorities else gap(value, self.best_known)
 
 
 @dataclass(frozen=True)
@@ -38,7 +48,10 @@ class Run:
 
 @dataclass(frozen=True)
 class Result:
-    """`value` is the objective's. It is infinite if the plan lacks a task or has `faults`, or if the run failed."""
+    """`value` is the objective's. It is infinite if the plan lacks a task or has `faults`, or if the run failed.
+
+    On an instance that sums priorities, it is that sum, and tasks may be left out.
+    """
 
     value: float = math.inf
     makespan: float = math.inf

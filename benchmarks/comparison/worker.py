@@ -21,9 +21,13 @@ from cbm_pop_planner.search.team import Team
 from comparison.runs import Result
 
 
-def judge(mission: Mission, plan: Plan, **measured: Any) -> Result:
+def judge(mission: Mission, plan: Plan, sums_priorities: bool, **measured: Any) -> Result:
     """Check a plan and its front in plain Python, and score it if it is valid and complete."""
     faults = check_plan(mission, plan)
+    if sums_priorities and not faults:
+        left_out = {entry.task for entry in plan.unassigned}
+        total = sum(task.priority for task in mission.tasks if task.name not in left_out)
+        return Result(total, plan.makespan, plan.cost, **measured)
     if faults or not plan.complete:
         return Result(faults=faults[:5], **measured)
     front = [[plan.makespan, plan.cost], *([point.makespan, point.cost] for point in plan.front)]
@@ -45,7 +49,8 @@ def run(job: dict[str, Any]) -> Result:
     seconds = time.monotonic() - began
     history.append(Progress(elapsed=seconds, makespan=plan.makespan, cost=plan.cost, unassigned=len(plan.unassigned)))
     trace = [[p.elapsed, objective_value(mission, p.makespan, p.cost)] for p in history if not p.unassigned]
-    return judge(mission, plan, seconds=seconds, trace=trace, megabytes=_peak_megabytes(), steps=steps)
+    measured = {"seconds": seconds, "trace": trace, "megabytes": _peak_megabytes(), "steps": steps}
+    return judge(mission, plan, job["sums_priorities"], **measured)
 
 
 def _solve_counting_steps(

@@ -14,10 +14,11 @@ Routes = list[list[int]]
 
 
 class Trace:
-    """The time and the objective's value of each better plan."""
+    """The time and the objective's value of each better plan, and the last plan's charging stops."""
 
     def __init__(self) -> None:
         self.points: list[tuple[float, float]] = []
+        self.charges: list[tuple[int, float]] = []  # a charger and an amount; routes count them on from the tasks
         self.start()
 
     def start(self) -> None:

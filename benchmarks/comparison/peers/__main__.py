@@ -8,4 +8,4 @@ from comparison.peers import Trace
 
 trace = Trace()
 routes = import_module(f"comparison.peers.{sys.argv[1]}").solve(json.load(sys.stdin), trace)
-print("\n" + json.dumps({"routes": routes, "trace": trace.points}))
+print("\n" + json.dumps({"routes": routes, "trace": trace.points, "charges": trace.charges}))

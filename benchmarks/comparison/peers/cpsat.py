@@ -10,17 +10,16 @@ from comparison.peers import Job, Routes, Trace
 
 
 class _Recorder(cp_model.CpSolverSolutionCallback):
-    def __init__(self, trace: Trace) -> None:
+    def __init__(self, trace: Trace, scale: int) -> None:
         super().__init__()
-        self._trace = trace
+        self._trace, self._scale = trace, scale
 
     def on_solution_callback(self) -> None:
-        self._trace.record(self.objective_value)
+        self._trace.record(self.objective_value / self._scale)
 
 
-def solve(job: Job, trace: Trace) -> Routes:
-    model = cp_model.CpModel()
-    starts, choices = _add_shop(model, job["mission"], job["start"])
+def search(model: Any, job: Job, trace: Trace, scale: int = 1) -> Any:
+    """The solver, if it has found a plan."""
     solver = cp_model.CpSolver()
     solver.parameters.max_time_in_seconds = job["time_limit"]
     solver.parameters.random_seed = job["seed"]
@@ -28,8 +27,14 @@ def solve(job: Job, trace: Trace) -> Routes:
     solver.parameters.num_workers = 1
     solver.parameters.use_lns_only = solver.parameters.interleave_search = True
     trace.start()
-    trace.record(job["start"]["makespan"])
-    if solver.solve(model, _Recorder(trace)) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+    return solver if solver.solve(model, _Recorder(trace, scale)) in (cp_model.OPTIMAL, cp_model.FEASIBLE) else None
+
+
+def solve(job: Job, trace: Trace) -> Routes:
+    model = cp_model.CpModel()
+    starts, choices = _add_shop(model, job["mission"], job["start"])
+    trace.points.append((0.0, job["start"]["makespan"]))
+    if not (solver := search(model, job, trace)):
         return list(job["start"]["routes"])
     return [
         sorted(

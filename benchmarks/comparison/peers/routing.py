@@ -28,19 +28,25 @@ def solve(job: Job, trace: Trace) -> Routes:
         if trace.record(model.value()):
             best[0] = model.routes()
 
-    parameters = pywrapcp.DefaultRoutingSearchParameters()
-    parameters.first_solution_strategy = routing_enums_pb2.FirstSolutionStrategy.PARALLEL_CHEAPEST_INSERTION
-    parameters.local_search_metaheuristic = routing_enums_pb2.LocalSearchMetaheuristic.GUIDED_LOCAL_SEARCH
-    parameters.time_limit.FromMilliseconds(round(1000 * job["time_limit"]))
-    routing.solver().ReSeed(job["seed"])
     routing.AddAtSolutionCallback(on_solution)
-    routing.CloseModelWithParameters(parameters)
+    parameters = guided_local_search(routing, job)
     trace.start()
     if sum(map(len, start["routes"])) == len(job["mission"]["tasks"]):
         trace.record(math.sqrt(start["makespan"] * start["cost"]))
     first = routing.ReadAssignmentFromRoutes([list(map(model.index, route)) for route in start["routes"]], True)
     routing.SolveFromAssignmentWithParameters(first, parameters)
     return best[0]
+
+
+def guided_local_search(routing: Any, job: Job) -> Any:
+    """Closes the model, and returns the parameters to solve it with."""
+    parameters = pywrapcp.DefaultRoutingSearchParameters()
+    parameters.first_solution_strategy = routing_enums_pb2.FirstSolutionStrategy.PARALLEL_CHEAPEST_INSERTION
+    parameters.local_search_metaheuristic = routing_enums_pb2.LocalSearchMetaheuristic.GUIDED_LOCAL_SEARCH
+    parameters.time_limit.FromMilliseconds(round(1000 * job["time_limit"]))
+    routing.solver().ReSeed(job["seed"])
+    routing.CloseModelWithParameters(parameters)
+    return parameters
 
 
 class _Model:

@@ -75,7 +75,7 @@ class _Shared(NamedTuple):
 def _schedule_faults(mission: Mission, stated: Plan | Alternative) -> list[str]:
     shared = _shared(mission, stated.schedules)
     routes, charges = robot_routes(mission, stated.schedules), charges_of(mission, stated.schedules)
-    actual = evaluate_without_slots(mission, routes, _slots_freed(shared), charges, _ROUNDING)
+    actual = evaluate_without_slots(mission, routes, charges, _slots_freed(shared), _ROUNDING)
     faults = list(actual.faults)
     if faults and not actual.schedules:
         return faults

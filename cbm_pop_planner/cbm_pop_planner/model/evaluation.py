@@ -84,11 +84,7 @@ def evaluate(
 
 
 def evaluate_without_slots(
-    mission: Mission,
-    routes: Routes,
-    not_before: Mapping[int, float],
-    charges: Charges = (),
-    tolerance: float = TOLERANCE,
+    mission: Mission, routes: Routes, charges: Charges, not_before: Mapping[int, float], tolerance: float
 ) -> Evaluation:
     """Time the robots' routes alone. The caller knows until when each step waits for its slots, and checks them.
 
