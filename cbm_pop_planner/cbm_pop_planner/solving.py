@@ -7,12 +7,12 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 
-from cbm_pop_planner.baselines.auction import auction
+from cbm_pop_planner.baselines.auction import auction_with_charges
 from cbm_pop_planner.baselines.milp import milp
 from cbm_pop_planner.model import values
 from cbm_pop_planner.model.errors import InputError, shown
 from cbm_pop_planner.model.mission import Mission
-from cbm_pop_planner.model.plan import Plan, Routes
+from cbm_pop_planner.model.plan import Charges, Plan, Routes
 from cbm_pop_planner.model.reasons import plan_from_routes
 from cbm_pop_planner.model.staffing import check_staffing
 from cbm_pop_planner.search.settings import SearchSettings, check_count
@@ -51,7 +51,7 @@ def solve(
         raise InputError("the mission lists no robots; add some, or send it to running nodes", ("robots",))
     check_staffing(mission)
     if method == "auction":
-        return _baseline_plan(mission, auction(mission, stop, time_limit))
+        return _baseline_plan(mission, *auction_with_charges(mission, stop, time_limit))
     if method == "milp":
         routes, bound = milp(mission, time_limit, stop)
         return replace(_baseline_plan(mission, routes), bound=bound)
@@ -68,8 +68,10 @@ def solve(
     )
 
 
-def _baseline_plan(mission: Mission, routes: Routes) -> Plan:
-    return plan_from_routes(mission, SearchSpace(mission).without_revisits(routes))
+def _baseline_plan(mission: Mission, routes: Routes, charges: Charges = ()) -> Plan:
+    """Joining visits would also choose the charging stops afresh, and then the plan would not be the baseline's."""
+    space = SearchSpace(mission)
+    return plan_from_routes(mission, routes if space.arrays.shift else space.without_revisits(routes), charges=charges)
 
 
 def check_options(time_limit: float | None, seed: int, agents: int | None, iterations: int | None) -> None:

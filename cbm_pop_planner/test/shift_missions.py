@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from teamwork_missions import tiny_teamwork_mission
 
-from cbm_pop_planner import Charger, GraphMap, GridMap, InputError
+from cbm_pop_planner import Charger, GraphMap, GridMap, InputError, Mission, Robot, Task
 
 FEATURES = ("chargers", "loads", "priorities", "due")
 
@@ -28,6 +28,26 @@ def tiny_shift_mission(seed, *, tasks=None, robots=None, features=None, teamwork
         except InputError:  # such as a delivery that its own pickup waits for
             continue
         return replace(mission, name=f"shift-{seed}")
+
+
+def busy_shift_mission(seed, tasks=2000, robots=16):
+    """Pickups and deliveries in a hall, for several batteries of each robot. There is a plug for every four robots."""
+    rng = random.Random(seed)
+
+    def point():
+        return rng.randint(0, 100), rng.randint(0, 100)
+
+    battery = {"capacity": 100, "reserve": 10, "energy_per_meter": 0.15, "payload": 20}
+    team = [
+        Robot(f"r{k}", position=point(), speed=rng.uniform(1, 2), battery=rng.randint(30, 100), **battery)
+        for k in range(robots)
+    ]
+    work = []
+    for k in range(tasks // 2):
+        work.append(Task(f"pick{k}", position=point(), duration=rng.randint(10, 30), load=rng.randint(3, 12)))
+        work.append(Task(f"drop{k}", position=point(), duration=10, delivers=f"pick{k}"))
+    chargers = [Charger(f"c{k}", position=point(), rate=0.5) for k in range(-(-robots // 4))]
+    return Mission(name=f"shift-{robots}x{tasks}", robots=team, tasks=work, chargers=chargers)
 
 
 def _on_more_maps(rng, mission):

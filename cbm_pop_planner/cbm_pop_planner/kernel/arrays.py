@@ -8,6 +8,7 @@ import numpy as np
 
 from cbm_pop_planner.kernel.columns import Flags, Floats, Indices, Jobs, Robots, Stops, Teamwork, Typical, Windows
 from cbm_pop_planner.kernel.screening import driving_time, rule_out
+from cbm_pop_planner.kernel.shift.columns import Outset, bundles_of, has_shift_keys, shift_of
 from cbm_pop_planner.model.evaluation import TOLERANCE
 from cbm_pop_planner.model.locations import NOWHERE, STRAIGHT, Locations
 from cbm_pop_planner.model.mission import Mission, Robot
@@ -33,6 +34,7 @@ class MissionArrays:
         no_drive_ahead: Collection[str],
         released: Mapping[str, float],
         held: Mapping[str, Sequence[float]],
+        outset: Outset,
     ) -> None:
         self.makespan_weight = mission._makespan_weight
         self.locations = locations = Locations(mission)
@@ -46,8 +48,11 @@ class MissionArrays:
         self.robots = _robots(mission, locations, beginning, under_way, no_drive_ahead)
         self.windows = _windows(mission, beginning, released)
         self.jobs = _jobs(mission, locations, self.robots, previous)
+        self.shift = shift_of(mission, locations, beginning, outset) if has_shift_keys(mission, outset) else None
+        if self.shift is not None:
+            self.robots.capacity[[bool(usable) for usable in self.shift.vehicles.chargers]] = np.inf
         self._excuse_stranded_robots()
-        rule_out(mission, locations, self.robots, self.jobs, self.windows)
+        rule_out(mission, locations, self.robots, self.jobs, self.windows, self.shift)
 
         least = self.jobs.time.min(axis=1, initial=np.inf)
         self.possible: Flags = least < np.inf
@@ -55,7 +60,8 @@ class MissionArrays:
         self.least_duration: Floats = np.where(self.possible, least, 0.0)
         self.predecessors = [each if ok else () for each, ok in zip(mission._predecessors, self.possible.tolist())]
         self.successors = _successors(self.predecessors)
-        self.teamwork = _teamwork(mission, beginning, held) if mission._teamwork else None
+        self.teamwork = _teamwork(mission, beginning, held) if mission._teamwork or self.shift else None
+        self.bundles = bundles_of(mission, self.possible) if self.shift else []
         self.timed = self._timed() if self.teamwork is None else self.possible
         self.timing_weight = min(int(self.timed.sum()) / max(self.possible_count, 1) / FULL_TIMING_WEIGHT, 1.0)
         self.move_charge = 0.0 if previous is None else REAL_GAIN / max(self.possible_count, 1)
@@ -72,9 +78,9 @@ class MissionArrays:
         breaks = (end > robots.deadline) | (robots.idle_meters * robots.energy_per_meter > robots.capacity)
         stranded = robots.under_way & breaks
         self.jobs.time[:, stranded] = robots.deadline[stranded] = robots.capacity[stranded] = np.inf
-        # One that has no task ends at 0, which is after a deadline that lies before the beginning.
-        expired = robots.deadline < 0
-        self.jobs.time[:, expired] = robots.deadline[expired] = np.inf
+        # One that has no task ends at 0 and uses nothing, which still breaks a limit that is below zero.
+        expired = (robots.deadline < 0) | (robots.capacity < 0)
+        self.jobs.time[:, expired] = robots.deadline[expired] = robots.capacity[expired] = np.inf
 
     def _timed(self) -> Flags:
         """The tasks that can wait or be late."""
@@ -104,7 +110,8 @@ class MissionArrays:
             return index
         locations = self.locations
         own = (*(column[index] for column in self.robots), *(column[:, index].tobytes() for column in self.jobs))
-        return locations.start[index], locations.end[index], locations.table_of[index], own
+        vehicle = [str(column[index]) for column in self.shift.vehicles] if self.shift else ()
+        return locations.start[index], locations.end[index], locations.table_of[index], own, *vehicle
 
     def _typical(self) -> Typical:
         jobs, robots, able = self.jobs, self.robots, np.isfinite(self.jobs.time)
@@ -149,7 +156,7 @@ def _robots(
         cost_per_meter=travels * np.array([robot.cost_per_meter for robot in team]),
         energy_per_meter=travels * np.array([robot.energy_per_meter for robot in team]),
         time_per_leg=travels * np.array([robot.time_per_leg for robot in team]),
-        capacity=_limits(robot.capacity for robot in team),
+        capacity=_limits(robot._initial_energy - robot.reserve for robot in team),
         available_at=np.array([robot.available_at for robot in team]) - beginning,
         deadline=_limits((robot.deadline for robot in team), beginning),
         drives_ahead=np.array([robot.name not in no_drive_ahead for robot in team], dtype=bool),
@@ -186,9 +193,10 @@ def _jobs(mission: Mission, locations: Locations, robots: Robots, previous: Rout
     unskilled = {needs: [not own.issuperset(needs) for own in skills] for needs in {t.requires for t in tasks}}
     time[np.array([unskilled[task.requires] for task in tasks], dtype=bool).reshape(time.shape)] = np.inf
     teamwork = mission._teamwork
-    for robot, route in enumerate((previous or ())[: len(names)]):
+    for robot, steps in enumerate((previous or ())[: len(names)]):
+        route = [task for task in steps if task < len(tasks)]
         # Another option on another robot is a change of robot too.
-        given = [option for task in route for option in teamwork.options(task)] if teamwork else list(route)
+        given = [option for task in route for option in teamwork.options(task)] if teamwork else route
         moved[given] = 1
         moved[given, robot] = 0
     return Jobs(time, cost, energy, moved)
@@ -200,10 +208,18 @@ def _teamwork(mission: Mission, beginning: float, held: Mapping[str, Sequence[fl
     return Teamwork(
         units=list(dict.fromkeys(map(teamwork.members, range(len(mission.tasks))))),
         choices=teamwork.choices,
-        waits=teamwork.waits,
+        waits=_waits_between_routes(mission),
         slots=[[slots[resource] for resource in used] for used in teamwork.uses],
         free_at=[moment - beginning for moment in teamwork.free_times(held)],
     )
+
+
+def _waits_between_routes(mission: Mission) -> Sequence[Sequence[tuple[int, float]]]:
+    """A delivery follows its pickup on one route, so it has to wait for it only if there is a gap."""
+    waits = mission._teamwork.waits
+    if not mission._loads.pairs:
+        return waits
+    return [[wait for wait in own if wait != (pickup, 0.0)] for own, pickup in zip(waits, mission._loads.pickup_of)]
 
 
 def _by_robot(values: Sequence[PerRobot], names: list[str], missing: float) -> Floats:

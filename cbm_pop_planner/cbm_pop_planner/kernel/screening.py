@@ -10,27 +10,34 @@ from collections.abc import Sequence
 import numpy as np
 
 from cbm_pop_planner.kernel.columns import Floats, Jobs, Robots, Windows
+from cbm_pop_planner.kernel.shift.columns import Shift
+from cbm_pop_planner.kernel.shift.screening import rule_out_broken_pairs, rule_out_by_limits
 from cbm_pop_planner.model.locations import NOWHERE, Locations
 from cbm_pop_planner.model.mission import Mission, Robot
 from cbm_pop_planner.model.staffing import matching
 from cbm_pop_planner.model.teamwork import Teamwork
 
 
-def rule_out(mission: Mission, locations: Locations, robots: Robots, jobs: Jobs, windows: Windows) -> None:
+def rule_out(
+    mission: Mission, locations: Locations, robots: Robots, jobs: Jobs, windows: Windows, shift: Shift | None = None
+) -> None:
     """Make the time of each such job infinite."""
+    if shift is not None:
+        rule_out_by_limits(mission, locations, robots, jobs, shift)
     has_deadlines = bool(np.isfinite(windows.deadline).any() or np.isfinite(robots.deadline).any())
     arrival, way_home = np.zeros_like(jobs.time), np.zeros_like(jobs.time)
     for index, robot in enumerate(mission.robots):
         time = jobs.time[:, index]
         time[~locations.usable(index)] = np.inf
-        if has_deadlines or robot.capacity is not None:
+        if has_deadlines or robots.capacity[index] < np.inf:
             out, back = _least_meters(locations, index)
             time[jobs.energy[:, index] + (out + back) * robots.energy_per_meter[index] > robots.capacity[index]] = (
                 np.inf
             )
             if robot.setup_time is None:
                 arrival[:, index], way_home[:, index] = driving_time(robots, index, np.array([out, back]))
-        arrival[:, index] += _least_setup(robot)
+        if not (shift and shift.vehicles.chargers[index]):  # no matrix holds for the way from a charger
+            arrival[:, index] += _least_setup(robot)
     arrival += robots.available_at
     jobs.time[np.isinf(arrival)] = np.inf
     if has_deadlines:
@@ -38,10 +45,9 @@ def rule_out(mission: Mission, locations: Locations, robots: Robots, jobs: Jobs,
         ready = earliest_starts(mission, np.maximum(windows.earliest_start, soonest), jobs.time)
         finish = np.maximum(arrival, ready[:, None]) + jobs.time
         jobs.time[(finish > windows.deadline[:, None]) | (finish + way_home > robots.deadline)] = np.inf
-    for group in mission._teamwork.groups:
-        if matching([np.flatnonzero(np.isfinite(jobs.time[task])).tolist() for task in group]) is None:
-            jobs.time[list(group)] = np.inf
     _rule_out_dependants(mission, jobs.time)
+    while rule_out_broken_pairs(mission, jobs.time):
+        _rule_out_dependants(mission, jobs.time)
 
 
 def driving_time(robots: Robots, robot: int | slice, meters: Floats) -> Floats:
@@ -74,6 +80,9 @@ def _starts_with_teamwork(teamwork: Teamwork, start: list[float], least: list[fl
 
 
 def _rule_out_dependants(mission: Mission, time: Floats) -> None:
+    for group in mission._teamwork.groups:
+        if matching([np.flatnonzero(np.isfinite(time[task])).tolist() for task in group]) is None:
+            time[list(group)] = np.inf
     impossible = np.isinf(time).all(axis=1)
     if impossible.any():
         time[np.isinf(earliest_starts(mission, np.where(impossible, np.inf, 0.0), time))] = np.inf

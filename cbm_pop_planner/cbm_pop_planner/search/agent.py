@@ -159,7 +159,7 @@ class Agent:
             self._current = self._coalition_best
         with self._walk_lock:
             self._walk.aim(*turn.aim)
-            self._walk.load(self._current.routes)
+            self._space.load(self._walk, self._current)
             self._walk.forget_best()
         # Where no diversifier is applied, the cycle's heat does a mutation's work.
         return turn.cycle, Experience(LOCAL_OPTIMUM if turn.origin is Origin.DIVERSIFIED else Kind.MUTATION.value)
@@ -188,7 +188,7 @@ class Agent:
             self._set_best(offered)
             self.stats.solutions_adopted += 1
         best = self._coalition_best
-        if not self._walk.has_better(best.unassigned - self._space.impossible, best.value, best.span + best.cost):
+        if not self._walk.has_better(self._space.shortfall(best), best.value, best.span + best.cost):
             return False
         return self._take_if_best(self._space.candidate(self._walk.best()))
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 
-from cbm_pop_planner.model.plan import Routes
+from cbm_pop_planner.model.plan import Charges, Routes
 
 
 def _rounded(number: float) -> float:
@@ -25,6 +25,14 @@ class Candidate:
     """Of the mission's objective; in a replan, with the charge for tasks that change robot."""
     unassigned: int
     beginning: float = 0.0
+    charges: Charges = ()
+    missed_points: int | None = None
+    """The priorities of the tasks that it leaves out, in a mission whose walk counts them."""
+
+    @property
+    def shortfall(self) -> int:
+        """What it leaves out. This comes before any objective."""
+        return self.unassigned if self.missed_points is None else self.missed_points
 
     @property
     def makespan(self) -> float:
@@ -32,21 +40,21 @@ class Candidate:
         return self.beginning + self.span
 
     @cached_property
-    def key(self) -> tuple[int, float, float, Routes]:
+    def key(self) -> tuple[int, float, float, Routes, Charges]:
         """The one total order by which agents agree. Smaller is better."""
-        return self.unassigned, _rounded(self.value), _rounded(self.span + self.cost), self.routes
+        return self.shortfall, _rounded(self.value), _rounded(self.span + self.cost), self.routes, self.charges
 
     def improves_on(self, other: Candidate | None, by: float = 0.0) -> bool:
         """Whether it is better, by more than a fraction if one is given. Routes break no tie here."""
-        if other is None or self.unassigned != other.unassigned:
-            return other is None or self.unassigned < other.unassigned
+        if other is None or self.shortfall != other.shortfall:
+            return other is None or self.shortfall < other.shortfall
         if self.key[1] != other.key[1]:
             return self.value < other.value * (1 - by)
         return self.key[2] < other.key[2] * (1 - by)
 
     def dominates(self, other: Candidate) -> bool:
-        if self.unassigned != other.unassigned:
-            return self.unassigned < other.unassigned
+        if self.shortfall != other.shortfall:
+            return self.shortfall < other.shortfall
         no_worse = self.span <= other.span and self.cost <= other.cost
         return no_worse and (self.span < other.span or self.cost < other.cost)
 
@@ -62,7 +70,7 @@ class Candidate:
 def pareto_front(candidates: Iterable[Candidate]) -> list[Candidate]:
     """Those that no other dominates, from fastest to cheapest. Of equal ones, the first stays."""
     front: list[Candidate] = []
-    for candidate in sorted(candidates, key=lambda c: (c.unassigned, _rounded(c.span), _rounded(c.cost))):
-        if not front or (candidate.unassigned == front[0].unassigned and candidate.cost < front[-1].cost * (1 - 1e-10)):
+    for candidate in sorted(candidates, key=lambda c: (c.shortfall, _rounded(c.span), _rounded(c.cost))):
+        if not front or (candidate.shortfall == front[0].shortfall and candidate.cost < front[-1].cost * (1 - 1e-10)):
             front.append(candidate)
     return front

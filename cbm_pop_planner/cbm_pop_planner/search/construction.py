@@ -9,6 +9,7 @@ from graphlib import TopologicalSorter
 
 import numpy as np
 
+from cbm_pop_planner.kernel.shift.columns import Shift
 from cbm_pop_planner.kernel.walk import Walk
 from cbm_pop_planner.model.mission import Mission
 from cbm_pop_planner.model.plan import Routes
@@ -28,7 +29,10 @@ def generate(
     weight = space.arrays.makespan_weight
     walk.aim(max(weight, 1e-3), max(1 - weight, 1e-3))
     walk.forget_best()
-    walk.load(start or space.empty_routes)
+    if space.arrays.shift is None:
+        walk.load(start or space.empty_routes)
+    else:
+        walk.restore(start or space.empty_routes)  # type: ignore[attr-defined]
     order = np.array(_insertion_order(space, rng), dtype=np.intc)
     done = 0
     while done < len(order):
@@ -39,16 +43,23 @@ def generate(
 def still_feasible(space: SearchSpace, previous: Routes) -> Routes | None:
     """As much of an earlier plan as can stand, counted from its beginning."""
     mission, time = space.mission, space.arrays.jobs.time
+    if space.arrays.shift is not None:  # its walk finds that out as it begins, and chooses the charging stops
+        return tuple(
+            tuple(task for task in route if task < space.size and time[task, robot] < np.inf)
+            for robot, route in enumerate(previous[: len(mission.robots)])
+        )
     previous = (*previous, *space.empty_routes[len(previous) :])
     routes = enumerate(previous[: len(mission.robots)])
     planned = {task for robot, route in routes for task in route if time[task, robot] < np.inf}
     try:
-        order = space.in_start_order(_only(previous, _self_contained(mission, _with_slots(mission, previous, planned))))
+        order = space.in_start_order(
+            _only(previous, mission._teamwork.self_contained(_with_slots(mission, previous, planned)))
+        )
     except ValueError:
         return None
     for share in (1, 0.95, 0.9, 0.8, 0.6, 0.4, 0.2):
         try:
-            kept = _self_contained(mission, set(order[: round(share * len(order))]))
+            kept = mission._teamwork.self_contained(set(order[: round(share * len(order))]))
             return space.assess(_only(previous, kept)).routes
         except InfeasibleError:
             continue
@@ -62,17 +73,6 @@ def _with_slots(mission: Mission, routes: Routes, tasks: set[int]) -> set[int]:
     return tasks
 
 
-def _self_contained(mission: Mission, tasks: set[int]) -> set[int]:
-    """Those of the tasks that lack no predecessor and no partner among them, and one option of each `one_of`."""
-    teamwork, kept = mission._teamwork, set[int]()
-    for task in mission._precedence_order:
-        members = teamwork.members(task)
-        is_whole = tasks.issuperset(members) and kept.isdisjoint(teamwork.options(task))
-        if is_whole and all(teamwork.missing_predecessor(member, kept) is None for member in members):
-            kept.update(members)
-    return kept
-
-
 def _only(routes: Routes, tasks: set[int]) -> Routes:
     return tuple(tuple(task for task in route if task in tasks) for route in routes)
 
@@ -80,6 +80,8 @@ def _only(routes: Routes, tasks: set[int]) -> Routes:
 def _insertion_order(space: SearchSpace, rng: random.Random) -> list[int]:
     """Tasks that are due, or that others which are due wait for, come first."""
     arrays = space.arrays
+    if arrays.shift is not None:
+        return _order_of_bundles(space, arrays.shift, rng)
     if space.mission._teamwork:
         return _order_with_teamwork(space, rng)
     due, least = arrays.windows.deadline.tolist(), arrays.least_duration.tolist()
@@ -111,12 +113,30 @@ def _order_with_teamwork(space: SearchSpace, rng: random.Random) -> list[int]:
         graph.add(first, *(teamwork.members(other)[0] for other, _ in teamwork.waits[task]))
         for other, gap in teamwork.waits[task]:
             due[other] = min(due[other], due[first] - least[task] - gap)
+    return _smallest_first(graph, lambda task: (due[task], rng.random()))
+
+
+def _order_of_bundles(space: SearchSpace, shift: Shift, rng: random.Random) -> list[int]:
+    """The first task of each bundle. What is aboard comes first, then the highest priorities, then what is due."""
+    arrays, terms, waits = space.arrays, shift.terms, space.mission._teamwork.waits
+    due = np.minimum(arrays.windows.deadline, np.where(terms.late_rate > 0, terms.due, np.inf)).tolist()
+    bundle_of = {task: index for index, bundle in enumerate(arrays.bundles) for task in bundle}
+    graph, keys = TopologicalSorter[int](), []
+    for index, bundle in enumerate(arrays.bundles):
+        graph.add(index, *{bundle_of.get(other, index) for task in bundle for other, _ in waits[task]} - {index})
+        points, soonest = max(terms.points[task] for task in bundle), min(due[task] for task in bundle)
+        keys.append((terms.change[bundle[0]] >= 0, -points, soonest, rng.random()))
+    return [arrays.bundles[index][0] for index in _smallest_first(graph, keys.__getitem__)]
+
+
+def _smallest_first(graph: TopologicalSorter[int], key: Callable[[int], tuple[float, ...]]) -> list[int]:
+    """Each node after its predecessors. Of those that are ready, the one with the smallest key is next."""
     graph.prepare()
-    ready: list[tuple[float, float, int]] = []
+    ready: list[tuple[tuple[float, ...], int]] = []
     order = []
     while graph.is_active():
-        for task in graph.get_ready():
-            heapq.heappush(ready, (due[task], rng.random(), task))
-        order.append(heapq.heappop(ready)[2])
+        for node in graph.get_ready():
+            heapq.heappush(ready, (key(node), node))
+        order.append(heapq.heappop(ready)[1])
         graph.done(order[-1])
     return order

@@ -53,7 +53,7 @@ def search_together(
     budget = Budget(None if time_limit is None else began + time_limit - min(writing, time_limit / 2), iterations)
     team = Team(space, settings or SearchSettings(), seed, agents or usable_cores(), began, progress)
     team.run(budget, stop or threading.Event())
-    return space.final_plan(team.best.routes, [point.routes for agent in team.agents for point in agent.front])
+    return space.final_plan(team.best, [point for agent in team.agents for point in agent.front])
 
 
 class Team:

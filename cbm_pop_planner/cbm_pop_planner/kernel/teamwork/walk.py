@@ -24,8 +24,8 @@ from cython.cimports.cbm_pop_planner.kernel.walk import Walk
 
 class TeamworkWalk(Walk):
     def __cinit__(self, problem: Any, front_capacity: int) -> None:
-        if not isinstance(problem, TeamworkProblem):
-            raise TypeError("this walk needs a problem with teamwork")
+        if type(problem) is not TeamworkProblem:
+            raise TypeError("this walk needs a problem with teamwork and no more")
         t = cython.cast("Team*", self.memory.take(1, cython.sizeof(Team)))
         t.s, t.problem, t.rules = self.s, self.s.problem, cython.address(cython.cast(TeamworkProblem, problem).rules)
         t.key = cython.cast(cython.p_double, self.memory.take(t.rules.units, cython.sizeof(cython.double)))

@@ -1,0 +1,82 @@
+"""Taking out tasks that belong together: by place, by time, or by what ties them."""
+
+from cython.cimports.cbm_pop_planner.kernel.focus import any_in_focus, random_task
+from cython.cimports.cbm_pop_planner.kernel.layout import NONE, below, larger, uniform, whole
+from cython.cimports.cbm_pop_planner.kernel.moves import Move
+from cython.cimports.cbm_pop_planner.kernel.neighbours import random_neighbour
+from cython.cimports.cbm_pop_planner.kernel.routes import eject
+from cython.cimports.cbm_pop_planner.kernel.ruin import eject_string, ruin_near
+from cython.cimports.cbm_pop_planner.kernel.shift.absence import aims_at_all
+from cython.cimports.cbm_pop_planner.kernel.shift.layout import Shift, call_of, is_task, robot_of
+
+PRESSING_RATE = 0.3  # of ruins, where the makespan counts: those that look for a seed that sets it
+ABSENT_RATE = 0.3  # of ruins, where all may fit: those that make room around a task that is left out
+NEAR_SIZE = 10.0  # tasks that each kind of ruin removes on average, not counting their partners
+CONCURRENT_SIZE = 7.0
+SCATTERED_SIZE = 5.0
+
+
+def ruin(t: Shift, move: Move) -> None:
+    """It ejects tasks, and leaves their partners to `queue_pool`."""
+    seed, share = choose_seed(t), 0.5 + 0.5 * t.extras.bundles / t.problem.possible_tasks
+    if move == Move.RUIN_NEAR:
+        ruin_near(t.s, seed, NEAR_SIZE * share)
+    elif move == Move.RUIN_CONCURRENT:
+        ruin_concurrent(t, seed, CONCURRENT_SIZE * share)
+    else:
+        ruin_scattered(t, seed, SCATTERED_SIZE * share)
+
+
+def choose_seed(t: Shift) -> int:
+    s = t.s
+    if t.current.absent_count and aims_at_all(t) and uniform(s) < ABSENT_RATE:
+        return t.current.absent[below(s, t.current.absent_count)]
+    task = any_in_focus(s)
+    for _ in range(16 if s.prices.time > 0 and uniform(s) < PRESSING_RATE else 0):
+        if robot_of(t, task) >= 0 and call_of(t, task).path >= s.prices.level:
+            break
+        task = random_task(s)
+    return task
+
+
+def ruin_concurrent(t: Shift, seed: int, mean: float) -> None:
+    """Short strings that run at the same time as the seed, on its robot and on those of its neighbours."""
+    s, robot, wanted = t.s, robot_of(t, seed), 1 + whole(uniform(t.s) * 2 * mean)
+    time = t.rules.ties[seed].earliest_start
+    if robot >= 0:
+        time = call_of(t, seed).left.time
+    elif time == 0:
+        time = uniform(s) * s.score.makespan
+    for _ in range(2 * t.problem.robots):
+        if robot >= 0 and not s.touched[robot] and s.trial.route[robot].size:
+            eject_string(s, task_at(t, robot, time), 1 + below(s, whole(larger(0.7 * mean, 1.0))))
+        if s.pool_size >= wanted:
+            break
+        robot = robot_of(t, random_neighbour(s, seed, 40)) if uniform(s) < 0.7 else below(s, t.problem.robots)
+
+
+def task_at(t: Shift, robot: int, time: float) -> int:
+    """The task that a robot with any is doing, or on its way to, at a time; else its last."""
+    tour, task = t.trial.tour + robot, whole(NONE)
+    for index in range(1, tour.size - 1):
+        if is_task(t, tour.call + index):
+            task = tour.call[index].node
+            if tour.call[index].left.time >= time:
+                break
+    t.s.work += tour.size // 4
+    return task
+
+
+def ruin_scattered(t: Shift, seed: int, mean: float) -> None:
+    """Single tasks, each tied or near to the one before, or now and then from anywhere."""
+    s, task, wanted = t.s, seed, 1 + whole(uniform(t.s) * 2 * mean)
+    for _ in range(4 * wanted):
+        if robot_of(t, task) >= 0:
+            eject(s, task)
+        if s.pool_size >= wanted:
+            break
+        ties, draw = t.rules.ties + task, uniform(s)
+        if ties.end_successor > ties.first_predecessor and draw < 0.5:
+            task = t.rules.link[ties.first_predecessor + below(s, ties.end_successor - ties.first_predecessor)].task
+        else:
+            task = random_neighbour(s, task, 12) if draw < 0.75 else random_task(s)
