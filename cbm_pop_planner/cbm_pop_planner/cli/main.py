@@ -24,6 +24,7 @@ COMMANDS = {
     "close": "end a standing mission once its work is done",
     "status": "show what each robot does, and what has become of each task",
     "robot": "take robots out, put them back, or declare them gone for good",
+    "charger": "take chargers out, or put them back",
     "history": "save what has happened, as a table or a chart",
     "check": "verify a plan against its mission",
     "generate": "make a random mission",

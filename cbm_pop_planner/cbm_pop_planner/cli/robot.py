@@ -19,10 +19,7 @@ _ACTIONS = {
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    meanings = "; ".join(f"{action}: {meaning}" for action, meaning in _ACTIONS.items())
-    parser.add_argument("action", metavar="ACTION", choices=_ACTIONS, help=meanings)
-    parser.add_argument("names", metavar="NAME", nargs="+", help="a robot")
-    team.add_arguments(parser)
+    team.add_action_arguments(parser, _ACTIONS, "a robot")
 
 
 def run(arguments: argparse.Namespace) -> int:

@@ -14,7 +14,7 @@ ENDED_SHOWN = 10
 # In the order of the messages' constants.
 _MISSION_STATES = ("planning", "planned", "queued", "executing", "finished", "cut_off", "paused")
 _TASK_STATES = ("waiting", "running", "done", "not_done")
-_ROBOT_STATES = ("idle", "driving", "working", "out", "lost")
+_ROBOT_STATES = ("idle", "driving", "working", "out", "lost", "charging")
 _LONGEST_NAME = 32
 
 
@@ -31,6 +31,7 @@ def document(status: Any) -> Document:
         "not_done": status.not_done,
         "robots": [_robot(robot) for robot in status.robots],
         "tasks": [_task(task) for task in status.tasks],
+        "chargers": [_charger(charger) for charger in status.chargers],
     }
 
 
@@ -38,13 +39,13 @@ def without_clocks(status: Document) -> object:
     """The part whose change is news. The rest changes all the time."""
     robots = [(robot["name"], robot["state"], robot["task"], robot["detail"]) for robot in status["robots"]]
     tasks = [(t["name"], t["state"], t["robot"], t["failures"], bool(t["overdue"])) for t in status["tasks"]]
-    return status["mission_id"], status["state"], status["open"], robots, tasks
+    return status["mission_id"], status["state"], status["open"], robots, tasks, status["chargers"]
 
 
 def lines(status: Document, height: int | None = None) -> list[str]:
     """What needs attention comes first. Waiting and ended tasks are cut short to fit `height` lines."""
     running, waiting, ended = _by_urgency(status["tasks"])
-    top = [*_heading(status, running, waiting), "", *_robot_table(status), ""]
+    top = [*_heading(status, running, waiting), "", *_robot_table(status), "", *_charger_table(status)]
     ended = ended[:ENDED_SHOWN]
     if height is not None:
         room = max(height - len(top) - len(running) - 2, 0)
@@ -65,6 +66,20 @@ def _robot(robot: Any) -> Document:
         "position": list(robot.position) or None,
         "battery": robot.battery if robot.battery >= 0 else None,
         "detail": robot.detail,
+        "charger": robot.charger or None,
+        "target_level": robot.target_level if robot.target_level >= 0 else None,
+        "drain": robot.drain,
+    }
+
+
+def _charger(charger: Any) -> Document:
+    return {
+        "name": charger.name,
+        "slots": charger.slots,
+        "available": charger.available,
+        "robots": list(charger.robots),
+        "waiting": list(charger.waiting),
+        "detail": charger.detail,
     }
 
 
@@ -112,12 +127,12 @@ def _heading(status: Document, running: list[Document], waiting: list[Document])
 def _robot_table(status: Document) -> list[str]:
     rows = [("robot", "state", "task", "for", "battery", "position", "")]
     for robot in status["robots"]:
-        is_busy = robot["state"] in ("driving", "working")
+        is_busy = robot["state"] in ("driving", "working", "charging")
         rows.append(
             (
                 _short(robot["name"]),
                 robot["state"],
-                _short(robot["task"] or ("(home)" if robot["state"] == "driving" else "")),
+                _errand(robot),
                 _clock(status["time"] - robot["since"]) if is_busy else "",
                 "" if robot["battery"] is None else f"{robot['battery']:.1f}",
                 ", ".join(f"{x:.1f}" for x in (robot["position"] or ())[:2]),
@@ -125,6 +140,22 @@ def _robot_table(status: Document) -> list[str]:
             )
         )
     return table(rows, numbers=(3, 4))
+
+
+def _errand(robot: Document) -> str:
+    if robot["charger"]:
+        target = "" if robot["target_level"] is None else f", to {robot['target_level']:.1f}"
+        return f"({_short(robot['charger'])}{target})"
+    return _short(robot["task"] or ("(home)" if robot["state"] == "driving" else ""))
+
+
+def _charger_table(status: Document) -> list[str]:
+    rows = [("charger", "plugs", "robots", "next", "")]
+    for charger in status["chargers"]:
+        plugs = f"{len(charger['robots'])} of {charger['slots']}" if charger["available"] else "OUT"
+        robots, waiting = (_short(", ".join(charger[key])) for key in ("robots", "waiting"))
+        rows.append((_short(charger["name"]), plugs, robots, waiting, charger["detail"]))
+    return [*table(rows, numbers=()), ""] if status["chargers"] else []
 
 
 def _task_row(task: Document) -> tuple[str, ...]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import argparse
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING
 
 from cbm_pop_planner.cli import options
@@ -23,6 +23,14 @@ def add_arguments(
     parser.add_argument(
         "--wait", type=options.seconds, default=10.0, metavar="S", help="for a node to appear (default: 10)"
     )
+
+
+def add_action_arguments(parser: argparse.ArgumentParser, actions: Mapping[str, str], named: str) -> None:
+    """For a command that does one of several things to some robots or chargers."""
+    meanings = "; ".join(f"{action}: {meaning}" for action, meaning in actions.items())
+    parser.add_argument("action", metavar="ACTION", choices=actions, help=meanings)
+    parser.add_argument("names", metavar="NAME", nargs="+", help=named)
+    add_arguments(parser)
 
 
 def with_client(arguments: argparse.Namespace, act: Callable[[PlannerClient], int]) -> int:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import replace
 
-from cbm_pop_planner.coalition import groups, retiring, robot_records, slots, tracking, waiting
+from cbm_pop_planner.coalition import chargers, groups, retiring, robot_records, slots, tracking, waiting
 from cbm_pop_planner.coalition.ledger import RECEIPTS_KEPT, Ledger
 from cbm_pop_planner.coalition.messages import Change
 from cbm_pop_planner.coalition.records import Attempt, RecordState, Stop, TaskRecord
@@ -26,7 +26,7 @@ def is_new(ledger: Ledger, change: Change) -> bool:
 
 
 def holds_back_work(change: Change) -> bool:
-    return change.pause or change.cancel_all or bool(change.cancel or change.take_out)
+    return change.pause or change.cancel_all or bool(change.cancel or change.take_out or change.chargers_out)
 
 
 def apply(ledger: Ledger, change: Change, spec_id: int, ended: Ended) -> tuple[Ledger, str]:
@@ -35,6 +35,7 @@ def apply(ledger: Ledger, change: Change, spec_id: int, ended: Ended) -> tuple[L
     try:
         changed = _cancel(_add(ledger, change, spec_id, ended), change, ended)
         changed = _control(_set_available(slots.after_removal(changed, change.gone), change), change)
+        changed = _set_chargers(changed, change)
         cause, ledger = _cause(ledger, changed, change), changed
     except InputError as refusal:
         error, cause = str(refusal), ""
@@ -135,6 +136,17 @@ def _set_available(ledger: Ledger, change: Change) -> Ledger:
     return ledger
 
 
+def _set_chargers(ledger: Ledger, change: Change) -> Ledger:
+    _check_known((*change.chargers_out, *change.chargers_back), ledger.spec.mission._charger_index, "charger")
+    for name in change.chargers_out:
+        ledger = chargers.taken_out(ledger, name, TAKEN_OUT)
+    for name in change.chargers_back:
+        ledger = chargers.put_back(ledger, name)
+    if change.cancel_all and change.cancel_running and not ledger.standing:
+        ledger = chargers.told_to_leave(ledger, ledger.plugged)
+    return chargers.after_removal(ledger, change.gone)
+
+
 def _control(ledger: Ledger, change: Change) -> Ledger:
     if change.pause and change.resume:
         raise InputError("a mission cannot be paused and resumed at once")
@@ -155,7 +167,10 @@ def _check_known(names: Iterable[str], known: Collection[str], kind: str) -> Non
 
 def _cause(before: Ledger, after: Ledger, change: Change) -> str:
     if change.gone:
-        return "the slots of a lost robot were freed" if slots.blocked(before) != slots.blocked(after) else ""
+        is_same = (slots.blocked(before), before.plugged) == (slots.blocked(after), after.plugged)
+        return "" if is_same else "the slots of a lost robot were freed"
+    if names := (*change.chargers_out, *change.chargers_back):
+        return f"the charger {shown(names[0])} was {'taken out' if change.chargers_out else 'put back'}"
     if change.take_out or change.put_back:
         return f"{shown((*change.take_out, *change.put_back)[0])} was {'taken out' if change.take_out else 'put back'}"
     if change.cancel or change.cancel_all:

@@ -7,7 +7,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
-from cbm_pop_planner.coalition import groups, robot_records, slots, starting, waiting
+from cbm_pop_planner.coalition import energy, groups, robot_records, slots, starting, waiting
 from cbm_pop_planner.coalition.ledger import Ledger, Round
 from cbm_pop_planner.coalition.messages import Report
 from cbm_pop_planner.coalition.robot_records import Reports
@@ -56,15 +56,27 @@ def with_commitments(ledger: Ledger, reports: Reports, round_: Round, end: float
 
 
 def _routes(ledger: Ledger, reports: Reports, round_: Round) -> Iterator[_Route]:
-    assert ledger.decision is not None
     for name in ledger.team:
         if name in reports and name not in round_.overdue:
-            planned = (step.task for step in ledger.decision.plan.schedules.get(name, ()) if ledger.is_open(step.task))
-            tasks = [ledger.task(task) for task in itertools.islice(planned, _MOST + 1)]
             state = round_.states.get(name, RobotState())
             free_at = max(ledger.time, ledger.robot(name).available_at, state.free_at or 0.0)
-            battery = ledger.robot(name).capacity if state.battery is None else state.battery
-            yield _Route(name, reports[name], tasks, free_at, battery, ledger.running.get(name))
+            battery = ledger.robot(name)._initial_energy if state.battery is None else state.battery
+            route = _Route(
+                name, reports[name], [], free_at, battery if battery < math.inf else None, ledger.running.get(name)
+            )
+            route.waiting = _tasks_before_charging(ledger, route)
+            yield route
+
+
+def _tasks_before_charging(ledger: Ledger, route: _Route) -> list[Task]:
+    """None if the battery would not last to the next charger. Where to charge is then for the round to say."""
+    steps = itertools.takewhile(lambda step: step.charger is None, ledger.steps_ahead(route.name))
+    tasks = [ledger.task(step.task) for step in itertools.islice(steps, _MOST + 1)]
+    if not tasks or route.name in ledger.plugged:
+        return []
+    if not ledger.spec.mission.chargers or route.battery is None:
+        return tasks
+    return tasks if energy.can_go_on(ledger, route.name, _way(ledger, route, tasks[0]), route.battery) else []
 
 
 def _group_at_heads(ledger: Ledger, routes: Sequence[_Route], route: _Route) -> list[_Route]:
@@ -110,8 +122,9 @@ def _end(ledger: Ledger, route: _Route, start: float, grace: float) -> tuple[flo
     task, name = route.waiting[0], route.name
     way, work = _way(ledger, route, task), robot_records.real_work(ledger, name, task)
     finish, home = start + work.time, ledger.travel(name).way_home(task)
-    battery = None if route.battery is None else route.battery - way.energy - work.energy
-    if finish > MAX_NUMBER or (battery is not None and battery < home.energy - TOLERANCE):
+    battery = None if route.battery is None else route.battery - (way.energy + work.energy) * ledger.drain(name)
+    kept = 0.0 if ledger.spec.mission.chargers else ledger.robot(name).reserve + home.energy * ledger.drain(name)
+    if finish > MAX_NUMBER or (battery is not None and battery < kept - TOLERANCE):
         return None
     if finish > _or_never(task.deadline) + grace or finish + home.time > _or_never(ledger.robot(name).deadline) + grace:
         return None

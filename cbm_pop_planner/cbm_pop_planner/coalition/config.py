@@ -7,6 +7,8 @@ from dataclasses import dataclass, fields
 from cbm_pop_planner.model import values
 from cbm_pop_planner.model.errors import InputError
 
+_DOCKING_TIME = 120.0  # s; a dock is approached slowly, and may take several tries
+
 
 @dataclass(frozen=True, kw_only=True)
 class Config:
@@ -43,6 +45,11 @@ class Config:
     def start_lead(self) -> float:
         """How long before a robot arrives its task is recorded, so that the team has agreed on that by then."""
         return 0.75 * self.period
+
+    @property
+    def docking_time(self) -> float:
+        """The mission time that a robot may take to get on a plug or off it."""
+        return max(_DOCKING_TIME, 2 * self.peer_timeout * self.speedup)
 
     @property
     def lease(self) -> float:

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from cbm_pop_planner.coalition import slots
+from cbm_pop_planner.coalition import chargers, slots
 from cbm_pop_planner.coalition.ledger import Ledger
 from cbm_pop_planner.coalition.records import Attempt, RecordState, Stop
-from cbm_pop_planner.model.errors import listed, printable, shown
+from cbm_pop_planner.model.errors import listed, number, printable, shown
 
 _MOVES_NAMED = 10  # in one sentence
 _STOPS = {Stop.CANCELLED: "was cancelled", Stop.TIMED_OUT: "has timed out", Stop.RELEASED: "has lost a partner"}
@@ -33,6 +33,7 @@ def between(before: Ledger | None, after: Ledger) -> list[Event]:
         *_robots(before, after),
         *_plan(before, after),
         *_running(before, after),
+        *_charging(before, after),
         *_mission(before, after),
     )
     return [event._replace(text=printable(f"mission {shown(after.mission_id)}: {event.text}")) for event in events]
@@ -40,6 +41,8 @@ def between(before: Ledger | None, after: Ledger) -> list[Event]:
 
 def _ending(attempt: Attempt) -> Event:
     task, robot = shown(attempt.task), shown(attempt.robot)
+    if attempt.charger:
+        return _end_of_stop(attempt)
     if attempt.outcome == "done":
         planned = "" if attempt.planned_finish is None else f" (planned: {attempt.planned_finish:.1f} s)"
         return Event(f"{robot} finished {task} at {attempt.finish:.1f} s{planned}", robot=attempt.robot)
@@ -76,6 +79,33 @@ def _running(before: Ledger, after: Ledger) -> Iterator[Event]:
             )
 
 
+def _end_of_stop(attempt: Attempt) -> Event:
+    robot, charger = shown(attempt.robot), shown(attempt.charger)
+    if attempt.outcome in ("failed", "lost"):
+        why = f": {attempt.detail}" if attempt.detail else ""
+        return Event(f"{robot} could not charge at {charger}{why}", True, attempt.robot)
+    gained = f"with {attempt.energy:.1f} more energy"
+    return Event(f"{robot} has left the charger {charger} at {attempt.finish:.1f} s, {gained}", robot=attempt.robot)
+
+
+def _charging(before: Ledger, after: Ledger) -> Iterator[Event]:
+    for name, record in after.plugged.items():
+        old, robot, charger = before.plugged.get(name), shown(name), shown(record.charger)
+        if old is None or (old.executor, old.ticket) != (record.executor, record.ticket):
+            yield Event(
+                f"{robot} charges at {charger} to {number(record.target)}, from {record.sent:.1f} s", robot=name
+            )
+        elif record.lost and not old.lost:
+            until = "until it is back, or `cbm-pop charger put-back` says that the plug is free"
+            yield Event(f"{robot} keeps its plug at {charger} {until}", True)
+        elif record.stop != old.stop:
+            yield Event(f"{robot} is told to leave the charger {charger}", record.stop == Stop.TIMED_OUT, name)
+    for name, state in after.chargers.items():
+        if state.out != chargers.record_of(before, name).out:
+            news = f"out of service: {state.out}" if state.out else "back in service"
+            yield Event(f"the charger {shown(name)} is {news}", bool(state.out))
+
+
 def _holds(before: Ledger, after: Ledger) -> Iterator[Event]:
     old, new = slots.held_by_lost(before), slots.held_by_lost(after)
     for name in sorted(new.keys() - old.keys()):
@@ -105,7 +135,7 @@ def _plan(before: Ledger, after: Ledger) -> Iterator[Event]:
     moves: dict[tuple[str, str], list[str]] = {}
     for robot, steps in after.decision.plan.schedules.items():
         for step in steps:
-            if owners.get(step.task, robot) != robot:
+            if step.charger is None and owners.get(step.task, robot) != robot:
                 moves.setdefault((owners[step.task], robot), []).append(step.task)
     for (giver, taker), tasks in moves.items():
         more = f" and {len(tasks) - _MOVES_NAMED} more" if len(tasks) > _MOVES_NAMED else ""

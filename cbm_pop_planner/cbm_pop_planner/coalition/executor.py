@@ -13,13 +13,14 @@ from cbm_pop_planner.coalition.messages import Activity, Drive, Order, Outcome, 
 from cbm_pop_planner.coalition.records import NO_EFFORT
 from cbm_pop_planner.model import effort
 from cbm_pop_planner.model.values import Position
+from cbm_pop_planner.replanning.drain import Use
 from cbm_pop_planner.replanning.pace import Leg
 
 _OUTCOMES_KEPT = 4  # missions
 
 
 class Goal(NamedTuple):
-    """For the robot: to drive where the order says, or else to carry out its task."""
+    """For the robot: to drive where the order says, or else to carry out its task or its charging stop."""
 
     order: Order
     drive_only: bool
@@ -67,6 +68,10 @@ class Executor:
         self._began_at = 0.0
         self._early: tuple[float, Order] | None = None
         self._is_punctual = False
+        # The battery as its goal began and as it was last read, if those are the robot's own word.
+        self._set_off_with: float | None = None
+        self._is_gauged = self._was_read = False
+        self._use = Use()
         self._reported: tuple[float, Report | None] = (-math.inf, None)
 
     def on_order(self, order: Order, now: float) -> Goal | Halt | None:
@@ -102,14 +107,16 @@ class Executor:
             return self._halt(now) if same and order.stop else None
         if self._activity == Activity.DRIVING:
             return None if same and not (order.stop or order.hold) else self._halt(now)
-        if order.task is not None and (order.stop or order.hold or (order.start and self._fault)):
+        if order.has_work and (order.stop or order.hold or (order.start and self._fault)):
             # Using up the ticket is the proof that the task never began, and never will on that record.
             self._activity = Activity.IDLE
             why = "the mission was paused before it began" if order.hold else self._fault
-            self._end_task(order, Outcome(order.task.name, self.ticket, False, why, excused=not order.stop))
-        elif order.task is not None and order.start:
+            self._end_task(order, Outcome(_task_of(order), self.ticket, False, why, excused=not order.stop))
+        elif order.has_work and order.start:
             return self._begin(order, Activity.WORKING)
         elif order.task is None and order.home is None:
+            if order.mission_id:  # which the robot serves from now on
+                self._begin(order, Activity.ARRIVED)
             self._activity = Activity.IDLE
         elif not order.carry_on and (not same or self._activity == Activity.IDLE):
             # Where a robot is may be only an estimate, so a group's robot drives even a way of no length.
@@ -122,6 +129,7 @@ class Executor:
         self._position = reading.position or self._position
         if reading.battery is not None:
             self._battery, self._battery_read = reading.battery, self._elapsed()
+            self._is_gauged = self._was_read = True
 
     def on_feedback(self, reading: Reading, now: float) -> None:
         self.on_reading(reading, now)
@@ -136,7 +144,8 @@ class Executor:
         order, worked = self._order, self._activity == Activity.WORKING
         self._took = 0.0 if rejected else self._elapsed()
         # Nothing says how far a failed try got. Counting all of it keeps a battery from being overrated.
-        cut_short = rejected or (not succeeded and not worked)
+        is_on_its_way = not worked or (order.charging is not None and self._took < order.drive.time)
+        cut_short = rejected or (not succeeded and is_on_its_way)
         self._battery = self._battery_at(self._took if cut_short else math.inf)
         if not cut_short:
             self._position, self._drive = self._where_it_ends(succeeded), None
@@ -145,14 +154,18 @@ class Executor:
             self._is_punctual = abs(leg.real - leg.stated) <= self._config.start_lead * self._config.speedup
         if not succeeded:
             self._early = None
+        if worked and succeeded and order.charging:
+            self._battery = max(self._battery or 0.0, order.charging.target)
         self._activity = Activity.IDLE if worked or self._halted is not None else Activity.ARRIVED
         self._halted = self._ends = None
         self.on_reading(reading, 0.0)
-        if worked and order.task is not None:
+        if succeeded and not (worked and order.charging):
+            self._measure_use()
+        if worked and order.has_work:
             excused, drive_time = bool(self._fault), reading.drive_time if order.drive.time > 0 else None
             detail = detail or ("" if succeeded else self._fault)
-            outcome = Outcome(order.task.name, self.ticket, succeeded, detail, excused, self._leg, drive_time)
-            self._end_task(order, outcome._replace(began=self._began_at, took=self._took))
+            outcome = Outcome(_task_of(order), self.ticket, succeeded, detail, excused, self._leg, drive_time)
+            self._end_task(order, outcome._replace(began=self._began_at, took=self._took, battery=self._battery))
 
     def step(self, now: float) -> list[Report | Halt]:
         # A task is finished whatever becomes of the planner node; a drive to one that nobody confirms is not.
@@ -169,6 +182,7 @@ class Executor:
     def _begin(self, order: Order, activity: Activity) -> Goal | None:
         if order.mission_id != self._order.mission_id and not order.live_state:
             self._position = self._battery = self._drive = None
+            self._is_gauged, self._use = False, Use()
         if self._battery is None:
             self._battery = order.battery
         origin = self._position or order.origin
@@ -179,6 +193,7 @@ class Executor:
             order = order._replace(work=NO_EFFORT)
         self._order, self._activity, self._began, self._battery_read = order, activity, self._clock(), 0.0
         self._began_at = self._time.at(self._began)
+        self._set_off_with, self._was_read = self._battery if self._is_gauged else None, False
         self._position, self._drive = None, Drive(origin, order.task.position if order.task else order.home)
         if order.drive.time > 0:
             self._leg = None
@@ -194,6 +209,8 @@ class Executor:
         return Halt()
 
     def _end_task(self, order: Order, outcome: Outcome) -> None:
+        if self._use.stated:
+            outcome, self._use = outcome._replace(use=self._use), Use()
         others = [entry for entry in self._outcomes.items() if entry[0] != order.mission_id]
         self._outcomes = dict([*others, (order.mission_id, outcome)][-_OUTCOMES_KEPT:])
         self.ticket, self._leg = self.ticket + 1, None
@@ -207,7 +224,7 @@ class Executor:
     def _where_it_ends(self, succeeded: bool) -> Position | None:
         task = self._order.task
         if not succeeded:
-            return self._position or (task.position if task else None)
+            return self._position or (task.position if task else self._order.home)
         if task is None:
             return self._order.home
         return effort.exit_position(task) if self._activity == Activity.WORKING else task.position
@@ -216,6 +233,13 @@ class Executor:
         """Unless the robot says how long it drove, that is whatever the work does not account for."""
         real = max(self._took - self._order.work.time, 0.0) if reading.drive_time is None else reading.drive_time
         return Leg(self._order.drive.time, real)
+
+    def _measure_use(self) -> None:
+        """A battery that has risen was charged or changed meanwhile, and says nothing."""
+        before, after = self._set_off_with, self._battery
+        if self._was_read and before is not None and after is not None and after <= before:
+            stated = self._order.drive.energy + self._order.work.energy
+            self._use = Use(self._use.stated + stated, self._use.real + before - after)
 
     def _battery_at(self, seconds: float) -> float | None:
         """The last reading, less what the goal takes by the plan between that moment and this one."""
@@ -233,13 +257,16 @@ class Executor:
 
     def _report(self, sequence: int, now: float) -> Report:
         elapsed, working = self._elapsed(), self._activity == Activity.WORKING
+        mission_id, task, charger = _destination(self._order)
+        patience = self._config.docking_time / self._config.speedup if charger else self._config.peer_timeout
         return Report(
             self.identity,
             sequence,
             self.ticket,
             self._activity,
             self._drives_ahead,
-            *_destination(self._order),
+            mission_id,
+            task,
             elapsed=elapsed,
             time_left=None if self._ends is None else max(self._ends - elapsed, 0.0),
             position=self._position,
@@ -248,9 +275,10 @@ class Executor:
             battery_after=self._battery_at(math.inf) if working else None,
             drive=self._drive,
             fault=self._fault,
-            stuck=working and self._halted is not None and now - self._halted > self._config.peer_timeout,
+            stuck=working and self._halted is not None and now - self._halted > patience,
             arrival=self._arrival(),
             gathers=self._order.gather,
+            charger=charger,
         )
 
 
@@ -261,8 +289,12 @@ def _energy_until(order: Order, seconds: float) -> float:
         if seconds > 0:
             used += part.energy * (1.0 if seconds >= part.time else seconds / part.time)
         seconds -= part.time
-    return used
+    return used * order.drain
 
 
-def _destination(order: Order) -> tuple[str, str]:
-    return order.mission_id, order.task.name if order.task else ""
+def _task_of(order: Order) -> str:
+    return order.task.name if order.task else ""
+
+
+def _destination(order: Order) -> tuple[str, str, str]:
+    return order.mission_id, _task_of(order), order.charging.charger if order.charging else ""

@@ -6,7 +6,19 @@ import math
 import random
 from dataclasses import dataclass, field, replace
 
-from cbm_pop_planner.coalition import changes, retiring, review, robot_records, rounds, starting, team, tracking
+from cbm_pop_planner.coalition import (
+    changes,
+    chargers,
+    charging,
+    idle_charging,
+    retiring,
+    review,
+    robot_records,
+    rounds,
+    starting,
+    team,
+    tracking,
+)
 from cbm_pop_planner.coalition.config import Config
 from cbm_pop_planner.coalition.ledger import ABANDONED, Decision, Ledger, Round, Voter
 from cbm_pop_planner.coalition.messages import Change
@@ -14,7 +26,7 @@ from cbm_pop_planner.coalition.peers import Peers
 from cbm_pop_planner.coalition.replica import Replica
 from cbm_pop_planner.coalition.robot_records import Reports, RobotRecords
 from cbm_pop_planner.coalition.round_search import RoundSearch
-from cbm_pop_planner.model.evaluation import routes_of
+from cbm_pop_planner.model.evaluation import charges_of, routes_of
 
 _REPLAN_SIZE = 256  # tasks; the time for a replan grows in proportion above that
 _REVIEW_TIME = 2e-3  # s for each task, between two checks that the plan still holds
@@ -40,6 +52,10 @@ class OtherMissions:
     is_current: bool
     is_queued: bool
     robots: RobotRecords = field(default_factory=dict)
+    chargers: chargers.ChargerRecords = field(default_factory=dict)
+
+    def inherited_by(self, ledger: Ledger) -> Ledger:
+        return chargers.inherit(robot_records.inherit(ledger, self.robots), self.chargers)
 
 
 class Leader:
@@ -90,7 +106,8 @@ class Leader:
         """Nodes that have just restarted have yet to hear their executors, whose tasks are not lost for that."""
         if now - self._first_turn >= self._config.peer_timeout:
             return False
-        return any(voter.name in ledger.running and voter.name not in reports for voter in ledger.voters)
+        busy = {*ledger.running, *ledger.plugged}
+        return any(voter.name in busy and voter.name not in reports for voter in ledger.voters)
 
     def _during_round(
         self, ledger: Ledger, reports: Reports, search: RoundSearch | None, others: OtherMissions, now: float
@@ -148,7 +165,11 @@ class Leader:
         )
         if ledger.spec.source._teamwork.resources:
             decision = replace(decision, slots=rounds.remainder_of(ledger, round_).slot_order(plan))
-        return replace(ledger, round=None, decision=decision)
+        if ledger.spec.mission.chargers:
+            charges = tuple(charges_of(ledger.spec.mission, point.schedules) for point in plan.front)
+            decision = replace(decision, front_charges=charges)
+        passed = {name: len(stops) for name, stops in round_.stops.items()}
+        return replace(ledger, round=None, decision=decision, stops_passed=passed)
 
     def _between_rounds(self, ledger: Ledger, reports: Reports, others: OtherMissions, now: float) -> Ledger:
         if ledger.cancelled:
@@ -189,14 +210,15 @@ class Leader:
     ) -> tuple[Ledger, str]:
         """Also gives a cause for a round, if the team or the robots' progress calls for one."""
         if not ledger.started and not others.is_queued:
-            heir = robot_records.inherit(ledger, others.robots)
+            heir = others.inherited_by(ledger)
             if heir is not ledger and not ledger.spec.listed:
                 return heir, "the mission before it has ended"
             ledger = heir
         able = self._team.able(ledger, reports)
-        cause = team.departure(ledger, reports, able) if ledger.upcoming else ""
+        cause = team.departure(ledger, reports, able) if ledger.has_steps_ahead else ""
         arrival = team.arrival(ledger, able)
-        if arrival and (ledger.upcoming or ((others.is_current or ledger.standing) and ledger.has_unplanned_work)):
+        is_needed = ledger.upcoming or ((others.is_current or ledger.standing) and ledger.has_unplanned_work)
+        if arrival and (is_needed or (ledger.standing and ledger.spec.mission.chargers)):
             cause = cause or arrival
         interval = max(self._config.lease, _REVIEW_TIME * len(ledger.spec.source.tasks))
         is_due = not (cause or is_replanned) and self._review.is_due(interval, now)
@@ -209,7 +231,7 @@ class Leader:
             return ledger
         if not ledger.started:
             # Its plan must first be made again from where the missions before it have left the robots.
-            if others.is_queued or ledger.round or robot_records.inherit(ledger, others.robots) is not ledger:
+            if others.is_queued or ledger.round or others.inherited_by(ledger) is not ledger:
                 return ledger
             ledger = replace(ledger, started=True)
         return self._start_tasks(ledger, reports, now)
@@ -218,7 +240,9 @@ class Leader:
         # A change waits for the end of a round, but what it is to prevent must not happen meanwhile.
         if not ledger.started or ledger.paused or any(map(changes.holds_back_work, self.inbox.values())):
             return ledger
-        ledger, due = starting.start_tasks(ledger, reports, self._config.start_lead * ledger.speedup)
+        lead = self._config.start_lead * ledger.speedup
+        ledger = idle_charging.follow(charging.start_stops(ledger, reports), reports, lead)
+        ledger, due = starting.start_tasks(ledger, reports, lead)
         self._wake = min(self._wake, now + ledger.real_time_until(due))
         return ledger
 

@@ -2,19 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
-from cbm_pop_planner.coalition.records import Attempt, RecordState, RobotRecord, Stop, TaskRecord
+from cbm_pop_planner.coalition.records import (
+    Attempt,
+    ChargerRecord,
+    RecordState,
+    RobotRecord,
+    Stop,
+    StopRecord,
+    TaskRecord,
+)
 from cbm_pop_planner.model.effort import RobotTravel, travel_of
-from cbm_pop_planner.model.mission import Mission, Robot, Task
-from cbm_pop_planner.model.plan import Plan, Routes, Step
+from cbm_pop_planner.model.mission import Charger, Mission, Robot, Task
+from cbm_pop_planner.model.plan import Charges, Plan, Routes, Schedules, Step
 from cbm_pop_planner.model.site import Fleet
+from cbm_pop_planner.replanning.drain import learn_drain
 from cbm_pop_planner.replanning.pace import Pace, learn
-from cbm_pop_planner.replanning.situation import Heading, RobotState
+from cbm_pop_planner.replanning.situation import ChargerState, Heading, RobotState
 from cbm_pop_planner.replanning.slot_order import SlotOrder
 
 NODE_BITS = 40  # a term has its owner's node number in these low bits
@@ -83,6 +92,7 @@ class Decision:
     quick: bool = False
     """Whether the leader made it alone, so that the team may still improve on it."""
     slots: SlotOrder = field(default_factory=dict)
+    front_charges: tuple[Charges, ...] = ()
 
     @cached_property
     def ahead_on_slots(self) -> Mapping[str, list[str]]:
@@ -117,6 +127,10 @@ class Round:
     """Whether only the leader searches."""
     optional: bool = False
     """Whether it only improves the plan, and so gives way to a change."""
+    stops: Mapping[str, tuple[Step, ...]] = field(default_factory=dict)
+    """By robot, the charging stops that have begun."""
+    chargers: Mapping[str, ChargerState] = field(default_factory=dict)
+    drains: Mapping[str, float] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -153,13 +167,21 @@ class Ledger:
     retired_not_done: int = 0
     released: Mapping[str, float] = field(default_factory=dict)
     """By task, the end of its gaps after tasks that are retired."""
+    plugged: Mapping[str, StopRecord] = field(default_factory=dict)
+    """By robot, the charging stop in its hands."""
+    stops: Mapping[str, tuple[Step, ...]] = field(default_factory=dict)
+    """By robot, the stops at which it has charged. A standing mission keeps only the last."""
+    stops_passed: Mapping[str, int] = field(default_factory=dict)
+    """By robot, how many of the stops in its schedule have begun."""
+    chargers: Mapping[str, ChargerRecord] = field(default_factory=dict)
 
     def aged(self, steady: float, clock: float) -> Ledger:
         """The same version some seconds later. A round goes by the steady clock, and mission time by the ROS clock."""
         left = self.round and replace(self.round, time_left=self.round.time_left - steady)
         aged = replace(self, time=self.time + clock * self.speedup * self.started, round=left)
         # Nodes age a version at every step, and none of this depends on the time.
-        vars(aged).update({key: getattr(self, key) for key in ("in_hand", "running", "next_steps", "upcoming", "out")})
+        timeless = ("in_hand", "running", "next_steps", "next_stops", "upcoming", "out")
+        vars(aged).update({key: getattr(self, key) for key in timeless})
         return aged
 
     @property
@@ -175,7 +197,16 @@ class Ledger:
         """Whether the mission is over, unless something changes."""
         if self.cancelled or self.round is not None:
             return self.cancelled
-        return not self.options.execute or not (self.upcoming or self.running or self.standing)
+        return not self.options.execute or not (self.has_steps_ahead or self.is_busy or self.standing)
+
+    @property
+    def has_steps_ahead(self) -> bool:
+        return bool(self.upcoming or self.next_stops)
+
+    @property
+    def is_busy(self) -> bool:
+        """Whether a robot that is in touch has a task or a charging stop in its hands."""
+        return bool(self.running) or any(not record.lost for record in self.plugged.values())
 
     def real_time_until(self, time: float) -> float:
         """A little more than the seconds until that mission time, so that a timer does not miss it by a rounding."""
@@ -183,6 +214,9 @@ class Ledger:
 
     def task(self, name: str) -> Task:
         return self.spec.mission.tasks[self.spec.mission._task_index[name]]
+
+    def charger(self, name: str) -> Charger:
+        return self.spec.mission.chargers[self.spec.mission._charger_index[name]]
 
     def is_open(self, task: str) -> bool:
         """Whether the task may still be started: it never was, or its robot said that it failed, or its group was
@@ -218,10 +252,29 @@ class Ledger:
 
     @cached_property
     def next_steps(self) -> Mapping[str, Step]:
-        """The next step in the plan, of each robot that has one."""
-        schedules = self.decision.plan.schedules if self.decision and not self.cancelled else {}
-        firsts = ((robot, next((s for s in steps if self.is_open(s.task)), None)) for robot, steps in schedules.items())
+        """The next task in the plan, of each robot that has one."""
+        firsts = ((robot, next((s for s in self.steps_ahead(robot) if s.task), None)) for robot in self._schedules)
         return {robot: step for robot, step in firsts if step is not None}
+
+    @cached_property
+    def next_stops(self) -> Mapping[str, Step]:
+        """Of each robot that is to charge before any other task."""
+        robots = self._schedules if self.spec.mission.chargers else ()
+        firsts = ((robot, next(self.steps_ahead(robot), None)) for robot in robots)
+        return {robot: step for robot, step in firsts if step is not None and step.charger is not None}
+
+    def steps_ahead(self, robot: str) -> Iterator[Step]:
+        """The tasks and charging stops of its schedule that have yet to begin."""
+        passed = self.stops_passed.get(robot, 0)
+        for step in self._schedules.get(robot, ()):
+            if step.charger is not None and passed:
+                passed -= 1
+            elif step.charger is not None or self.is_open(step.task):
+                yield step
+
+    @property
+    def _schedules(self) -> Schedules:
+        return self.decision.plan.schedules if self.decision and not self.cancelled else {}
 
     @cached_property
     def upcoming(self) -> Mapping[str, str]:
@@ -248,6 +301,15 @@ class Ledger:
 
     def pace(self, name: str) -> Pace:
         return learn(self.robot_record(name).legs)
+
+    def drain(self, name: str) -> float:
+        uses = self.robot_record(name).uses
+        return learn_drain(uses, self.robot(name).capacity) if uses else 1.0
+
+    def has_just_charged(self, name: str) -> bool:
+        """Whether its last step was a charging stop."""
+        stops, last = self.stops.get(name), self.records.get(self.last_task(name))
+        return bool(stops and (last is None or stops[-1].start >= last.finish))
 
     @cached_property
     def out(self) -> frozenset[str]:

@@ -15,6 +15,7 @@ from cbm_pop_planner.model.mission import Robot, Task
 from cbm_pop_planner.model.plan import Charges, Routes
 from cbm_pop_planner.model.site import Site
 from cbm_pop_planner.model.values import Position
+from cbm_pop_planner.replanning.drain import Use
 from cbm_pop_planner.replanning.pace import Leg
 from cbm_pop_planner.search.learning import Weights
 
@@ -64,6 +65,8 @@ class Activity(IntEnum):
 
 
 class Outcome(NamedTuple):
+    """Of a task, or with none of a charging stop."""
+
     task: str
     ticket: int
     succeeded: bool
@@ -77,6 +80,10 @@ class Outcome(NamedTuple):
     began: float | None = None
     """The mission time at which the robot got that goal, if it did; and how long it then took."""
     took: float = 0.0
+    use: Use | None = None
+    """Of its goals since the outcome before, as far as the robot has reported its battery."""
+    battery: float | None = None
+    """What it left."""
 
 
 class Drive(NamedTuple):
@@ -114,6 +121,8 @@ class Report(NamedTuple):
 
     gathers: bool = False
     """Whether its latest order was to gather."""
+    charger: str = ""
+    """The one that its latest order was for, in place of a task."""
 
     @property
     def drives_first(self) -> bool:
@@ -123,7 +132,8 @@ class Report(NamedTuple):
     @property
     def change_key(self) -> tuple[object, ...]:
         """The part whose change others must hear of at once."""
-        return self.executor, self.ticket, self.activity, self.mission_id, self.task, self.fault, self.stuck
+        destination = self.mission_id, self.task, self.charger
+        return self.executor, self.ticket, self.activity, destination, self.fault, self.stuck
 
 
 class Heartbeat(NamedTuple):
@@ -150,8 +160,14 @@ class Heartbeat(NamedTuple):
         return self.hears, self.lacks_sites, self.report and self.report.change_key, states
 
 
+class Charging(NamedTuple):
+    charger: str
+    rate: float
+    target: float = 0.0
+
+
 class Order(NamedTuple):
-    """From a planner node to its executor: the next task, or else the way `home`, or else nothing."""
+    """From a planner node to its executor: the next task, or else the way `home` or to a charger, or else nothing."""
 
     executor: int
     ticket: int
@@ -179,11 +195,19 @@ class Order(NamedTuple):
     """The mission time at which it was given."""
     gather: bool = False
     """To drive to a task of a group, even without `drive_ahead`: the group starts only once all have arrived."""
+    charging: Charging | None = None
+    """It is for a charging stop, at the position `home`."""
+    drain: float = 1.0
+    """What the robot has been seen to use, as a multiple of the energy in `drive` and `work`."""
+
+    @property
+    def has_work(self) -> bool:
+        return self.task is not None or self.charging is not None
 
     @property
     def change_key(self) -> tuple[object, ...]:
         """The part whose change the executor must hear of at once. The way that is left shrinks all the time."""
-        return self.mission_id, self.task, self.home, self.start, self.stop, self.hold, self.early
+        return self.mission_id, self.task, self.home, self.charging, self.start, self.stop, self.hold, self.early
 
 
 class LedgerUpdate(NamedTuple):
@@ -241,3 +265,5 @@ class Change:
     close: bool = False
     gone: tuple[str, ...] = ()
     """Lost robots that are off and out of the way, so that their slots are free."""
+    chargers_out: tuple[str, ...] = ()
+    chargers_back: tuple[str, ...] = ()

@@ -6,7 +6,7 @@ import random
 from collections.abc import Collection
 from dataclasses import dataclass
 
-from cbm_pop_planner.coalition import robot_records
+from cbm_pop_planner.coalition import chargers, robot_records
 from cbm_pop_planner.coalition.clock import ClockReading
 from cbm_pop_planner.coalition.config import Config
 from cbm_pop_planner.coalition.history_sharing import HistorySharing
@@ -37,7 +37,7 @@ class MissionContext:
         replica, latest = self.replica, self.replica.latest
         if latest is None:
             return False
-        is_executing = latest.options.execute and bool(latest.running or (latest.upcoming and not latest.paused))
+        is_executing = latest.options.execute and (latest.is_busy or (latest.has_steps_ahead and not latest.paused))
         is_agreeing = latest is not replica.agreed or (replica.leads and latest.version.term != replica.term)
         return is_executing or is_agreeing or latest.round is not None
 
@@ -114,6 +114,7 @@ class MissionTable(dict[str, MissionContext]):
             is_current=self.is_current(ledger.mission_id),
             is_queued=waits and any(self._precedes(other, ledger, now) for other in ledgers),
             robots=robot_records.newest(ledgers) if waits else {},
+            chargers=chargers.newest(ledgers) if waits else {},
         )
 
     def spare(self, awake: Collection[str], asked: Collection[str], now: float) -> list[str]:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from cbm_pop_planner.model.effort import Effort
 from cbm_pop_planner.model.values import Position
+from cbm_pop_planner.replanning.drain import Use
 from cbm_pop_planner.replanning.pace import Leg
 
 NO_EFFORT = Effort(0.0, 0.0, 0.0)
@@ -74,6 +75,40 @@ class TaskRecord(NamedTuple):
         return max(self.finish, self.heard)
 
 
+class StopRecord(NamedTuple):
+    """A charging stop in a robot's hands, and so its hold on a plug. The times and `level` are expected."""
+
+    charger: str
+    executor: int
+    ticket: int
+    sent: float
+    start: float
+    finish: float
+    way: Effort
+    level: float
+    """The energy with which it arrives."""
+    target: float
+    needed: float = 0.0
+    """The level that its plan needs. From there on the robot may be told to leave."""
+    planned_start: float | None = None
+    planned_finish: float | None = None
+    stop: Stop = Stop.NONE
+    lost: bool = False
+
+
+class ChargerRecord(NamedTuple):
+    founded: int = 0
+    """Of the mission that wrote this."""
+    out: str = ""
+    """Why it is out of service."""
+    failures: tuple[str, ...] = ()
+    """A robot's name for each time that it has failed there since it last charged there."""
+    in_a_row: tuple[str, ...] = ()
+    """The different robots that have failed there since any charged there."""
+    failed_at: float = 0.0
+    detail: str = ""
+
+
 class Hold(NamedTuple):
     """The slots of a try whose robot was lost."""
 
@@ -98,6 +133,7 @@ class RobotRecord(NamedTuple):
     last_task: str = ""
     """The last that it has done in that mission."""
     hold: Hold | None = None
+    uses: tuple[Use, ...] = ()
 
 
 class Attempt(NamedTuple):
@@ -120,3 +156,6 @@ class Attempt(NamedTuple):
     detail: str = ""
     is_group: bool = False
     """It only says how a group ended, for tasks that wait for it once it is retired. Users do not see it."""
+    charger: str = ""
+    """For a charging stop, which has no task; and what the battery gained there."""
+    energy: float = 0.0

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from enum import IntEnum
 
-from cbm_pop_planner.coalition import changes, robot_records, rounds
+from cbm_pop_planner.coalition import changes, rounds
 from cbm_pop_planner.coalition.config import Config
 from cbm_pop_planner.coalition.leader import new_id
 from cbm_pop_planner.coalition.ledger import ABANDONED, Ledger, MissionSpec, Options, Round, Voter
@@ -171,13 +171,13 @@ class RequestHandler:
             cause="the mission was sent",
         )
         reports = {robot.name: report for node, robot in team.items() if (report := self._peers.report_of(node))}
-        return rounds.with_live_states(ledger, reports, robot_records.newest(others))
+        return rounds.with_live_states(ledger, reports, others)
 
     def _follow(self, request: Request, replica: Replica, latest: Ledger, now: float) -> Iterator[Change | Reply]:
         _check_same(request, latest)
         if request.gone and not self._is_rid_of(request, replica, latest, now):
             return
-        if request.gone and latest.spec.source.resources:
+        if request.gone and (latest.spec.source.resources or latest.plugged):
             # With their votes gone, the team can agree that their slots are free too.
             request.change = Change(mission_id=request.mission_id, request_id=str(new_id(self._rng)), gone=request.gone)
             request.gone, request.forwarded = (), -math.inf

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
-from cbm_pop_planner.coalition import robot_records, rounds
+from cbm_pop_planner.coalition import energy, robot_records, rounds
 from cbm_pop_planner.coalition.config import Config
 from cbm_pop_planner.coalition.ledger import Ledger, Round
 from cbm_pop_planner.coalition.robot_records import Reports
@@ -37,7 +38,7 @@ class Review:
         is_time = ledger.standing and now - self._planned >= _RETRY_UNPLANNED * self._config.peer_timeout
         if is_time and ledger.has_unplanned_work and _conditions(ledger, reports) != self._planned_from:
             return "robots have moved or charged, and may now take the tasks that were left out"
-        return what_broke(ledger, reports, self._config) if ledger.upcoming else ""
+        return what_broke(ledger, reports, self._config) if ledger.has_steps_ahead else ""
 
 
 def _conditions(ledger: Ledger, reports: Reports) -> object:
@@ -56,10 +57,15 @@ def what_broke(ledger: Ledger, reports: Reports, config: Config) -> str:
     # The plan in force has settled who is passed over, so nobody is here.
     any_robot = frozenset(ledger.spec.source._task_index)
     blank = Round(id=0, time_limit=0.0, time_left=0.0, grace=grace(ledger, config), any_robot=any_robot)
-    rest = rounds.remainder_of(ledger, rounds.snapshot(ledger, reports, blank))
-    expected, planned = rest.evaluate(rest.previous or ()), ledger.decision.plan.makespan
+    # A plan has a margin on the drain, so that it need not be made again whenever that changes a little.
+    drains = {name: drain for name in ledger.team if (drain := ledger.drain(name)) != 1}
+    rest = rounds.remainder_of(ledger, replace(rounds.snapshot(ledger, reports, blank), drains=drains))
+    expected, planned = rest.evaluate(rest.previous or (), rest.previous_charges), ledger.decision.plan.makespan
     if expected.faults:
         return f"the plan no longer holds: {expected.faults[0]}"
+    for name in ledger.team if ledger.spec.mission.chargers else ():
+        if name in reports and (why := energy.why_short(ledger, name, reports[name])):
+            return why
     # A share of the time that the plan looked ahead: a share of a whole day would hide any delay.
     tolerated = max(config.delay_tolerance * (planned - ledger.decision.time), config.peer_timeout * ledger.speedup)
     if expected.makespan - planned > tolerated:

@@ -10,11 +10,13 @@ from dataclasses import replace
 from typing import Any
 
 from cbm_pop_planner.coalition.ledger import Ledger
-from cbm_pop_planner.coalition.messages import Activity, Report
+from cbm_pop_planner.coalition.messages import Activity, Outcome, Report
 from cbm_pop_planner.coalition.records import NO_EFFORT, RobotRecord
 from cbm_pop_planner.model import effort
 from cbm_pop_planner.model.mission import Task
 from cbm_pop_planner.model.values import Position
+from cbm_pop_planner.replanning.drain import USES_KEPT
+from cbm_pop_planner.replanning.pace import LEGS_KEPT
 from cbm_pop_planner.replanning.situation import rest_of_a_fixed_way
 
 Reports = Mapping[str, Report]
@@ -54,6 +56,13 @@ def updated(ledger: Ledger, name: str, **news: Any) -> Ledger:
     return replace(ledger, robots={**ledger.robots, name: own._replace(**news)})
 
 
+def with_measurements(ledger: Ledger, name: str, outcome: Outcome) -> Ledger:
+    """With what a goal that has ended says of the robot's pace and its drain."""
+    known = ledger.robot_record(name)
+    legs = (*known.legs, outcome.leg)[-LEGS_KEPT:] if outcome.leg and outcome.succeeded else known.legs
+    return updated(ledger, name, legs=legs, uses=(*known.uses, outcome.use)[-USES_KEPT:] if outcome.use else known.uses)
+
+
 def position_of(ledger: Ledger, name: str, report: Report | None) -> Position | None:
     """Where the robot is, or None if it is still where the mission has it begin."""
     if report is not None and _counts(ledger, report):
@@ -81,7 +90,7 @@ def battery_of(ledger: Ledger, name: str, report: Report | None) -> float | None
     if report is not None and _counts(ledger, report):
         if report.activity == Activity.WORKING:
             reported = report.battery_after
-        elif name not in ledger.running:
+        elif name not in ledger.running and name not in ledger.plugged:
             reported = report.battery
     return ledger.robot_record(name).battery if reported is None else reported
 
@@ -89,7 +98,7 @@ def battery_of(ledger: Ledger, name: str, report: Report | None) -> float | None
 def has_arrived(ledger: Ledger, report: Report, task: str) -> bool:
     """Whether the robot has driven ahead to the task, and stands there."""
     is_there = report.activity == Activity.ARRIVED and report.drives_first and report.drive is None
-    return is_there and (report.mission_id, report.task) == (ledger.mission_id, task)
+    return is_there and (report.mission_id, report.task, report.charger) == (ledger.mission_id, task, "")
 
 
 def way_to(ledger: Ledger, name: str, task: Task, report: Report) -> effort.Effort:
@@ -101,7 +110,7 @@ def way_to(ledger: Ledger, name: str, task: Task, report: Report) -> effort.Effo
     is_driving = (report.activity, report.mission_id, report.task) == (Activity.DRIVING, ledger.mission_id, task.name)
     if is_driving and report.drive is not None:
         way = rest_of_a_fixed_way(ledger.travel(name), report.drive.origin, task.position, report.elapsed) or way
-    if robot.setup_time is None:
+    if robot.setup_time is None or ledger.has_just_charged(name):
         return way
     index = ledger.spec.mission._task_index
     whole = effort.setup(ledger.spec.mission, robot, index.get(ledger.last_task(name)), index[task.name]).time

@@ -6,15 +6,15 @@ what comes after those.
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
-from cbm_pop_planner.coalition import groups, robot_records, slots, tracking
+from cbm_pop_planner.coalition import chargers, groups, robot_records, round_charging, slots, tracking
 from cbm_pop_planner.coalition.commitments import with_commitments
 from cbm_pop_planner.coalition.ledger import Ledger, Round
 from cbm_pop_planner.coalition.messages import Activity, Report
 from cbm_pop_planner.coalition.records import RecordState
-from cbm_pop_planner.coalition.robot_records import Reports, RobotRecords
+from cbm_pop_planner.coalition.robot_records import Reports
 from cbm_pop_planner.model.limits import MAX_NUMBER
 from cbm_pop_planner.model.plan import Plan, Step
 from cbm_pop_planner.replanning.pace import AS_STATED
@@ -22,11 +22,12 @@ from cbm_pop_planner.replanning.remainder import Remainder
 from cbm_pop_planner.replanning.situation import HOME, Heading, RobotState, Situation
 
 
-def with_live_states(ledger: Ledger, reports: Reports, inherited: RobotRecords) -> Ledger:
+def with_live_states(ledger: Ledger, reports: Reports, earlier: Sequence[Ledger]) -> Ledger:
     """A mission's first ledger, with its robots where they are now and as earlier missions have left them."""
     round_ = ledger.round
     assert round_ is not None
-    ledger = at_live_positions(robot_records.inherit(ledger, inherited), reports, ledger.spec.id)
+    ledger = chargers.inherit(robot_records.inherit(ledger, robot_records.newest(earlier)), chargers.newest(earlier))
+    ledger = at_live_positions(ledger, reports, ledger.spec.id)
     ledger = replace(ledger, team=tuple(name for name in ledger.team if name not in ledger.out))
     return replace(ledger, round=snapshot(ledger, reports, round_))
 
@@ -71,7 +72,7 @@ def snapshot(ledger: Ledger, reports: Reports, round_: Round) -> Round:
             finish = state.free_at or 0.0
             fixed[name] = (Step(ledger.running[name], min(record.start, finish), finish),)
     one_goal = (name for name, report in reports.items() if ledger.options.execute and not report.drives_ahead)
-    return replace(
+    round_ = replace(
         round_,
         opened=ledger.time,
         states=states,
@@ -81,12 +82,13 @@ def snapshot(ledger: Ledger, reports: Reports, round_: Round) -> Round:
         no_drive_ahead=tuple(sorted(one_goal)),
         overdue=tuple(name for name, task in ledger.running.items() if ledger.records[task].overdue),
     )
+    return round_charging.with_charging(ledger, reports, round_)
 
 
 def _heading(ledger: Ledger, name: str, report: Report) -> Heading | None:
     if not report.drives_first or report.mission_id != ledger.mission_id or name in ledger.running:
         return None
-    if report.task != HOME and report.task not in ledger.spec.source._task_index:
+    if report.charger or (report.task != HOME and report.task not in ledger.spec.source._task_index):
         return None
     if robot_records.has_arrived(ledger, report, report.task):
         return Heading(report.task, MAX_NUMBER)
@@ -140,14 +142,19 @@ def remainder_of(ledger: Ledger, round_: Round) -> Remainder:
         released=ledger.released,
         blocked=slots.blocked(ledger),
         slots=(ledger.decision and ledger.decision.slots) or None,
+        stops=round_.stops,
+        chargers=round_.chargers,
+        drains=round_.drains,
+        standing=ledger.standing,
     )
-    return Remainder(ledger.spec.mission, ledger.decision.plan if ledger.decision else None, situation)
+    return Remainder(ledger.spec.mission, round_charging.plan_to_come(ledger), situation)
 
 
 def left_out_by_avoiding(ledger: Ledger, round_: Round, plan: Plan) -> frozenset[str]:
-    """The tasks that are not in the plan, and that a robot which the round passed over might have taken."""
+    """The tasks that are not in the plan, and that a robot or a charger which the round avoided might have let in."""
     avoided = _avoided(ledger, round_) if plan.unassigned else {}
-    return frozenset(entry.task for entry in plan.unassigned if entry.task in avoided and ledger.is_open(entry.task))
+    tasks = (entry.task for entry in plan.unassigned if entry.task in avoided and ledger.is_open(entry.task))
+    return round_charging.left_out_by_avoiding(ledger, plan).union(tasks)
 
 
 def _avoided(ledger: Ledger, round_: Round) -> dict[str, Collection[str]]:

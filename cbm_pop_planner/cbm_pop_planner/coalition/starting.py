@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from cbm_pop_planner.coalition import groups, robot_records, tracking, waiting
+from cbm_pop_planner.coalition import energy, groups, robot_records, tracking, waiting
 from cbm_pop_planner.coalition.ledger import Ledger
 from cbm_pop_planner.coalition.messages import Activity, Report
 from cbm_pop_planner.coalition.records import NO_EFFORT, RecordState, Stop, TaskRecord
@@ -62,6 +62,8 @@ def _candidates(ledger: Ledger, reports: Reports, lead: float) -> Iterator[_Cand
         report, task = reports.get(name), ledger.task(task_name)
         if report is None or name in ledger.running or robot_records.trouble_of(ledger, name, report):
             continue
+        if name in ledger.plugged or name in ledger.next_stops:
+            continue
         # A round may give any other task to another robot, which would then start it a second time.
         if ledger.round is not None and all(step.task != task_name for step in ledger.round.fixed.get(name, ())):
             continue
@@ -71,6 +73,8 @@ def _candidates(ledger: Ledger, reports: Reports, lead: float) -> Iterator[_Cand
         if due > ledger.time:  # the way is measured only when it is needed, as on a map that takes a search
             yield _Candidate(name, task, NO_EFFORT, due)
         elif math.isfinite((way := robot_records.way_to(ledger, name, task, report)).time):
+            if not energy.can_go_on(ledger, name, way, energy.level(ledger, name, report)):
+                continue  # the review calls for a new plan
             in_goal = 0.0 if report.activity == Activity.DRIVING else way.time
             yield _Candidate(name, task, way, earliest_goal(ledger, name, task, in_goal))
 
@@ -126,7 +130,7 @@ def _start(ledger: Ledger, candidate: _Candidate, report: Report, stop: Stop = S
     )
     # The robot is charged now, so that a try which is lost with its executor has used the battery too.
     battery = robot_records.battery_of(ledger, name, report)
-    left = None if battery is None else max(battery - way.energy - work.energy, 0.0)
+    left = None if battery is None else max(battery - (way.energy + work.energy) * ledger.drain(name), 0.0)
     position = effort.exit_position(task) or robot_records.position_of(ledger, name, report)
     return tracking.with_records(
         robot_records.updated(ledger, name, position=position, battery=left), {task.name: record}

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Mapping
 from enum import IntEnum
 from typing import NamedTuple
 
-from cbm_pop_planner.coalition import groups, robot_records, slots, tracking, waiting
+from cbm_pop_planner.coalition import chargers, groups, robot_records, slots, tracking, waiting
 from cbm_pop_planner.coalition.ledger import Ledger
 from cbm_pop_planner.coalition.messages import Activity, Report
 from cbm_pop_planner.coalition.peers import Peers
@@ -43,6 +43,7 @@ class RobotMode(IntEnum):
     WORKING = 2
     OUT = 3
     LOST = 4
+    CHARGING = 5
 
 
 class TaskStatus(NamedTuple):
@@ -66,6 +67,18 @@ class RobotStatus(NamedTuple):
     position: Position | None = None
     battery: float | None = None
     detail: str = ""
+    charger: str = ""
+    target_level: float | None = None
+    drain: float = 1.0
+
+
+class ChargerStatus(NamedTuple):
+    name: str
+    slots: int
+    available: bool
+    robots: list[str]
+    waiting: list[str]
+    detail: str
 
 
 def mission_state(replica: Replica, ledger: Ledger, now: float) -> tuple[MissionState, str]:
@@ -173,6 +186,8 @@ def _awaited(ledger: Ledger, task: Task, robot: str, time: float) -> str:
         return f"its turn on {shown(robot)}"
     if robot in ledger.running:
         return f"{shown(robot)} to finish {shown(ledger.running[robot])}"
+    if stop := ledger.plugged.get(robot) or ledger.next_stops.get(robot):
+        return f"{shown(robot)} to charge at {shown(stop.charger)}"
     if time < ledger.robot(robot).available_at:
         return f"{shown(robot)} to be available, at {number(ledger.robot(robot).available_at)} s"
     if why := slots.obstacle(ledger, groups.members(ledger, task)):
@@ -222,9 +237,33 @@ def _robot_status(ledger: Ledger, name: str, reports: Mapping[str, Report | None
     )
     if report is not None and (report.mission_id == ledger.mission_id or not ledger.spec.listed):
         status = status._replace(position=report.position, battery=report.battery)
+    if name in ledger.spec.mission._robot_index:
+        status = status._replace(drain=ledger.drain(name))
+    if stop := ledger.plugged.get(name):
+        return status._replace(
+            state=RobotMode.CHARGING, task="", since=stop.sent, charger=stop.charger, target_level=stop.target
+        )
+    if name in ledger.next_stops and name not in ledger.running:
+        status = status._replace(task="", charger=ledger.next_stops[name].charger or "")
     if name in ledger.running:
         task = ledger.running[name]
         return status._replace(state=RobotMode.WORKING, task=task, since=ledger.records[task].sent)
     if report is not None and (report.mission_id, report.activity) == (ledger.mission_id, Activity.DRIVING):
-        return status._replace(state=RobotMode.DRIVING, task=report.task, since=time - report.elapsed)
+        return status._replace(
+            state=RobotMode.DRIVING, task=report.task, since=time - report.elapsed, charger=report.charger
+        )
     return status
+
+
+def charger_statuses(ledger: Ledger) -> list[ChargerStatus]:
+    return [
+        ChargerStatus(
+            charger.name,
+            charger.slots,
+            not chargers.record_of(ledger, charger.name).out,
+            chargers.holders(ledger, charger.name),
+            chargers.waiting(ledger, charger.name),
+            chargers.trouble_of(ledger, charger.name),
+        )
+        for charger in ledger.spec.mission.chargers
+    ]

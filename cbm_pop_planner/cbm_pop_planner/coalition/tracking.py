@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 
-from cbm_pop_planner.coalition import groups, robot_records, slots
+from cbm_pop_planner.coalition import energy, groups, robot_records, slots, stop_tracking
 from cbm_pop_planner.coalition.config import Config
 from cbm_pop_planner.coalition.ledger import Ledger
 from cbm_pop_planner.coalition.messages import Outcome, Report
@@ -14,7 +14,6 @@ from cbm_pop_planner.coalition.robot_records import Reports
 from cbm_pop_planner.model.errors import number, shown
 from cbm_pop_planner.model.plan import Unassigned
 from cbm_pop_planner.replanning import left_out
-from cbm_pop_planner.replanning.pace import LEGS_KEPT
 from cbm_pop_planner.replanning.situation import HOME
 
 _OVERDUE_AFTER = 2  # peer timeouts past its expected finish, at the least, before a task is called overdue
@@ -23,7 +22,8 @@ _OVERDUE_AFTER = 2  # peer timeouts past its expected finish, at the least, befo
 def take_reports(ledger: Ledger, reports: Reports, config: Config) -> tuple[Ledger, str]:
     """Record what has become of the tasks in robots' hands. Also gives the cause for a new round, if there is one."""
     ledger, cause = slots.after_reports(ledger, reports)
-    changed = []
+    ledger, at_chargers = stop_tracking.take_reports(ledger, reports, config)
+    cause, changed = at_chargers or cause, []
     for task in ledger.in_hand:
         record, report = ledger.records[task], reports.get(ledger.records[task].robot)
         after = _followed_up(ledger, task, record, report)
@@ -36,7 +36,7 @@ def take_reports(ledger: Ledger, reports: Reports, config: Config) -> tuple[Ledg
             ledger = _after_attempt(ledger, task, report, config.failure_limit)
         if after.state == RecordState.LOST:
             ledger = slots.after_loss(ledger, task)
-        cause = _cause(ledger, task, record, after) or cause
+        cause = _cause(ledger, task, record, after) or energy.why_not_home(ledger, after, report) or cause
         changed.append(task)
     # Only now, since two tasks of a group that have failed at once must both count as failed.
     for task in changed:
@@ -156,11 +156,11 @@ def _after_attempt(ledger: Ledger, task: str, report: Report, failure_limit: int
     """What the try says of its robot: where that is now, how fast it drives, and whether it is sick."""
     record, outcome = ledger.records[task], report.outcomes[ledger.mission_id]
     name = record.robot
+    ledger = robot_records.with_measurements(ledger, name, outcome)
     known = ledger.robot_record(name)
     news = {"position": robot_records.position_of(ledger, name, report), "battery": report.battery}
     if record.state == RecordState.DONE:
-        legs = (*known.legs, outcome.leg)[-LEGS_KEPT:] if outcome.leg else known.legs
-        return robot_records.updated(ledger, name, **news, legs=legs, failed=(), last_task=task)
+        return robot_records.updated(ledger, name, **news, failed=(), last_task=task)
     # A task that has failed on another robot too is more likely at fault than this robot is.
     to_blame = record.state == RecordState.FAILED and record.failed_on == (name,) and not outcome.excused
     failed = (*known.failed, task)[-failure_limit:] if to_blame and failure_limit and task not in known.failed else None
@@ -173,7 +173,7 @@ def _after_attempt(ledger: Ledger, task: str, report: Report, failure_limit: int
 def _with_robots_at_home(ledger: Ledger, reports: Reports) -> Ledger:
     """The next mission begins from there, even if the executor restarts before it."""
     for name, report in reports.items():
-        if robot_records.has_arrived(ledger, report, HOME) and name not in ledger.running:
+        if robot_records.has_arrived(ledger, report, HOME) and name not in (*ledger.running, *ledger.plugged):
             home = ledger.robot(name).end_position
             if home is not None and ledger.robot_record(name).position != home:
                 ledger = robot_records.updated(ledger, name, position=home, battery=report.battery)

@@ -17,9 +17,12 @@ def write_history(history: History, path: FilePath) -> None:
 
 
 def history_csv(history: History) -> str:
+    """Only a history with charging stops has the columns for them."""
+    charges = any(attempt.charger for attempt in history.attempts)
     output = io.StringIO()
     table = csv.writer(output)
-    table.writerow(["task", "robot", "outcome", "start", "finish", "planned_start", "planned_finish", "detail"])
+    columns = ["task", "robot", "outcome", "start", "finish", "planned_start", "planned_finish", "detail"]
+    table.writerow(columns + ["charger", "energy"] * charges)
     for attempt in history.attempts:
         times = (attempt.start, attempt.finish, attempt.planned_start, attempt.planned_finish)
         table.writerow(
@@ -27,6 +30,7 @@ def history_csv(history: History) -> str:
                 *map(inert, (attempt.task, attempt.robot or "", attempt.outcome)),
                 *("" if seconds is None else f"{seconds:.3f}" for seconds in times),
                 inert(attempt.detail),
+                *([inert(attempt.charger), f"{attempt.energy:.3f}"] if attempt.charger else ["", ""] * charges),
             ]
         )
     return output.getvalue()

@@ -10,7 +10,8 @@ class Attempt:
     """A try at a task that has ended, or a task that was given up without one. Times are seconds of mission time.
 
     `outcome` is "done", "failed", "lost" or "cancelled", or else the reason why the task was given up. The planned
-    times are those of the plan that was in force when it started.
+    times are those of the plan that was in force when it started. A charging stop has an empty `task`; it names its
+    `charger`, and the `energy` that the battery gained.
     """
 
     task: str
@@ -21,6 +22,8 @@ class Attempt:
     planned_start: float | None = None
     planned_finish: float | None = None
     detail: str = ""
+    charger: str | None = None
+    energy: float = 0.0
 
 
 @dataclass(frozen=True, kw_only=True)

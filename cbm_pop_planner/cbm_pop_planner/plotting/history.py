@@ -13,7 +13,15 @@ from matplotlib.patches import Patch
 from cbm_pop_planner.model.history import Attempt, History
 from cbm_pop_planner.plotting import style
 
-_COLORS = {"done": "#2f6fab", "failed": "#d1495b", "lost": "#6b4c9a", "cancelled": "#edae49", "released": "#4f8f83"}
+_COLORS = {
+    "done": "#2f6fab",
+    "failed": "#d1495b",
+    "lost": "#6b4c9a",
+    "cancelled": "#edae49",
+    "released": "#4f8f83",
+    "charged": "#57b13a",
+    "failed to charge": "#7a1f2b",
+}
 _PLANNED = "#b9c0c7"
 _PLANNED_LANE, _REAL_LANE = (-0.42, 0.16), (-0.12, 0.5)  # top and height, in rows
 _WIDTH, _MARGINS = 13.0, (1.3, 1.3)  # inches: in all, beside the rows, and above and below them
@@ -38,8 +46,15 @@ def page(history: History) -> Any:
     return figure
 
 
+def _kind(attempt: Attempt) -> str:
+    """A stop that is cut short is as ordinary as one that is not."""
+    if attempt.charger is None:
+        return attempt.outcome
+    return "failed to charge" if attempt.outcome in ("failed", "lost") else "charged"
+
+
 def _title(history: History) -> str:
-    outcomes = (attempt.outcome for attempt in history.attempts if attempt.outcome != "passed_over")
+    outcomes = (_kind(attempt) for attempt in history.attempts if attempt.outcome != "passed_over")
     counts = Counter(outcome if outcome in _COLORS else "given up" for outcome in outcomes)
     summary = ", ".join(f"{counts[outcome]:,} {outcome}" for outcome in (*_COLORS, "given up") if counts[outcome])
     return f"Mission {style.label(history.mission_id)}: {summary or 'nothing has ended'}"
@@ -61,7 +76,7 @@ def _draw(axes: Any, rows: dict[str, list[Attempt]], row_inches: float) -> None:
     axes.set_yticks(range(len(rows)), [style.label(robot, 24) for robot in rows])
     axes.tick_params(axis="y", length=0)
     axes.grid(axis="x")
-    outcomes = {attempt.outcome for attempt in attempts}
+    outcomes = set(map(_kind, attempts))
     entries = {"planned": _PLANNED} | {outcome: color for outcome, color in _COLORS.items() if outcome in outcomes}
     handles = [Patch(facecolor=color) for color in entries.values()]
     axes.legend(handles, entries, ncol=len(entries), loc="lower right", bbox_to_anchor=(1, 1), borderaxespad=0)
@@ -70,8 +85,8 @@ def _draw(axes: Any, rows: dict[str, list[Attempt]], row_inches: float) -> None:
 def _draw_row(axes: Any, row: int, attempts: Sequence[Attempt], unit: float, scale: float) -> None:
     """`scale` is in points a second. What went wrong is drawn last, so that it shows among thousands of tasks."""
     planned = [(a.planned_start, a.planned_finish, _PLANNED) for a in attempts]
-    in_order = sorted(attempts, key=lambda attempt: attempt.outcome != "done")
-    real = [(a.start, a.finish, _COLORS.get(a.outcome, style.FAINT)) for a in in_order]
+    in_order = sorted(attempts, key=lambda attempt: _kind(attempt) not in ("done", "charged"))
+    real = [(a.start, a.finish, _COLORS.get(_kind(a), style.FAINT)) for a in in_order]
     for (top, height), spans in ((_PLANNED_LANE, planned), (_REAL_LANE, real)):
         bars = [(start, end - start, fill) for start, end, fill in spans if start is not None and end is not None]
         axes.broken_barh(
@@ -95,7 +110,7 @@ def _name_tasks(axes: Any, row: int, attempts: Sequence[Attempt], unit: float, s
     """Those whose names fit their bars, lying or standing."""
     middle = row + _REAL_LANE[0] + _REAL_LANE[1] / 2
     for attempt in attempts:
-        name, seconds = style.label(attempt.task), attempt.finish - (attempt.start or 0.0)
+        name, seconds = style.label(attempt.charger or attempt.task), attempt.finish - (attempt.start or 0.0)
         length, width = 0.62 * _LABEL_POINTS * len(name) + 2, seconds * scale
         if length <= width or (length <= height and width >= _LABEL_POINTS + 1):
             axes.text(
@@ -103,7 +118,7 @@ def _name_tasks(axes: Any, row: int, attempts: Sequence[Attempt], unit: float, s
                 middle,
                 name,
                 rotation=0 if length <= width else 90,
-                color=style.INK if attempt.outcome == "cancelled" else "white",
+                color=style.INK if _kind(attempt) in ("cancelled", "charged") else "white",
                 ha="center",
                 va="center",
                 fontsize=_LABEL_POINTS,

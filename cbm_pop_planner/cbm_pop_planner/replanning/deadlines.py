@@ -33,11 +33,13 @@ def with_grace(mission: Mission, routes: Routes, evaluate: Callable[[Routes], Ev
     for number, robot in enumerate(mission.robots):
         # A robot that is part of the way is charged its time for each leg a second time.
         allowed, steps = grace + robot.time_per_leg, timed.schedules[robot.name]
-        for step in steps:
+        for step in (step for step in steps if step.charger is None):
             index = mission._task_index[step.task]
             tasks[index] = _excused(tasks[index], step.finish, allowed)
         if steps:
-            home = effort.travel_of(mission, robot).way_home(tasks[mission._task_index[steps[-1].task]])
+            last = steps[-1]
+            visited = mission.chargers[mission._charger_index[last.charger]] if last.charger else None
+            home = effort.travel_of(mission, robot).way_home(visited or tasks[mission._task_index[last.task]])
             robots[number] = _excused(robot, steps[-1].finish + home.time, allowed)
     return replace(mission, robots=robots, tasks=tasks)
 
@@ -50,6 +52,7 @@ def _excused(item: _Due, end: float, allowed: float) -> _Due:
 
 def _still_possible(mission: Mission, routes: Routes) -> Routes:
     """Without the tasks that their robots may no longer do, or whose predecessors or partners are on no route."""
-    owned = ((task, robot) for robot, route in zip(mission.robots, routes) for task in route)
+    count = len(mission.tasks)  # charging stops come after the tasks
+    owned = ((task, robot) for robot, route in zip(mission.robots, routes) for task in route if task < count)
     kept = mission._teamwork.self_contained({task for task, robot in owned if robot.can_do(mission.tasks[task])})
-    return tuple(tuple(task for task in route if task in kept) for route in routes)
+    return tuple(tuple(task for task in route if task in kept or task >= count) for route in routes)

@@ -2,21 +2,25 @@
 
 from __future__ import annotations
 
+import heapq
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from cbm_pop_planner.model import effort, objective
-from cbm_pop_planner.model.evaluation import Evaluation, evaluate, robot_routes, routes_of
+from cbm_pop_planner.model.evaluation import TOLERANCE, Evaluation, charges_of, evaluate, robot_routes, routes_of
 from cbm_pop_planner.model.limits import MAX_NUMBER
-from cbm_pop_planner.model.mission import Mission, Robot, Task
-from cbm_pop_planner.model.plan import Alternative, Plan, Routes, Step
+from cbm_pop_planner.model.mission import Charger, Mission, Robot, Task
+from cbm_pop_planner.model.plan import Alternative, Charges, Plan, Routes, Step
 from cbm_pop_planner.model.reasons import explain_unassigned
+from cbm_pop_planner.model.tours import Tour
 from cbm_pop_planner.model.values import Matrix, Position
+from cbm_pop_planner.replanning import batteries
 from cbm_pop_planner.replanning.deadlines import with_grace
+from cbm_pop_planner.replanning.drain import drained_robot, drained_task
 from cbm_pop_planner.replanning.left_out import left_out
 from cbm_pop_planner.replanning.pace import AS_STATED
 from cbm_pop_planner.replanning.situation import HOME, RobotState, Situation, rest_of_a_fixed_way
@@ -25,7 +29,10 @@ from cbm_pop_planner.search.space import SearchSpace
 
 
 class Remainder:
-    """`mission` has the open tasks, in the whole mission's time. `previous` is their routes in the plan so far."""
+    """`mission` has the open tasks, in the whole mission's time. `previous` is their routes in the plan so far.
+
+    That plan must not hold the charging stops that have begun: those are in the situation.
+    """
 
     def __init__(self, whole: Mission, plan: Plan | None, situation: Situation) -> None:
         self._whole, self._situation = whole, situation
@@ -39,18 +46,23 @@ class Remainder:
         self._released: dict[str, float] = {}
         team = [self._robot(robot) for robot in whole.robots if robot.name in situation.team]
         is_untouched = plan is None and len(self._open) == len(whole.tasks) and not situation.blocked
-        if is_untouched and team == list(whole.robots):
+        if is_untouched and team == list(whole.robots) and not (situation.chargers or situation.drains):
             self.mission = whole
         else:
             tasks = [self._for_team(self._after_fixed(whole.tasks[index]), team) for index in self._open]
-            self.mission = replace(whole, robots=(), tasks=tasks, resources=self._resources()).with_robots(team)
+            tasks = [drained_task(task, team, situation.drains) for task in tasks]
+            left = {"resources": self._resources(), "chargers": batteries.open_chargers(whole, situation.chargers)}
+            self.mission = replace(whole, robots=(), tasks=tasks, **left).with_robots(team)  # type: ignore[arg-type]
         self.previous = None if plan is None else self._routes_of(plan)
+        charges = charges_of(self.mission, plan.schedules) if plan else ()
+        self.previous_charges = charges and batteries.refitted(self.mission, self.previous or (), charges)
         if self.previous is not None and situation.grace:
-            self.mission = with_grace(self.mission, self.previous, self.evaluate, situation.grace)
+            timed = partial(self.evaluate, charges=self.previous_charges)
+            self.mission = with_grace(self.mission, self.previous, timed, situation.grace)
 
     @property
     def needs_search(self) -> bool:
-        return bool(self.mission.robots and self.mission.tasks)
+        return bool(self.mission.robots and self.mission.tasks) or any(map(self._must_charge, self.mission.robots))
 
     def search_space(self) -> SearchSpace:
         return SearchSpace(
@@ -63,10 +75,17 @@ class Remainder:
             held=self._held,
         )
 
-    def evaluate(self, routes: Routes) -> Evaluation:
+    def evaluate(self, routes: Routes, charges: Charges = ()) -> Evaluation:
         """Time routes of `mission` as its robots will drive them."""
-        no_drive_ahead = self._situation.no_drive_ahead
-        return evaluate(self.mission, routes, no_drive_ahead=no_drive_ahead, released=self._released, held=self._held)
+        return evaluate(
+            self.mission,
+            routes,
+            charges,
+            no_drive_ahead=self._situation.no_drive_ahead,
+            released=self._released,
+            held=self._held,
+            held_chargers=self._held_chargers,
+        )
 
     def idle_plan(self) -> Plan:
         """The plan of the whole mission in which no open task is done."""
@@ -89,7 +108,8 @@ class Remainder:
         if self.mission is self._whole:
             return rest
         best = self._joined(rest)
-        chosen = {self._task(step.task).one_of for steps in best.schedules.values() for step in steps} - {None}
+        planned = (step.task for steps in best.schedules.values() for step in steps if step.charger is None)
+        chosen = {self._task(task).one_of for task in planned} - {None}
         unassigned = [
             *rest.unassigned,
             *(u for u in self._given_up.values() if self._task(u.task).one_of not in chosen),
@@ -109,7 +129,8 @@ class Remainder:
             robot: [s for s in steps if s.task not in self._finishes or s.finish >= self._situation.now]
             for robot, steps in plan.schedules.items()
         }
-        leads = leads_of(self.mission, robot_routes(self.mission, coming), self._situation.no_drive_ahead)
+        routes, charges = robot_routes(self.mission, coming), charges_of(self.mission, coming)
+        leads = leads_of(self.mission, routes, charges, self._situation.no_drive_ahead)
         return slot_order(self._whole, coming, leads)
 
     def _routes_of(self, plan: Plan) -> Routes:
@@ -117,7 +138,8 @@ class Remainder:
             return routes_of(self.mission, plan.schedules)
         routes = robot_routes(self.mission, plan.schedules)
         planned = {task for route in routes for task in route}
-        return routes + routes_on_slots(self.mission, self._situation.slots, planned, self._finishes)
+        routes += routes_on_slots(self.mission, self._situation.slots, planned, self._finishes)
+        return routes + (routes_of(self.mission, plan.schedules)[len(routes) :] if self.mission.chargers else ())
 
     def _resources(self) -> dict[str, int]:
         """Less the slots that lost robots hold. One that has none left has no open users either."""
@@ -132,6 +154,15 @@ class Remainder:
             for resource in self._task(task).uses if finish > self._situation.now else ():
                 held.setdefault(resource, []).append(finish)
         return held
+
+    @cached_property
+    def _held_chargers(self) -> dict[str, Sequence[float]]:
+        return {name: state.held for name, state in self._situation.chargers.items() if state.slots and state.held}
+
+    def _must_charge(self, robot: Robot) -> bool:
+        """Whether it needs a stop just to get home."""
+        home = self._ways_home.get(robot.name) if self.mission.chargers and robot.end_position else None
+        return home is not None and robot._initial_energy - home.energy < robot.reserve - TOLERANCE
 
     def _after_fixed(self, task: Task) -> Task:
         """A predecessor that is fixed leaves only the time of its finish, with its gap."""
@@ -162,34 +193,50 @@ class Remainder:
 
     def _robot(self, stated: Robot) -> Robot:
         robot = self._situation.paces.get(stated.name, AS_STATED).applied_to(stated)
+        robot = drained_robot(robot, self._situation.drains.get(robot.name, 1.0))
         state, route = self._situation.states.get(robot.name, RobotState()), self._fixed_route(robot)
         position = robot.position and (state.position or self._along_the_way(robot))
         battery, free_at = state.battery, max(self._situation.now, state.free_at or 0.0)
         if robot.setup_time is None and (rest := self._rest_of_a_fixed_way(robot)):
             position, free_at = self._target(robot), free_at + rest.time
             battery = battery and max(battery - rest.energy, 0.0)
-        if battery is None and robot.capacity is not None:
+        if battery is None and robot._initial_energy < math.inf:
             used = self._spent(robot).energy + self._driven(robot, position).energy
-            battery = max(robot.capacity - used - self._situation.wasted.get(robot.name, 0.0), 0.0)
-        busy = (step.finish for step in self._situation.fixed.get(robot.name, ()))
-        return replace(
+            battery = max(robot._initial_energy - used - self._situation.wasted.get(robot.name, 0.0), 0.0)
+        busy = (step.finish for step in self._behind(robot))
+        robot = replace(
             robot,
             position=position,
-            capacity=battery,
             available_at=min(max(robot.available_at, free_at, *busy), MAX_NUMBER),
             setup_time=self._setup_time(robot, route),
             setup_cost=self._matrix(robot.setup_cost, route),
         )
+        if any(step.charger is not None for step in self._behind(robot)[-1:]):
+            robot = batteries.leaving_a_charger(self._whole, robot, [self._whole.tasks[k] for k in self._open])
+        return batteries.with_battery(self._whole, robot, battery, self._situation)
+
+    def _behind(self, robot: Robot) -> Sequence[Step]:
+        """The robot's fixed tasks, and the stops that it has begun."""
+        tasks, stops = self._situation.fixed.get(robot.name, ()), self._situation.stops.get(robot.name)
+        return tuple(heapq.merge(stops, tasks, key=lambda step: (step.start, step.finish))) if stops else tasks
+
+    def _visited(self, step: Step) -> Task | Charger:
+        return self._task(step.task) if step.charger is None else self._charger(step.charger)
+
+    def _charger(self, name: str) -> Charger:
+        return self._whole.chargers[self._whole._charger_index[name]]
 
     def _left_at(self, robot: Robot) -> Position | None:
-        """Where the robot's last fixed task leaves it."""
-        fixed = self._situation.fixed.get(robot.name)
-        return effort.exit_position(self._task(fixed[-1].task)) if fixed else robot.position
+        """Where the robot's last fixed step leaves it."""
+        behind = self._behind(robot)
+        return effort.exit_position(self._visited(behind[-1])) if behind else robot.position
 
     def _target(self, robot: Robot) -> Position | None:
         heading = self._situation.headings.get(robot.name)
         if heading is None:
             return None
+        if heading.charger is not None:
+            return self._charger(heading.charger).position
         return robot.end_position if heading.task == HOME else self._task(heading.task).position
 
     def _along_the_way(self, robot: Robot) -> Position | None:
@@ -231,11 +278,11 @@ class Remainder:
         return [self._whole._task_index[step.task] for step in self._situation.fixed.get(robot.name, ())]
 
     def _spent(self, robot: Robot) -> effort.Effort:
-        """What the robot's fixed tasks take, by the mission's figures."""
-        route, parts = self._fixed_route(robot), [effort.Effort(0.0, 0.0, 0.0)]
-        travel = effort.travel_of(self._whole, robot)
-        for previous, task in zip((None, *route), route):
-            parts += [effort.setup(self._whole, robot, previous, task), travel.work(self._whole.tasks[task])]
+        """What the robot's fixed steps take, by the mission's figures. A stop takes negative energy."""
+        whole, behind = self._whole, {robot.name: self._behind(robot)}
+        route = robot_routes(whole, behind)[whole._robot_index[robot.name]]
+        visits = Tour(whole, robot, route, charges_of(whole, behind)).visits if route else ()
+        parts = [effort.Effort(0.0, 0.0, 0.0), *(part for visit in visits for part in (visit.way, visit.work))]
         return effort.Effort(*(sum(filter(math.isfinite, column)) for column in zip(*parts)))
 
     @cached_property
@@ -243,7 +290,7 @@ class Remainder:
         """Of the robots that are out on the job. They finish and drive home even if they are given nothing more."""
         situation, ways = self._situation, {}
         for robot in self.mission.robots:
-            if situation.fixed.get(robot.name) or robot.name in situation.headings:
+            if self._behind(robot) or robot.name in situation.headings:
                 home = effort.travel_of(self.mission, robot).drive(robot.position, robot.end_position)
                 if math.isfinite(home.time) and (home.time or robot.available_at > situation.now):
                     ways[robot.name] = home
@@ -252,13 +299,13 @@ class Remainder:
     def _joined(self, rest: Plan | Alternative) -> Alternative:
         makespan, cost, schedules = rest.makespan, rest.cost, dict[str, Sequence[Step]]()
         for robot in self._whole.robots:
-            fixed, coming = self._situation.fixed.get(robot.name, ()), rest.schedules.get(robot.name, ())
+            fixed, coming = self._behind(robot), rest.schedules.get(robot.name, ())
             schedules[robot.name] = (*fixed, *coming)
             cost += self._spent(robot).cost
             if coming or robot.name in self._ways_home:
                 cost += self._cost_en_route(robot, bool(coming))
             elif fixed:
-                home = effort.travel_of(self._whole, robot).way_home(self._task(fixed[-1].task))
+                home = effort.travel_of(self._whole, robot).way_home(self._visited(fixed[-1]))
                 if math.isfinite(home.time):
                     makespan, cost = max(makespan, fixed[-1].finish + home.time), cost + home.cost
         return Alternative(makespan=makespan, cost=cost, schedules=schedules)

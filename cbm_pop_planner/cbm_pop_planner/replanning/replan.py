@@ -13,6 +13,7 @@ from cbm_pop_planner.model.errors import InputError, Place, did_you_mean, shown
 from cbm_pop_planner.model.mission import Mission
 from cbm_pop_planner.model.plan import Plan, Schedules, Step, Unassigned
 from cbm_pop_planner.replanning import left_out
+from cbm_pop_planner.replanning.begun_stops import charger_states, split_stops
 from cbm_pop_planner.replanning.remainder import Remainder
 from cbm_pop_planner.replanning.situation import HOME, Heading, RobotState, Situation
 from cbm_pop_planner.search.settings import SearchSettings, check_count
@@ -40,6 +41,7 @@ def replan(
     iterations: int | None = None,
     settings: SearchSettings | None = None,
     stop: threading.Event | None = None,
+    chargers_out: Iterable[str] = (),
 ) -> Plan:
     """A new plan for the whole mission, `now` seconds into it. It begins from `plan`, and moves a task only for a gain.
 
@@ -47,7 +49,8 @@ def replan(
     or give a Step with their real times. `failures` counts by task; more than `max_retries` gives a task up, as
     `cancel` does, and as `plan` already may have. Robots in `out` get no new work. A robot that is not described in
     `robots` is where `plan` has it, which may be on the way to its next task. A group with a task that has failed or
-    is cancelled is planned again whole, or left out whole. The rest is as for `solve`.
+    is cancelled is planned again whole, or left out whole. A charging stop that began before `now` by the plan stays,
+    and the others are chosen afresh, at no charger in `chargers_out`. The rest is as for `solve`.
     """
     began = time.monotonic()
     now = values.amount(now, ("now",))
@@ -59,14 +62,17 @@ def replan(
     cancel = _known(cancel, mission._task_index, "cancel")
     fixed = _fixed(mission, plan, now, _steps(mission, done, "done"), _steps(mission, running, "running"), states)
     fixed = _without_broken_groups(mission, fixed, {*cancel, *(name for name in failures if failures[name])})
+    stops, plan = split_stops(mission, plan, fixed, now, states)
     situation = Situation(
         now=now,
         team=mission._robot_index.keys() - _known(out, mission._robot_index, "out"),
         fixed=fixed,
         given_up=_given_up(mission, plan, fixed, failures, max_retries, cancel),
         states=states,
-        headings=_headings(mission, plan, now, fixed, states),
+        headings=_headings(mission, plan, now, fixed, stops, states),
         wasted=_wasted(mission, plan, failures),
+        stops=stops,
+        chargers=charger_states(mission, stops, now, _known(chargers_out, mission._charger_index, "chargers_out")),
     )
     rest = Remainder(mission, plan, situation)
     if not rest.needs_search:
@@ -179,21 +185,25 @@ def _without_broken_groups(mission: Mission, fixed: Schedules, broken: Collectio
 
 
 def _headings(
-    mission: Mission, plan: Plan, now: float, fixed: Schedules, states: Mapping[str, RobotState]
+    mission: Mission, plan: Plan, now: float, fixed: Schedules, stops: Schedules, states: Mapping[str, RobotState]
 ) -> dict[str, Heading]:
     """The robots that are on their way by the plan. One whose next task should have started is not on schedule."""
     headings = {}
     for robot in mission.robots:
-        behind, state = fixed[robot.name], states.get(robot.name, RobotState())
-        set_off = max(behind[-1].finish if behind else robot.available_at, state.free_at or 0.0)
-        started = {step.task for step in behind}
+        behind, state = (*fixed[robot.name], *stops.get(robot.name, ())), states.get(robot.name, RobotState())
+        set_off = max(max((step.finish for step in behind), default=robot.available_at), state.free_at or 0.0)
+        started = {step.task for step in fixed[robot.name]}
         ahead = next((step for step in plan.schedules.get(robot.name, ()) if step.task not in started), None)
         if now <= set_off or state.position is not None:
             continue
         if ahead is None and behind and robot.end_position is not None:
             headings[robot.name] = Heading(HOME, now - set_off)
-        elif ahead is not None and now <= ahead.start and ahead.task in mission._task_index:
-            headings[robot.name] = Heading(ahead.task, now - set_off)
+        elif (
+            ahead is not None
+            and now <= ahead.start
+            and (ahead.task in mission._task_index or ahead.charger in mission._charger_index)
+        ):
+            headings[robot.name] = Heading(ahead.task, now - set_off, ahead.charger)
     return headings
 
 

@@ -34,10 +34,21 @@ class RobotState:
 
 
 class Heading(NamedTuple):
-    """A robot has spent `seconds` on its way to a task that has not started, or on its way home."""
+    """A robot has spent `seconds` on its way to a task that has not started, to a `charger`, or home."""
 
     task: str
     seconds: float
+    charger: str | None = None
+
+
+class ChargerState(NamedTuple):
+    """What a replan may count on, where that is less than the mission says."""
+
+    slots: int
+    held: tuple[float, ...] = ()
+    """Until when stops that have begun hold a slot each."""
+    barred: tuple[str, ...] = ()
+    """The robots that are to keep away from it."""
 
 
 def rest_of_a_fixed_way(
@@ -80,3 +91,10 @@ class Situation:
     """By resource, the lost robots that hold a slot each, for nobody knows how long."""
     slots: SlotOrder | None = None
     """In the plan so far. None means that its times imply it."""
+    stops: Schedules = field(default_factory=dict)
+    """The charging stops that have begun."""
+    chargers: Mapping[str, ChargerState] = field(default_factory=dict)
+    drains: Mapping[str, float] = field(default_factory=dict)
+    """By robot, the energy that it is to be planned with, as a multiple of the stated."""
+    standing: bool = False
+    """Whether more work may follow the plan's end."""

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 
-from cbm_pop_planner.model import effort
 from cbm_pop_planner.model.mission import Mission
-from cbm_pop_planner.model.plan import Routes, Schedules
+from cbm_pop_planner.model.plan import Charges, Routes, Schedules
 from cbm_pop_planner.model.slots import slot_routes
+from cbm_pop_planner.model.tours import Tour
 
 SlotOrder = Mapping[str, tuple[tuple[str, ...], ...]]
 """By resource, the users of each of its slots in turn."""
@@ -27,14 +27,14 @@ def slot_order(mission: Mission, schedules: Schedules, leads: Mapping[str, float
     }
 
 
-def leads_of(mission: Mission, routes: Routes, no_drive_ahead: Collection[str]) -> dict[str, float]:
+def leads_of(mission: Mission, routes: Routes, charges: Charges, no_drive_ahead: Collection[str]) -> dict[str, float]:
     """A robot that does not drive ahead sets off only once the slots of its task's whole group are free."""
     leads: dict[str, float] = {}
     for robot, route in zip(mission.robots, routes):
-        for previous, task in zip((None, *route), route) if robot.name in no_drive_ahead else ():
-            way = effort.setup(mission, robot, previous, task).time
-            for name in (mission.tasks[member].name for member in mission._teamwork.members(task)):
-                leads[name] = max(leads.get(name, 0.0), way)
+        visits = Tour(mission, robot, route, charges).visits if route and robot.name in no_drive_ahead else ()
+        for visit in (visit for visit in visits if visit.node < len(mission.tasks)):
+            for name in (mission.tasks[member].name for member in mission._teamwork.members(visit.node)):
+                leads[name] = max(leads.get(name, 0.0), visit.way.time)
     return leads
 
 

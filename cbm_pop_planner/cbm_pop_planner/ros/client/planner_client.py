@@ -139,6 +139,11 @@ class PlannerClient:
         request = srv.SetAvailable.Request(robot=robot, available=available)
         return self._change(srv.SetAvailable, "set_available", request, mission_id)
 
+    def set_charger_available(self, charger: str, available: bool, *, mission_id: str = "") -> Answer:
+        """Take a charger out of a mission, or put it back. That also frees the plugs that lost robots hold."""
+        request = srv.SetChargerAvailable.Request(charger=charger, available=available)
+        return self._change(srv.SetChargerAvailable, "set_charger_available", request, mission_id)
+
     def remove_robots(self, names: Iterable[str], *, mission_id: str = "") -> Answer:
         """Declare silent robots gone for good, so that the others go on without their votes. Switch them off first."""
         request = srv.RemoveRobots.Request(robots=list(values.names(names, ("names",))))

@@ -112,7 +112,7 @@ class ExecutorNode(Node):
 
 
 def _goal_to_msg(goal: Goal) -> ExecuteTask.Goal:
-    order = goal.order
+    order, charging = goal.order, goal.order.charging
     return ExecuteTask.Goal(
         mission_id=order.mission_id,
         task=conversion.task_to_msg(order.task) if order.task else msg.Task(**position_fields(order.home)),
@@ -123,6 +123,9 @@ def _goal_to_msg(goal: Goal) -> ExecuteTask.Goal:
         energy=order.drive.energy + order.work.energy,
         live_state=order.live_state,
         battery=conversion.or_none(order.battery),
+        charger=charging.charger if charging else "",
+        target_level=float(charging.target) if charging and not goal.drive_only else -1.0,
+        charge_rate=float(charging.rate) if charging else 0.0,
     )
 
 

@@ -48,6 +48,10 @@ class RequestReader:
         robots = (values.name(message.robot, ("robot",)),)
         return self.change(message, **{"put_back" if message.available else "take_out": robots})
 
+    def charger_availability(self, message: srv.SetChargerAvailable.Request) -> Request:
+        chargers = (values.name(message.charger, ("charger",)),)
+        return self.change(message, **{"chargers_back" if message.available else "chargers_out": chargers})
+
     def removal(self, message: srv.RemoveRobots.Request) -> Request:
         if not 0 < len(message.robots) <= limits.MAX_ROBOTS:
             raise InputError(f"name from 1 to {limits.MAX_ROBOTS} robots", ("robots",))

@@ -63,6 +63,7 @@ class Services:
             (srv.AddTasks, "add_tasks", read.addition),
             (srv.CancelTasks, "cancel_tasks", read.cancellation),
             (srv.SetAvailable, "set_available", read.availability),
+            (srv.SetChargerAvailable, "set_charger_available", read.charger_availability),
             (srv.RemoveRobots, "remove_robots", read.removal),
             (srv.ControlMission, "pause_mission", partial(read.change, pause=True)),
             (srv.ControlMission, "resume_mission", partial(read.change, resume=True)),

@@ -31,6 +31,7 @@ def status_to_msg(replica: Replica, ledger: Ledger, peers: Peers, now: float) ->
         open=ledger.standing,
         done=done,
         not_done=not_done,
+        chargers=[msg.ChargerStatus(**charger._asdict()) for charger in status.charger_statuses(ledger)],
     )
 
 
@@ -42,5 +43,9 @@ def add_ended(message: msg.MissionStatus, ended: Iterable[Attempt]) -> None:
 
 
 def _robot_to_msg(robot: status.RobotStatus) -> msg.RobotStatus:
-    converted = {"position": conversion.doubles(robot.position), "battery": conversion.or_none(robot.battery)}
+    converted = {
+        "position": conversion.doubles(robot.position),
+        "battery": conversion.or_none(robot.battery),
+        "target_level": conversion.or_none(robot.target_level),
+    }
     return msg.RobotStatus(**robot._asdict() | converted)

@@ -18,6 +18,8 @@ def attempt_to_msg(attempt: records.Attempt) -> msg.Attempt:
         planned_start=or_none(attempt.planned_start),
         planned_finish=or_none(attempt.planned_finish),
         detail=attempt.detail,
+        charger=attempt.charger,
+        energy=float(attempt.energy),
     )
 
 
@@ -31,4 +33,6 @@ def attempt_from_msg(message: msg.Attempt) -> Attempt:
         planned_start=optional(message.planned_start),
         planned_finish=optional(message.planned_finish),
         detail=message.detail,
+        charger=message.charger or None,
+        energy=message.energy,
     )
