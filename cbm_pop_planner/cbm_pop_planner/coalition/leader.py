@@ -52,6 +52,8 @@ class OtherMissions:
     is_current: bool
     is_queued: bool
     robots: RobotRecords = field(default_factory=dict)
+    is_held_up: bool = False
+    """Whether an older mission is paused, and so keeps some of this one's robots standing."""
     chargers: chargers.ChargerRecords = field(default_factory=dict)
 
     def inherited_by(self, ledger: Ledger) -> Ledger:
@@ -224,7 +226,7 @@ class Leader:
         is_due = not (cause or is_replanned) and self._review.is_due(interval, now)
         if ledger.options.open and (is_due or is_replanned):
             ledger = retiring.drop_hopeless(retiring.settle_lost(ledger, reports))
-        return ledger, self._review.cause(ledger, reports, now) if is_due else cause
+        return ledger, self._review.cause(ledger, reports, now, others.is_held_up) if is_due else cause
 
     def _carry_on(self, ledger: Ledger, reports: Reports, others: OtherMissions, now: float) -> Ledger:
         if not ledger.options.execute or ledger.paused:

@@ -114,6 +114,7 @@ class MissionTable(dict[str, MissionContext]):
             is_current=self.is_current(ledger.mission_id),
             is_queued=waits and any(self._precedes(other, ledger, now) for other in ledgers),
             robots=robot_records.newest(ledgers) if waits else {},
+            is_held_up=any(_holds_up(other, ledger) for other in ledgers),
             chargers=chargers.newest(ledgers) if waits else {},
         )
 
@@ -146,6 +147,12 @@ class MissionTable(dict[str, MissionContext]):
             return False
         is_earlier = other.started or (other.founded, other.mission_id) < (ledger.founded, ledger.mission_id)
         return is_earlier and not self[other.mission_id].replica.is_cut_off(now)
+
+
+def _holds_up(other: Ledger, ledger: Ledger) -> bool:
+    """Two missions are under way at once only if they began on two sides of a split. Robots obey the older one."""
+    is_older = (other.founded, other.mission_id) < (ledger.founded, ledger.mission_id)
+    return other.paused and other.started and is_older and not other.upcoming.keys().isdisjoint(ledger.upcoming)
 
 
 def _decision_order(ledger: Ledger) -> tuple[int, str]:

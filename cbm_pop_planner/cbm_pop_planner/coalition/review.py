@@ -30,15 +30,15 @@ class Review:
     def is_due(self, interval: float, now: float) -> bool:
         return now - self._reviewed >= interval
 
-    def cause(self, ledger: Ledger, reports: Reports, now: float) -> str:
-        """Why the plan should be made again, or nothing."""
+    def cause(self, ledger: Ledger, reports: Reports, now: float, is_held_up: bool) -> str:
+        """Why the plan should be made again, or nothing. One that is held up would only fall behind again."""
         self._reviewed = now
         if not ledger.started or ledger.paused:
             return ""
         is_time = ledger.standing and now - self._planned >= _RETRY_UNPLANNED * self._config.peer_timeout
         if is_time and ledger.has_unplanned_work and _conditions(ledger, reports) != self._planned_from:
             return "robots have moved or charged, and may now take the tasks that were left out"
-        return what_broke(ledger, reports, self._config) if ledger.has_steps_ahead else ""
+        return what_broke(ledger, reports, self._config, is_held_up) if ledger.has_steps_ahead else ""
 
 
 def _conditions(ledger: Ledger, reports: Reports) -> object:
@@ -51,7 +51,7 @@ def grace(ledger: Ledger, config: Config) -> float:
     return config.lease * ledger.speedup if ledger.started else 0.0
 
 
-def what_broke(ledger: Ledger, reports: Reports, config: Config) -> str:
+def what_broke(ledger: Ledger, reports: Reports, config: Config, may_be_late: bool = False) -> str:
     """Why the rest of the plan should be made again, or nothing."""
     assert ledger.decision is not None
     # The plan in force has settled who is passed over, so nobody is here.
@@ -68,7 +68,7 @@ def what_broke(ledger: Ledger, reports: Reports, config: Config) -> str:
             return why
     # A share of the time that the plan looked ahead: a share of a whole day would hide any delay.
     tolerated = max(config.delay_tolerance * (planned - ledger.decision.time), config.peer_timeout * ledger.speedup)
-    if expected.makespan - planned > tolerated:
+    if expected.makespan - planned > tolerated and not may_be_late:
         return f"the plan is {expected.makespan - planned:.0f} s late"
     return _early_robot(ledger, tolerated)
 

@@ -27,10 +27,11 @@ def reaches_quorum(world, name, held):
 
 
 def is_quiet(member, ledger, now):
-    """Whether the mission has done all that it can without an operator."""
+    """Whether the mission has done all that it can without an operator. `member` is the one that decides that."""
     if ledger.at_rest or ledger.round is not None:
         return ledger.at_rest
-    is_held = ledger.paused or member.missions.others_of(ledger, now).is_queued
+    others = member.missions.others_of(ledger, now)
+    is_held = ledger.paused or others.is_queued or others.is_held_up
     return not ledger.running and (is_held or (ledger.started and not ledger.upcoming))
 
 
@@ -47,7 +48,8 @@ def has_come_to_rest(world, mission_ids):
         if not world.cuts and not is_dormant and len({replica.version for replica in held.values()}) > 1:
             return False
         for name, replica in held.items():
-            if is_quiet(members[name], replica.latest, world.now):
+            leaders = (other for other in held if held[other].leads and held[other].term == replica.term)
+            if is_quiet(members[next(leaders, name)], replica.latest, world.now):
                 if name in going and (
                     replica.latest is not replica.agreed or _leaves_a_robot_idle(world, name, replica)
                 ):
