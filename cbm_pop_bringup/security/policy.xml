@@ -32,6 +32,7 @@
             <service>/*/remove_robots</service>
             <service>/*/resume_mission</service>
             <service>/*/set_available</service>
+            <service>/*/set_charger_available</service>
             <service>/*/get_history</service>
             <service>/*/get_status</service>
           </services>
@@ -49,10 +50,13 @@
           </topics>
           <services request="ALLOW">
             <service>/*bt_navigator/get_state</service>
+            <service>/*docking_server/get_state</service>
             <service>/*follow_path/_action/cancel_goal</service>
           </services>
           <actions call="ALLOW">
+            <action>/*dock_robot</action>
             <action>/*navigate_to_pose</action>
+            <action>/*undock_robot</action>
           </actions>
           <!-- The work_action. If yours has another name, put that here. -->
           <actions call="ALLOW" execute="ALLOW">
@@ -76,6 +80,7 @@
             <service>/*/remove_robots</service>
             <service>/*/resume_mission</service>
             <service>/*/set_available</service>
+            <service>/*/set_charger_available</service>
             <service>/*/describe_parameters</service>
             <service>/*/get_parameter_types</service>
             <service>/*/get_parameters</service>
