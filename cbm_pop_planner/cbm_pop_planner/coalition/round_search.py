@@ -13,7 +13,7 @@ from cbm_pop_planner.coalition.config import Config
 from cbm_pop_planner.coalition.ledger import Ledger
 from cbm_pop_planner.coalition.messages import SharedSolution, SharedWeights
 from cbm_pop_planner.coalition.rounds import remainder_of
-from cbm_pop_planner.model.plan import Plan, Routes
+from cbm_pop_planner.model.plan import Charges, Plan, Routes
 from cbm_pop_planner.replanning.remainder import Remainder
 from cbm_pop_planner.search.agent import Agent
 from cbm_pop_planner.search.candidate import Candidate
@@ -31,12 +31,12 @@ class Search(Protocol):
     """A search that runs beside the state machine. The offers raise ValueError for what cannot be used."""
 
     finished: bool
-    found: Routes | None
+    found: Candidate | None
     """The best that this agent found itself."""
     learned: Weights | None
 
     def best(self) -> Candidate | None: ...
-    def offer_solution(self, routes: Routes, sender: str) -> None: ...
+    def offer_solution(self, routes: Routes, charges: Charges, sender: str) -> None: ...
     def offer_weights(self, weights: Weights) -> None: ...
     def plan(self) -> Plan: ...
     def counts(self) -> dict[str, int]: ...
@@ -60,7 +60,7 @@ class AgentSearch:
         wake: Callable[[], object],
     ) -> None:
         self.finished = False
-        self.found: Routes | None = None
+        self.found: Candidate | None = None
         self.learned: Weights | None = None
         self._rest: Remainder | None = None
         self._space: SearchSpace | None = None
@@ -86,7 +86,7 @@ class AgentSearch:
                 self._wake()
 
     def _on_solution(self, candidate: Candidate) -> None:
-        self.found = candidate.routes
+        self.found = candidate
 
     def _on_weights(self, weights: Weights) -> None:
         self.learned = weights
@@ -95,10 +95,10 @@ class AgentSearch:
         known = filter(None, (self._agent.best if self._agent else None, self._offered))
         return min(known, key=lambda candidate: candidate.key, default=None)
 
-    def offer_solution(self, routes: Routes, sender: str) -> None:
+    def offer_solution(self, routes: Routes, charges: Charges, sender: str) -> None:
         if self._space is None or self._agent is None:
             return
-        candidate, best = self._space.assess(routes), self.best()
+        candidate, best = self._space.assess(routes, charges), self.best()
         if best is None or candidate.key < best.key:
             self._offered = candidate
         self._agent.receive_solution(candidate, sender)
@@ -115,7 +115,7 @@ class AgentSearch:
         if best is None or self._space is None or self._agent is None:
             return rest.idle_plan()
         front = self._agent.front if rest.previous is None else ()
-        return rest.merge(self._space.final_plan(best.routes, [point.routes for point in front]))
+        return rest.merge(self._space.final_plan(best, front))
 
     def counts(self) -> dict[str, int]:
         keys = ("iterations", "steps", "solutions_adopted", "weights_mixed")
@@ -145,7 +145,7 @@ class RoundSearch:
         self._repeat = max(self._interval, config.lease)
         self._turn = now + self._interval * names.index(name) / len(names)
         self._weights_turn = self._sent_at = now
-        self._sent: Routes | None = None
+        self._sent: Candidate | None = None
         self._sent_weights: Weights | None = None
 
     def is_over(self, now: float) -> bool:
@@ -155,7 +155,7 @@ class RoundSearch:
         is_solution = isinstance(message, SharedSolution)
         try:
             if isinstance(message, SharedSolution):
-                self.search.offer_solution(message.routes, message.sender)
+                self.search.offer_solution(message.routes, message.charges, message.sender)
             else:
                 self.search.offer_weights(message.weights)
         except ValueError:
@@ -167,16 +167,16 @@ class RoundSearch:
             return
         if found is not None and self._is_due(found, now):
             self._sent, self._sent_at, self._turn = found, now, now + self._interval
-            yield SharedSolution(*self._label, found)
+            yield SharedSolution(*self._label, found.routes, found.charges)
         if learned is not None and learned is not self._sent_weights and now >= self._weights_turn:
             self._sent_weights, self._weights_turn = learned, now + _WEIGHTS_EVERY * self._interval
             yield SharedWeights(*self._label, learned)
 
-    def _is_due(self, found: Routes, now: float) -> bool:
+    def _is_due(self, found: Candidate, now: float) -> bool:
         """A new find waits for its turn. Only the best known is repeated, or sent at once when the search ends."""
         is_new, finished = found is not self._sent, self.search.finished
         if is_new and not finished and now >= self._turn:
             return True
         best = self.search.best()
-        is_best = best is not None and best.routes == found
+        is_best = best is not None and (best.routes, best.charges) == (found.routes, found.charges)
         return is_best and ((is_new and finished) or now - self._sent_at >= self._repeat)

@@ -73,6 +73,7 @@ class Remainder:
             no_drive_ahead=[name for name in self._situation.no_drive_ahead if name in self._situation.team],
             released=self._released,
             held=self._held,
+            held_chargers=self._held_chargers,
         )
 
     def evaluate(self, routes: Routes, charges: Charges = ()) -> Evaluation:

@@ -8,8 +8,10 @@ from simulated_world import CONFIG, World
 from cbm_pop_planner import Mission, Robot, Task
 from cbm_pop_planner.coalition.ledger import Options
 from cbm_pop_planner.coalition.round_search import RoundSearch
+from cbm_pop_planner.model.plan import Charge
 
-OWN, OTHERS = ((0,), ()), ((), (0,))
+OWN = SimpleNamespace(routes=((1, 0), ()), charges=(Charge(0, 2.0),))
+OTHERS = SimpleNamespace(routes=((), (0,)), charges=())
 
 
 def participation(best):
@@ -18,7 +20,7 @@ def participation(best):
     world.run(2)
     world.submit("a", "m", mission=Mission(tasks=[Task("t")]), options=Options(time_limit=60))
     world.run(1)
-    search = SimpleNamespace(found=OWN, learned=None, finished=False, best=lambda: SimpleNamespace(routes=best))
+    search = SimpleNamespace(found=OWN, learned=None, finished=False, best=lambda: best)
     return RoundSearch(world.hosts["b"].member.missions["m"].replica.latest, "b", False, lambda *_: search, CONFIG, 0.0)
 
 
@@ -32,4 +34,4 @@ def test_a_find_is_sent_in_its_turn_and_repeated_only_while_it_is_the_best(best,
 def test_at_the_end_only_the_best_is_sent_and_out_of_turn(best, sent):
     part = participation(best)
     part.search.finished = True
-    assert [message.routes for message in part.share(0.0)] == sent
+    assert [(message.routes, message.charges) for message in part.share(0.0)] == [(s.routes, s.charges) for s in sent]

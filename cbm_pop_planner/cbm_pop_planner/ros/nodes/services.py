@@ -7,6 +7,7 @@ import traceback
 from collections.abc import Awaitable, Callable
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import starmap, zip_longest
 from typing import Any
 
 from rclpy.action import ActionServer, CancelResponse
@@ -22,7 +23,7 @@ from cbm_pop_planner.coalition.replica import Replica
 from cbm_pop_planner.coalition.request_queue import MOST_REQUESTS
 from cbm_pop_planner.coalition.requests import Code, Refusal, Reply, Request
 from cbm_pop_planner.model.errors import InputError
-from cbm_pop_planner.model.evaluation import routes_of
+from cbm_pop_planner.model.evaluation import charges_of, routes_of
 from cbm_pop_planner.model.plan import Plan
 from cbm_pop_planner.ros.nodes.service_requests import RequestReader, brings_mission
 from cbm_pop_planner.ros.nodes.status_message import add_ended, status_to_msg
@@ -197,4 +198,7 @@ def _with_front(ledger: Ledger) -> Plan:
     plan, front, mission = ledger.decision.plan, ledger.decision.front, ledger.spec.mission
     if plan.front or not front or not any(plan.schedules.values()):
         return plan
-    return replace(plan, front=SearchSpace(mission).plan(routes_of(mission, plan.schedules), front).front)
+    space = SearchSpace(mission)
+    best = space.assess(routes_of(mission, plan.schedules), charges_of(mission, plan.schedules))
+    points = starmap(space.assess, zip_longest(front, ledger.decision.front_charges, fillvalue=()))
+    return replace(plan, front=space.plan(best, points).front)
