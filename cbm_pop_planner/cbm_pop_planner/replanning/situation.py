@@ -45,7 +45,7 @@ class ChargerState(NamedTuple):
     """What a replan may count on, where that is less than the mission says."""
 
     slots: int
-    held: tuple[float, ...] = ()
+    held: Sequence[float] = ()
     """Until when stops that have begun hold a slot each."""
     barred: tuple[str, ...] = ()
     """The robots that are to keep away from it."""
