@@ -22,7 +22,7 @@ def run(arguments: argparse.Namespace) -> int:
     mission, plan = options.load_mission(arguments), read_plan(arguments.plan)
     faults = check_plan(mission, plan)
     if not faults:
-        print(f"ok: {totals(plan)}")
+        print(f"ok: {totals(mission, plan)}")
         return status_of(plan)
     for fault in faults[:_MOST_FAULTS_SHOWN]:
         print(printable(fault))

@@ -18,7 +18,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--family",
         choices=FAMILIES,
         default="open",
-        help="open is the paper's recipe; tight adds skills, carrying, batteries, time windows and dense precedence",
+        help="open is the paper's recipe; tight adds skills, carrying, batteries, time windows and dense precedence; "
+        "shift has chargers, deliveries, priorities and due times",
     )
     parser.add_argument(
         "-o", "--output", metavar="MISSION", help="as JSON if it ends in .json, else as YAML (default: print YAML)"

@@ -9,7 +9,9 @@ from enum import IntEnum
 
 from cbm_pop_planner.formats.plan_file import write_plan
 from cbm_pop_planner.model.errors import printable
-from cbm_pop_planner.model.plan import Plan, Unassigned
+from cbm_pop_planner.model.mission import Mission
+from cbm_pop_planner.model.objective import late_steps
+from cbm_pop_planner.model.plan import Plan, Step, Unassigned
 
 
 class ExitStatus(IntEnum):
@@ -27,14 +29,14 @@ def counted(count: int, noun: str) -> str:
     return f"{count} {noun}{'' if count == 1 else 's'}"
 
 
-def deliver(plan: Plan, output: str | None) -> ExitStatus:
+def deliver(mission: Mission, plan: Plan, output: str | None) -> ExitStatus:
     """Save the plan if asked to, and print it even if that fails."""
     try:
         if output is not None:
             write_plan(plan, output)
             tell(f"saved {output}")
     finally:
-        print(summary(plan))
+        print(summary(mission, plan))
     return status_of(plan)
 
 
@@ -42,30 +44,36 @@ def status_of(plan: Plan) -> ExitStatus:
     return ExitStatus.DONE if plan.complete else ExitStatus.UNASSIGNED
 
 
-def summary(plan: Plan) -> str:
+def summary(mission: Mission, plan: Plan) -> str:
     """Every step, every unassigned task, and last the totals."""
-    rows = [
-        (robot, step.task, f"{step.start:.3f}", f"{step.finish:.3f}")
-        for robot, steps in plan.schedules.items()
-        for step in steps
-    ]
-    parts = ["\n".join(table([("robot", "task", "start", "finish"), *rows], numbers=(2, 3)))] if rows else []
+    late = late_steps(mission, plan.schedules)
+    rows = [(robot, *_cells(step, late.get(step.task))) for robot, steps in plan.schedules.items() for step in steps]
+    parts = ["\n".join(table([("robot", "task", "start", "finish", ""), *rows], numbers=(2, 3)))] if rows else []
     if plan.unassigned:
         parts.append("\n".join(map(unassigned_line, plan.unassigned)))
     if plan.bound is not None:
         parts.append(f"lower bound on the objective: {plan.bound:.3f}")
-    return "\n\n".join([*parts, totals(plan)])
+    return "\n\n".join([*parts, totals(mission, plan)])
 
 
 def unassigned_line(entry: Unassigned) -> str:
     return printable(f"unassigned: {entry.task} ({entry.reason}): {entry.detail}")
 
 
-def totals(plan: Plan) -> str:
-    planned = sum(map(len, plan.schedules.values()))
+def totals(mission: Mission, plan: Plan) -> str:
+    stops = sum(step.charger is not None for steps in plan.schedules.values() for step in steps)
+    planned, late = sum(map(len, plan.schedules.values())) - stops, len(late_steps(mission, plan.schedules))
     tasks = counted(planned, "task") if plan.complete else f"{planned} of {planned + len(plan.unassigned)} tasks"
     robots = counted(sum(1 for steps in plan.schedules.values() if steps), "robot")
-    return f"{printable(plan.mission)}: {tasks} on {robots}, makespan {plan.makespan:.3f} s, cost {plan.cost:.3f}"
+    more = f", {counted(stops, 'charging stop')}" * bool(stops) + f", {late} late" * bool(late)
+    return f"{printable(plan.mission)}: {tasks} on {robots}, makespan {plan.makespan:.3f} s, cost {plan.cost:.3f}{more}"
+
+
+def _cells(step: Step, late: float | None) -> tuple[str, ...]:
+    times = f"{step.start:.3f}", f"{step.finish:.3f}"
+    if step.charger is not None:
+        return f"(charge at {step.charger})", *times, f"+{step.energy:.3f} energy"
+    return step.task, *times, "" if late is None else f"{late:.3f} s late"
 
 
 def table(rows: Sequence[Sequence[str]], *, numbers: Collection[int]) -> list[str]:

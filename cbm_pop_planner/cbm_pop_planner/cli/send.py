@@ -65,7 +65,7 @@ def _send(arguments: argparse.Namespace, mission: Mission, client: PlannerClient
     tell(f"agreed after {time.monotonic() - began:.2f} s")
     if arguments.open:
         return _announce_opening(answer, arguments.output)
-    status = deliver(answer.plan, arguments.output)
+    status = deliver(mission, answer.plan, arguments.output)
     return _await_execution(client, mission_id) if arguments.execute else status
 
 

@@ -67,7 +67,7 @@ def run(arguments: argparse.Namespace) -> int:
                 stop=stop,
             )
         tell(f"{'stopped after' if stop.is_set() else 'planned in'} {time.monotonic() - began:.2f} s")
-        return deliver(plan, arguments.output)
+        return deliver(mission, plan, arguments.output)
 
 
 def _settings(assignments: list[str]) -> SearchSettings:

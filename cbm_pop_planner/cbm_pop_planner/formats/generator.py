@@ -1,4 +1,4 @@
-"""Random missions: the paper's open ones, and tight ones that are feasible by construction."""
+"""Random missions: the paper's open ones, tight ones that are feasible by construction, and shifts with charging."""
 
 from __future__ import annotations
 
@@ -9,10 +9,10 @@ from typing import Any
 
 from cbm_pop_planner.model import effort, limits
 from cbm_pop_planner.model.errors import InputError, shown
-from cbm_pop_planner.model.mission import Mission, Robot, Task
+from cbm_pop_planner.model.mission import Charger, Mission, Robot, Task
 from cbm_pop_planner.model.values import Position
 
-FAMILIES = ("open", "tight")
+FAMILIES = ("open", "tight", "shift")
 
 _SPACE = (100.0, 100.0, 10.0)  # metres
 _PAIRED_SHARE = 0.2  # of an open mission's tasks, which are in a precedence pair
@@ -20,6 +20,9 @@ _SKILL_SETS = (("carry", "inspect"), ("inspect", "repair"), ("carry", "repair"))
 _CARRY_RANGE = 10.0  # metres along each axis
 _WINDOW_SHARE = 0.08  # of tight tasks have an earliest start, and as many a deadline
 _SLACK = 1.15  # of batteries and deadlines, over what the hidden plan needs
+_ROBOTS_PER_CHARGER = 4
+_URGENT_SHARE = 0.1  # of a shift's tasks
+_SECONDS_PER_TASK = 40  # about what a robot of a shift takes for each, with driving and charging
 
 
 def generate_mission(*, robots: int, tasks: int, seed: int = 0, family: str = "open") -> Mission:
@@ -27,17 +30,20 @@ def generate_mission(*, robots: int, tasks: int, seed: int = 0, family: str = "o
 
     `open` is the paper's recipe: unlike robots, tasks anywhere in a 3-D space, and a fifth of them in precedence pairs.
     `tight` adds skills, carrying, batteries, time windows and dense precedence, and always has a complete plan.
+    `shift` has fewer plugs than robots, half of its tasks in deliveries, and a tenth urgent. It has a complete plan.
     """
     for key, count, most in (("robots", robots, limits.MAX_ROBOTS), ("tasks", tasks, limits.MAX_TASKS)):
         if not isinstance(count, int) or not 1 <= count <= most:
             raise InputError(f"must be a whole number from 1 to {most}, not {shown(count)}", (key,))
     if family not in FAMILIES:
-        raise InputError(f"must be {' or '.join(FAMILIES)}, not {shown(family)}", ("family",))
+        raise InputError(f"must be {', '.join(FAMILIES[:-1])} or {FAMILIES[-1]}, not {shown(family)}", ("family",))
     name = f"{family}-{robots}x{tasks}-seed{seed}"
     random = Random(name)
     team = [_robot(random, f"r{number}") for number in range(1, robots + 1)]
     traits = {robot.name: (random.uniform(0.7, 1.3), random.uniform(0.7, 1.6)) for robot in team}
     drafts = [_task_keys(random, f"t{number}", traits) for number in range(1, tasks + 1)]
+    if family == "shift":
+        return _shift(random, name, team, drafts)
     team, work = _open(random, team, drafts) if family == "open" else _tight(random, team, drafts)
     return Mission(name=name, robots=team, tasks=work)
 
@@ -68,6 +74,30 @@ def _open(random: Random, team: list[Robot], drafts: list[dict[str, Any]]) -> tu
     for first, second in zip(paired[:pairs], paired[pairs:]):
         second["after"] = first["name"]
     return team, [Task(**draft) for draft in drafts]
+
+
+def _shift(random: Random, name: str, team: list[Robot], drafts: list[dict[str, Any]]) -> Mission:
+    """The least battery lasts across the whole space and back with any task, and every payload takes any load."""
+    count = math.ceil(len(team) / _ROBOTS_PER_CHARGER)
+    chargers = [Charger(f"c{number}", position=_position(random), rate=2.0) for number in range(1, count + 1)]
+    limited = [
+        replace(
+            robot,
+            energy_per_meter=round(random.uniform(0.1, 0.2), 2),
+            capacity=100,
+            battery=random.randint(40, 100),
+            reserve=10,
+            payload=random.choice((20, 30, 40)),
+        )
+        for robot in team
+    ]
+    paired = random.sample(drafts, len(drafts) // 4 * 2)
+    for pickup, delivery in zip(paired[::2], paired[1::2]):
+        pickup["load"], delivery["delivers"] = random.randint(5, 20), pickup["name"]
+    length = _SECONDS_PER_TASK * len(drafts) / len(team)
+    for draft in random.sample(drafts, round(len(drafts) * _URGENT_SHARE)):
+        draft |= {"priority": random.randint(2, 5), "due": math.ceil(random.uniform(0.2, 1) * length)}
+    return Mission(name=name, robots=limited, tasks=[Task(**draft) for draft in drafts], chargers=chargers)
 
 
 @dataclass

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from itertools import islice
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -16,6 +17,7 @@ from cbm_pop_planner.formats.key_readers import KeyReader
 from cbm_pop_planner.formats.limits import INPUT_LIMITS, MISSION_FORMAT
 from cbm_pop_planner.formats.text import FilePath, naming_file, note, read_text
 from cbm_pop_planner.model import site, values
+from cbm_pop_planner.model.endurance import beyond_every_robot
 from cbm_pop_planner.model.errors import InputError, did_you_mean, shown
 from cbm_pop_planner.model.keys import keys_of
 from cbm_pop_planner.model.maps import TableMap
@@ -23,6 +25,8 @@ from cbm_pop_planner.model.mission import Mission, Task
 from cbm_pop_planner.model.staffing import check_staffing
 
 T = TypeVar("T")
+
+_MOST_NOTES = 3  # of one kind
 
 
 def read_mission(path: FilePath, *, fleet: FilePath | None = None) -> Mission:
@@ -95,6 +99,8 @@ def _mission(top: Field, path: FilePath, team: site.Fleet | None, needs_tasks: b
     _check_starts_on_tables(mission, ("robots",) if team is None else ("fleet", "robots"))
     check_staffing(mission)
     _note_lone_members(path, mission)
+    for obstacle in islice(beyond_every_robot(mission), _MOST_NOTES):
+        note(path, f"{obstacle}; it will be unassigned")
     return mission
 
 
@@ -103,7 +109,7 @@ def _note_lone_members(path: FilePath, mission: Mission) -> None:
     teamwork = mission._teamwork
     for groups in (teamwork.named_groups, teamwork.named_choices):
         lone = [label for label, members in groups.items() if len(members) == 1]
-        for label in lone[:3]:
+        for label in lone[:_MOST_NOTES]:
             task = shown(mission.tasks[groups[label][0]].name)
             note(
                 path,

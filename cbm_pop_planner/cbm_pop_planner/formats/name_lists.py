@@ -45,16 +45,18 @@ class KnownNames:
 
     @cached_property
     def _skills(self) -> set[str]:
-        """Those in lists, and a text that a robot and a task share while nothing names a part of it."""
+        """Those in lists, and a text that a robot shares with a task or a charger while nothing names a part of it."""
         listed: set[str] = set()
         texts = []
-        for part in ("robots", "tasks"):
+        for part in ("robots", "tasks", "chargers"):
             keys = keys_of(keys_of(Mission)[part].member).values()
             found = list(self._values(part, {folded(key.name) for key in keys if key.names_of == "skills"}))
             listed.update(name for names in found if isinstance(names, list) for name in names if isinstance(name, str))
             texts.append({text for text in found if isinstance(text, str)})
         named = listed.union(*texts)
-        return listed | {text for text in texts[0] & texts[1] if named.isdisjoint(split_at(text, BETWEEN_NAMES))}
+        return listed | {
+            text for text in texts[0] & (texts[1] | texts[2]) if named.isdisjoint(split_at(text, BETWEEN_NAMES))
+        }
 
     def _values(self, part: str, keys: set[str]) -> Iterator[Any]:
         members: Any = next((value for key, value in self._content.items() if folded(key) == part), [])

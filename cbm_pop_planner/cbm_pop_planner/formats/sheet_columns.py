@@ -109,7 +109,7 @@ def _in_unit(column: Column, unit: str, title: str) -> Column:
         if unit in units.RADIANS_IN:
             return column._replace(unit=unit)
         raise InputError(f"the column {shown(title)} must be in (rad) or (deg)")
-    if unit in ("m", "s"):
+    if unit in ("m", "s") or column.key.name == "load":  # payloads are in the user's own unit too
         return column
     remedy = "give it in metres" if column.key.kind is Kind.POSITION else "leave the unit out"
     raise InputError(f"the column {shown(title)} has a unit that is not converted; {remedy}")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from cbm_pop_planner.model.mission import Mission
+from cbm_pop_planner.model.plan import Schedules
 
 
 def beginning(mission: Mission) -> float:
@@ -22,3 +23,10 @@ def span_value(mission: Mission, span: float, cost: float) -> float:
 def objective_value(mission: Mission, makespan: float, cost: float) -> float:
     """The objective's value of a plan with this makespan, which counts from 0 as a plan reports it."""
     return span_value(mission, max(makespan - beginning(mission), 0.0), cost)
+
+
+def late_steps(mission: Mission, schedules: Schedules) -> dict[str, float]:
+    """By task, the seconds by which it finishes after its `due`, where that is a millisecond or more."""
+    due = {task.name: task.due for task in mission.tasks if task.due is not None}
+    late = {step.task: step.finish - due[step.task] for own in schedules.values() for step in own if step.task in due}
+    return {task: seconds for task, seconds in late.items() if seconds >= 1e-3}

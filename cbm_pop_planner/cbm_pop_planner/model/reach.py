@@ -39,9 +39,9 @@ class Reach:
         travel, task = travel_of(self._mission, robot), self._mission.tasks[index]
         if travel.map is None or travel.map.is_metric or robot.position is None:
             return travel.drive(robot.position, task.position), travel.work(task), travel.way_home(task)
-        # A table may offer short cuts through other tasks.
+        # A table may offer short cuts through other tasks, or chargers.
         locations, own = self._locations, self._mission._robot_index[robot.name]
-        origins = locations.exit.copy()
+        origins = np.append(locations.exit, locations.chargers)
         origins[index] = locations.start[own]
         way_in = locations.efforts(own, origins, locations.entry[index]).min(axis=1)
         return Effort(*way_in.tolist()), travel.work(task), _NOTHING

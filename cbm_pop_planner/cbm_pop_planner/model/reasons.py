@@ -10,14 +10,16 @@ from itertools import chain, repeat
 import numpy as np
 
 from cbm_pop_planner.model.effort import RobotTravel, travel_of
+from cbm_pop_planner.model.endurance import Endurance
 from cbm_pop_planner.model.errors import did_you_mean, listed, number, shown
 from cbm_pop_planner.model.evaluation import TOLERANCE, evaluate
 from cbm_pop_planner.model.mission import Mission, Robot, Task
 from cbm_pop_planner.model.plan import Alternative, Charges, Plan, Routes, Unassigned
+from cbm_pop_planner.model.priorities import worths
 from cbm_pop_planner.model.reach import Reach
 from cbm_pop_planner.model.staffing import matching, staffing_gap
 
-_RULES = ("unreachable", "over_capacity", "time_window")
+_RULES = ("unreachable", "over_payload", "over_capacity", "out_of_range", "time_window")
 
 
 def plan_from_routes(
@@ -42,7 +44,7 @@ def plan_from_routes(
 
 
 def explain_unassigned(mission: Mission, routes: Routes) -> tuple[Unassigned, ...]:
-    planned = {task for route in routes for task in route}
+    planned = {task for route in routes for task in route if task < len(mission.tasks)}
     explainer = _Explainer(mission, planned)
     settled = planned | mission._teamwork.passed_over(planned)
     return tuple(explainer.explain(index) for index in range(len(mission.tasks)) if index not in settled)
@@ -53,17 +55,38 @@ class _Explainer:
         self.mission = mission
         self.planned = planned
         self._reach = Reach(mission)
+        self._endurance = {robot.name: Endurance(mission, robot) for robot in mission.robots}
+        self._crowded_out: set[int] = set()
+        """The tasks that some robot could do, were it not for the others."""
         self._own_reasons: dict[int, tuple[str, str]] = {}
         self._group_reasons: dict[str, tuple[str, str]] = {}
 
     def explain(self, index: int) -> Unassigned:
         task = self.mission.tasks[index]
         reason, detail = self._own_reason(index)
+        if reason == "no_room" and (undelivered := self._undelivered(index)):
+            reason, detail = undelivered
         if reason == "no_room" and task.together is not None:
             if task.together not in self._group_reasons:
                 self._group_reasons[task.together] = self._group_reason(task.together)
             reason, detail = self._group_reasons[task.together]
+        if reason == "no_room" and index in self._crowded_out and self._worths[index] < self._highest_planned:
+            reason, detail = "lower_priority", f"Its priority is {number(task.priority)}. {detail}"
         return Unassigned(task=task.name, reason=reason, detail=detail)
+
+    def _undelivered(self, index: int) -> tuple[str, str] | None:
+        """For a pickup, if something other than room keeps its load from being set down."""
+        tasks, deliveries = self.mission.tasks, self.mission._loads.deliveries_of[index]
+        if not deliveries:
+            return None
+        reasons = [self._own_reason(delivery)[0] for delivery in deliveries]
+        names = listed(tasks[delivery].name for delivery in deliveries)
+        if "pair_unassigned" not in reasons:
+            return "pair_unassigned", f"Its load is for {names}, which cannot be planned: {reasons[0]}."
+        carriers = (robot for robot in self.mission.robots if robot.can_do(tasks[index]))
+        if not any(robot.can_do(tasks[delivery]) for robot in carriers for delivery in deliveries):
+            return "no_capable_robot", f"No robot of the team can do both it and its delivery, {names}."
+        return None
 
     def _own_reason(self, index: int) -> tuple[str, str]:
         if index not in self._own_reasons:
@@ -112,9 +135,12 @@ class _Explainer:
             if all(rule in found for found in obstacles):
                 return rule, _sentence([found[rule] for found in obstacles])
         if missing := self.mission._teamwork.missing_predecessor(index, self.planned):
+            if missing == task.delivers:
+                return "pair_unassigned", f"It delivers {shown(missing)}, which is not in the plan."
             return "predecessor_unassigned", f"It waits for {shown(missing)}, which is not in the plan."
         if obstacles[-1]:
             return "no_room", _sentence([next(iter(found.values())) for found in obstacles])
+        self._crowded_out.add(index)
         return "no_room", _crowded_out(task, travel_of(self.mission, able[len(obstacles) - 1]))
 
     def _obstacles(self, index: int, task: Task, robot: Robot) -> Iterator[tuple[str, str]]:
@@ -124,24 +150,38 @@ class _Explainer:
             yield "unreachable", no_way
             return
         drive, work, home = self._reach.least_efforts(robot, index)
-        way_in = _quickest_way_in(robot, index, drive.time)
+        way_in, endurance = _quickest_way_in(robot, index, drive.time), self._endurance[robot.name]
+        if endurance.can_charge and way_in != drive.time:  # no matrix applies to the way from a charger
+            travel = travel_of(self.mission, robot)
+            way_in = min(way_in, *(travel.drive(each.position, task.position).time for each in self.mission.chargers))
         if way_in == math.inf:
             yield "unreachable", f"the setup matrix of {name} has no way into it"
             return
-        energy = drive.energy + work.energy + home.energy
-        if robot.capacity is not None and energy > robot.capacity + TOLERANCE:
-            needed, capacity = number(energy, robot.capacity), number(robot.capacity, energy)
-            yield "over_capacity", f"{name} would need {needed} energy with the drive, and has {capacity}"
+        if overload := endurance.overload(task):
+            yield "over_payload", overload
+        if endurance.can_charge and (too_far := endurance.out_of_range(task)):
+            yield "out_of_range", too_far
+        if not endurance.can_charge and (shortage := endurance.shortage(drive.energy + work.energy + home.energy)):
+            yield "over_capacity", shortage
         if task.deadline is None and robot.deadline is None:
             return
         finish = max(robot.available_at + way_in, self._ready[index]) + work.time
         end = finish + (home.time if robot.setup_time is None else 0.0)
         if task.deadline is not None and finish > task.deadline + TOLERANCE:
             soonest, due = number(finish, task.deadline), number(task.deadline, finish)
-            yield "time_window", f"{name} cannot finish it before {soonest} s, and it is due at {due} s"
+            limit = "it is due at" if task.due is None else "its deadline is"
+            yield "time_window", f"{name} cannot finish it before {soonest} s, and {limit} {due} s"
         elif robot.deadline is not None and end > robot.deadline + TOLERANCE:
             soonest, due = number(end, robot.deadline), number(robot.deadline, end)
             yield "time_window", f"{name} would be busy until {soonest} s, and must be done at {due} s"
+
+    @cached_property
+    def _worths(self) -> tuple[int, ...]:
+        return worths(self.mission)
+
+    @cached_property
+    def _highest_planned(self) -> int:
+        return max((self._worths[task] for task in self.planned), default=0)
 
     @cached_property
     def _skills(self) -> list[str]:
@@ -194,10 +234,12 @@ def _sentence(clauses: list[str]) -> str:
 
 def _crowded_out(task: Task, travel: RobotTravel) -> str:
     robot, work = travel.robot, travel.work(task)
-    ways = "setup matrices" if travel.map is None else "ways of the map"
+    has_matrix = robot.setup_time is not None or robot.setup_cost is not None
+    ways = ["ways of the map"] if travel.map else ["setup matrices"] * has_matrix
+    *limits, last = ["batteries", *["payloads"] * (robot.payload is not None), "deadlines", *ways]
     due = "" if task.deadline is None else f", by {number(task.deadline)} s"
     due += f", and a free slot of {listed(task.uses)}" if task.uses else ""
     return (
-        f"No place was found for it beside the planned tasks, within the batteries, deadlines and {ways}: "
+        f"No place was found for it beside the planned tasks, within the {', '.join(limits)} and {last}: "
         f"on {shown(robot.name)} it takes {number(work.time)} s and {number(work.energy)} energy{due}."
     )

@@ -14,8 +14,10 @@ from matplotlib.patches import FancyArrowPatch, Patch
 from matplotlib.textpath import text_to_path
 
 from cbm_pop_planner.model.mission import Mission
+from cbm_pop_planner.model.objective import late_steps
 from cbm_pop_planner.model.plan import Plan
-from cbm_pop_planner.plotting import resources, style
+from cbm_pop_planner.model.slots import indexed_steps
+from cbm_pop_planner.plotting import levels, resources, style
 from cbm_pop_planner.plotting.visits import Tour, Visit
 
 _BAR = 0.62  # of a row's height
@@ -29,6 +31,8 @@ _MARGINS = (1.3, 1.1)  # inches beside the rows, and above and below them
 _TRAVEL = {"facecolor": "#b9c0c7", "linewidth": 0}
 _TOGETHER = {"color": style.TOGETHER, "marker": "o", "markersize": 5, "linewidth": 1.4, "zorder": 3.5, "clip_on": False}
 _OPTION = {"color": style.INK, "marker": "D", "markerfacecolor": "white", "markersize": 5, "linestyle": "", "zorder": 4}
+_CHARGING = {"facecolor": "#d3f0da", "edgecolor": style.CHARGING, "linewidth": 0.8}
+_LATE = {"color": style.LATE, "linewidth": 1.6, "marker": "|", "markevery": [0], "markersize": 8, "zorder": 3.6}
 _WAITING = {"facecolor": "#fdf0cf", "edgecolor": "#e3b341", "hatch": "/////", "linewidth": 0}
 
 
@@ -47,10 +51,18 @@ class _Link(NamedTuple):
         return self.later.visit.start - self.earlier.visit.finish - self.gap
 
 
-def size(tours: Sequence[Tour], resource_rows: int) -> tuple[float, float]:
+def size(tours: Sequence[Tour], mission: Mission, plan: Plan) -> tuple[float, float]:
     """In inches. Rows are tall while their tasks can be named, and the chart widens with the longest."""
-    width = min(20.0, max(13.0, 0.17 * max((len(tour.visits) for tour in tours), default=0)))
-    return width, _MARGINS[1] + max(len(tours), 1) * _row_inches(tours) + resource_rows * resources.ROW_INCHES
+    return _width(tours), _MARGINS[1] + sum(_heights(tours, resources.rows_of(mission, plan), levels.panels_of(tours)))
+
+
+def _width(tours: Sequence[Tour]) -> float:
+    return min(20.0, max(13.0, 0.17 * max((len(tour.steps) for tour in tours), default=0)))
+
+
+def _heights(tours: Sequence[Tour], rows: Sequence[resources.Row], panels: Sequence[levels.Panel]) -> list[float]:
+    shared = [len(rows) * resources.ROW_INCHES] if rows else []
+    return [max(len(tours), 1) * _row_inches(tours), *shared, *(panel.inches for panel in panels)]
 
 
 def _row_inches(tours: Sequence[Tour]) -> float:
@@ -58,14 +70,14 @@ def _row_inches(tours: Sequence[Tour]) -> float:
 
 
 def draw(figure: Any, tours: Sequence[Tour], mission: Mission, plan: Plan, colors: Mapping[str, str]) -> None:
-    rows = resources.rows_of(mission, plan)
-    heights = [max(len(tours), 1) * _row_inches(tours), len(rows) * resources.ROW_INCHES][: 1 + bool(rows)]
+    rows, panels = resources.rows_of(mission, plan), levels.panels_of(tours)
+    heights = _heights(tours, rows, panels)
     axes, *below = figure.subplots(len(heights), sharex=True, squeeze=False, height_ratios=heights).flat
     span = max([plan.makespan, *(tour.end for tour in tours)]) * 1.005 or 1.0
     axes.set(xlim=(0, span), ylim=(max(len(tours), 1) - 0.5, -0.5))
     [axes, *below][-1].set_xlabel("time (s)")
     labelled = sum(len(tour.visits) for tour in tours) <= _MOST_LABELLED
-    points_per_second = (size(tours, 0)[0] - _MARGINS[0]) * 72 / span
+    points_per_second = (_width(tours) - _MARGINS[0]) * 72 / span
     fill_of = {visit.task.name: colors.get(visit.task.name, tour.color) for tour in tours for visit in tour.visits}
     for row, tour in enumerate(tours):
         fills = [fill_of[visit.task.name] for visit in tour.visits]
@@ -73,11 +85,18 @@ def draw(figure: Any, tours: Sequence[Tour], mission: Mission, plan: Plan, color
         if labelled:
             _name_tasks(axes, row, tour, fills, points_per_second, _BAR * _row_inches(tours) * 72)
     if rows:
-        resources.draw(below[0], rows, fill_of, points_per_second)
+        steps = zip(tours, indexed_steps(mission, plan.schedules))
+        by_index = {node: fill_of.get(step.task, tour.color) for tour, own in steps for node, step in own}
+        resources.draw(below[0], rows, by_index, points_per_second)
+    for panel, own_axes in zip(panels, below[bool(rows) :]):
+        levels.draw(own_axes, panel)
     index = mission._task_index
     placed = {index[visit.task.name]: _Placed(row, visit) for row, tour in enumerate(tours) for visit in tour.visits}
     entries = _draw_precedences(axes, mission, placed) | _draw_groups(axes, mission, placed, labelled)
-    entries |= _mark_options(axes, placed, labelled)
+    entries |= _mark_options(axes, placed, labelled) | _draw_charging(axes, tours, points_per_second, labelled)
+    entries |= _mark_late_tasks(axes, placed, late_steps(mission, plan.schedules), labelled)
+    if any(lane.reserve for panel in panels for lane in panel.lanes):
+        entries["reserve"] = Line2D([], [], **levels.RESERVE)
     axes.set_yticks(range(len(tours)), [style.label(tour.robot.name, 24) for tour in tours])
     axes.tick_params(axis="y", length=0)
     axes.grid(axis="x")
@@ -91,11 +110,11 @@ def _title(plan: Plan) -> str:
 
 
 def _draw_row(axes: Any, row: int, tour: Tour, fills: list[str], scale: float) -> None:
-    visits, thin = tour.visits, (row - _BAR / 8, _BAR / 4)
+    visits, thin = tour.steps, (row - _BAR / 8, _BAR / 4)
     way_home = [(last.finish, tour.end - last.finish) for last in visits[-1:]]
     axes.broken_barh([(visit.depart, visit.arrive - visit.depart) for visit in visits] + way_home, thin, **_TRAVEL)
     axes.broken_barh([(visit.arrive, visit.start - visit.arrive) for visit in visits], thin, **_WAITING)
-    work = [(visit.start, visit.finish - visit.start) for visit in visits]
+    work = [(visit.start, visit.finish - visit.start) for visit in tour.visits]
     edges = ["white" if seconds * scale > 2 else fill for (_, seconds), fill in zip(work, fills)]
     axes.broken_barh(work, (row - _BAR / 2, _BAR), facecolors=fills, edgecolors=edges, linewidth=0.6)
 
@@ -179,6 +198,30 @@ def _mark_options(axes: Any, placed: Mapping[int, _Placed], labelled: bool) -> d
         if labelled:
             axes.text(start, height + 0.08, "  " + style.label(label, 24), style="italic", **_LABEL)
     return {"chosen option": Line2D([], [], **_OPTION)} if chosen else {}
+
+
+def _draw_charging(axes: Any, tours: Sequence[Tour], scale: float, labelled: bool) -> dict[str, Any]:
+    for row, tour in enumerate(tours):
+        stops = tour.charging_stops
+        axes.broken_barh(
+            [(stop.start, stop.finish - stop.start) for stop in stops], (row - _BAR / 2, _BAR), **_CHARGING
+        )
+        for charger, _, _, start, finish in stops if labelled else ():
+            if fitted := _fit(style.label(charger.name), (finish - start) * scale, _BAR * _row_inches(tours) * 72):
+                axes.text((start + finish) / 2, row, fitted[0], rotation=fitted[1], ha="center", **_LABEL)
+    return {"charging": Patch(**_CHARGING)} if any(tour.charging_stops for tour in tours) else {}
+
+
+def _mark_late_tasks(
+    axes: Any, placed: Mapping[int, _Placed], late: dict[str, float], labelled: bool
+) -> dict[str, Any]:
+    """A line under the row from each one's due time to its finish."""
+    for row, (task, _, _, _, finish) in (each for each in placed.values() if each.visit.task.name in late):
+        height = row + _BAR / 2 + 0.04
+        axes.plot((task.due, finish), (height, height), in_layout=False, **_LATE)
+        if labelled:
+            axes.text(finish, height + 0.075, f"{late[task.name]:,.1f} s late", color=style.LATE, ha="right", **_LABEL)
+    return {"late, from its due time": Line2D([], [], **_LATE)} if late else {}
 
 
 def _wait(visit: Visit) -> float:

@@ -27,6 +27,7 @@ def plot_plan(
 ) -> None:
     """Save the plan's "gantt" chart, "routes", Pareto "front", or "all" three, as a .png, .svg or .pdf file.
 
+    Under the Gantt chart are the slots of resources and chargers, and each robot's battery and load.
     `colors` gives tasks, by name, a matplotlib colour in the Gantt chart in place of their robot's.
     """
     if view not in VIEWS:
@@ -58,10 +59,10 @@ def _save_page(make_page: Callable[[], Any], path: FilePath) -> None:
 def _page(mission: Mission, plan: Plan, view: str, colors: Mapping[str, str]) -> Any:
     from matplotlib.figure import Figure
 
-    from cbm_pop_planner.plotting import front, gantt, resources, routes
+    from cbm_pop_planner.plotting import front, gantt, routes
 
     tours = tours_of(mission, plan)
-    width, height = gantt.size(tours, len(resources.rows_of(mission, plan)))
+    width, height = gantt.size(tours, mission, plan)
     sizes = {"all": (width, height + _LOWER_INCHES), "gantt": (width, height), "routes": (12, 8), "front": (7, 5)}
     page = Figure(figsize=sizes[view], layout="constrained")
     areas = {view: page}
@@ -71,7 +72,7 @@ def _page(mission: Mission, plan: Plan, view: str, colors: Mapping[str, str]) ->
     if "gantt" in areas:
         gantt.draw(areas["gantt"], tours, mission, plan, colors)
     if "routes" in areas:
-        routes.draw(areas["routes"], tours, mission)
+        routes.draw(areas["routes"], tours, mission, plan)
     if "front" in areas:
         front.draw(areas["front"], plan)
     return page

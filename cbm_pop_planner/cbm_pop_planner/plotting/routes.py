@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Sequence
+from collections.abc import Collection, Hashable, Sequence
 from itertools import pairwise
 from typing import Any
 
 from matplotlib.lines import Line2D
 
 from cbm_pop_planner.model.maps import GraphMap, GridMap
-from cbm_pop_planner.model.mission import Mission, Task
+from cbm_pop_planner.model.mission import Charger, Mission, Task
+from cbm_pop_planner.model.objective import late_steps
+from cbm_pop_planner.model.plan import Plan
 from cbm_pop_planner.model.values import Position
 from cbm_pop_planner.plotting import backdrop, style
 from cbm_pop_planner.plotting.visits import Tour
@@ -21,7 +23,7 @@ _MOST_PANELS = 12
 _MOST_IN_LEGEND = 24
 
 
-def draw(figure: Any, tours: Sequence[Tour], mission: Mission) -> None:
+def draw(figure: Any, tours: Sequence[Tour], mission: Mission, plan: Plan) -> None:
     """In one panel or, where the routes would tangle, with the robots shared out over several."""
     moving = [tour for tour in tours if tour.robot.position is not None]
     if not moving:
@@ -30,14 +32,14 @@ def draw(figure: Any, tours: Sequence[Tour], mission: Mission) -> None:
         style.explain_absence(axes, "no robot in this mission travels")
         return
     groups = _by_panel(moving, tangled=len(mission.tasks) > _MOST_IN_ONE_PANEL)
-    count = len(groups)
+    count, late = len(groups), late_steps(mission, plan.schedules)
     rows = max(1, round(math.sqrt(count / 1.6)))
     panels = list(figure.subplots(rows, math.ceil(count / rows), sharex=True, sharey=True, squeeze=False).flat)
     for axes, shown in zip(panels, groups):
         if count > 1:
             everywhere = [task.position for task in mission.tasks if task.position]
             axes.scatter(*_xy(everywhere), s=2, color=style.GRID, zorder=0.55)  # under the walls
-        _draw_panel(axes, shown, mission, tours, alone=count == 1)
+        _draw_panel(axes, shown, mission, tours, late, alone=count == 1)
         axes.label_outer()
     for axes in panels[count:]:
         axes.set_visible(False)
@@ -54,21 +56,26 @@ def _by_panel(tours: Sequence[Tour], *, tangled: bool) -> list[list[Tour]]:
     return [group[index::most] for group in floors.values() for index in range(min(len(group), most))]
 
 
-def _draw_panel(axes: Any, shown: Sequence[Tour], mission: Mission, tours: Sequence[Tour], *, alone: bool) -> None:
+def _draw_panel(
+    axes: Any, shown: Sequence[Tour], mission: Mission, tours: Sequence[Tour], late: Collection[str], *, alone: bool
+) -> None:
     few = len(mission.tasks) <= _MOST_NAMED
     map_entries = backdrop.draw(axes, (tour.map for tour in shown), pixels=900 if alone else 450)
     for tour in shown:
         _draw_route(axes, tour, few)
     planned = {mission._task_index[visit.task.name] for tour in tours for visit in tour.visits}
     passed_over = mission._teamwork.passed_over(planned)
-    map_entries = _draw_teamwork(axes, mission, shown, passed_over) + map_entries
+    map_entries = (
+        _draw_teamwork(axes, mission, shown, passed_over) + _draw_marks(axes, mission, shown, late) + map_entries
+    )
     settled = planned | passed_over
     left_out = [task.position for index, task in enumerate(mission.tasks) if task.position and index not in settled]
     axes.scatter(*_xy(left_out), marker="x", color="#cf222e", zorder=4)
     axes.set(xlabel="x (m)", ylabel="y (m)", aspect="equal")
     axes.grid(not any(isinstance(tour.map, GridMap | GraphMap) for tour in shown))
     if few:
-        _name_tasks(axes, mission.tasks if alone else [visit.task for tour in shown for visit in tour.visits])
+        tasks = mission.tasks if alone else [visit.task for tour in shown for visit in tour.visits]
+        _name_tasks(axes, [*tasks, *mission.chargers[:_MOST_NAMED]])
     if not alone:
         axes.set_title(style.label(", ".join(tour.robot.name for tour in shown), 26), fontsize=9)
         return
@@ -111,7 +118,32 @@ def _draw_teamwork(axes: Any, mission: Mission, shown: Sequence[Tour], passed_ov
     return entries
 
 
-def _name_tasks(axes: Any, tasks: Sequence[Task]) -> None:
+def _draw_marks(axes: Any, mission: Mission, shown: Sequence[Tour], late: Collection[str]) -> list[tuple[Any, str]]:
+    """Chargers, pickups, deliveries and late tasks. Returns the legend's part."""
+    tasks, size = (
+        [visit.task for tour in shown for visit in tour.visits],
+        10 if len(mission.tasks) <= _MOST_NAMED else 5,
+    )
+    outline = {"color": style.INK, "fillstyle": "none", "markeredgewidth": 0.6, "markersize": size}
+    deliveries = [task for task in tasks if task.delivers and len(mission.tasks) <= _MOST_IN_ONE_PANEL]
+    pickups = {task.delivers for task in deliveries}
+    marks: dict[str, tuple[Sequence[Task | Charger], dict[str, Any]]] = {
+        "charger": (mission.chargers, {"marker": "P", "color": style.CHARGING, "markersize": 10, "mec": "white"}),
+        "pickup": ([task for task in tasks if task.name in pickups], {"marker": "^", **outline}),
+        "delivery": (deliveries, {"marker": "v", **outline}),
+        "late": (
+            [t for t in tasks if t.name in late],
+            outline | {"marker": "o", "color": style.LATE, "markeredgewidth": 1.2},
+        ),
+    }
+    entries = []
+    for words, (members, look) in marks.items():
+        if points := [member.position for member in members if member.position]:
+            entries.append((axes.plot(*_xy(points), linestyle="", zorder=3.7, **look)[0], words))
+    return entries
+
+
+def _name_tasks(axes: Any, tasks: Sequence[Task | Charger]) -> None:
     """Tasks that are so close that their names would collide share a label."""
     axes.margins(0.04 if axes.images else 0.12)
     extent = max(axes.dataLim.size)

@@ -10,7 +10,7 @@ from matplotlib.font_manager import fontManager
 from cbm_pop_planner.model.errors import printable
 
 INK, FAINT, GRID = "#22282e", "#8b949e", "#e4e7ea"
-TOGETHER = "#5a189a"
+TOGETHER, CHARGING, LATE = "#5a189a", "#1a7f37", "#cf222e"
 
 _FALLBACK_FONTS = ("Noto Sans CJK JP", "Noto Sans", "Droid Sans Fallback", "WenQuanYi Zen Hei")
 

@@ -4,14 +4,17 @@ from __future__ import annotations
 
 import colorsys
 import math
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from cbm_pop_planner.model import effort
+from cbm_pop_planner.model import effort, tours
 from cbm_pop_planner.model.errors import InputError, shown
+from cbm_pop_planner.model.evaluation import charges_of
 from cbm_pop_planner.model.maps.base import Map, Path
-from cbm_pop_planner.model.mission import Mission, Robot, Task
-from cbm_pop_planner.model.plan import Plan
+from cbm_pop_planner.model.mission import Charger, Mission, Robot, Task
+from cbm_pop_planner.model.plan import Charges, Plan, Step
+from cbm_pop_planner.model.slots import indexed_steps
 from cbm_pop_planner.model.values import Position
 
 _FIRST_COLORS = ("#2f7ed8", "#f28e2b", "#1aa6a6", "#d6558f", "#59a14f", "#8e6bc9", "#c9a400", "#9c755f")
@@ -36,14 +39,41 @@ class Visit(NamedTuple):
     finish: float
 
 
+class ChargingStop(NamedTuple):
+    """As a `Visit`. The robot waits for a free slot."""
+
+    charger: Charger
+    depart: float
+    arrive: float
+    start: float
+    finish: float
+
+
+Curve = Sequence[tuple[float, float]]
+"""Times and amounts, with straight lines between."""
+
+
 class Tour(NamedTuple):
-    """One robot's visits. At `end` it has reached its end position, if it has one."""
+    """One robot's steps. At `end` it has reached its end position, if it has one.
+
+    It has a curve for its `battery` if that is limited, and for its `load` if it carries any.
+    """
 
     robot: Robot
     color: str
-    visits: list[Visit]
+    steps: list[Visit | ChargingStop]
     end: float
     map: Map | None = None
+    battery: Curve = ()
+    load: Curve = ()
+
+    @property
+    def visits(self) -> list[Visit]:
+        return [step for step in self.steps if isinstance(step, Visit)]
+
+    @property
+    def charging_stops(self) -> list[ChargingStop]:
+        return [step for step in self.steps if isinstance(step, ChargingStop)]
 
     def waypoints(self) -> list[tuple[float, Position]]:
         """Times and places, between which the robot moves in straight lines. None for a robot that never travels."""
@@ -62,10 +92,10 @@ class Tour(NamedTuple):
         if self.robot.position is None:
             return []
         points = [(0.0, self.robot.position)]
-        for task, depart, arrive, start, finish in self.visits:
+        for task, depart, arrive, start, finish in self.steps:
             here = task.position or points[-1][1]
             points += [(depart, points[-1][1]), (arrive, here), (start, here), (finish, task.end_position or here)]
-        if self.visits and self.robot.end_position is not None:
+        if self.steps and self.robot.end_position is not None:
             points.append((self.end, self.robot.end_position))
         return points
 
@@ -80,20 +110,43 @@ def tours_of(mission: Mission, plan: Plan) -> list[Tour]:
         if robot not in mission._robot_index:
             raise InputError(f"the plan is not this mission's: the mission has no robot named {shown(robot)}")
         for step in steps:
-            if step.task not in mission._task_index:
+            if step.charger is None and step.task not in mission._task_index:
                 raise InputError(f"the plan is not this mission's: the mission has no task named {shown(step.task)}")
-    return [_tour(mission, plan, index) for index in range(len(mission.robots))]
+            if step.charger is not None and step.charger not in mission._charger_index:
+                raise InputError(f"the plan is not this mission's: it has no charger named {shown(step.charger)}")
+    charges = charges_of(mission, plan.schedules)
+    return [_tour(mission, index, steps, charges) for index, steps in enumerate(indexed_steps(mission, plan.schedules))]
 
 
-def _tour(mission: Mission, plan: Plan, index: int) -> Tour:
-    robot, visits = mission.robots[index], []
-    travel, steps = effort.travel_of(mission, robot), plan.schedules.get(robot.name, ())
-    travel.prepare([mission.tasks[mission._task_index[step.task]] for step in steps])
-    previous, free = None, robot.available_at
-    for step in steps:
-        task = mission._task_index[step.task]
-        arrive = min(step.start, free + travel.setup(mission.tasks, previous, task).time)
-        visits.append(Visit(mission.tasks[task], min(free, arrive), arrive, step.start, step.finish))
-        previous, free = task, step.finish
-    end = free + travel.way_home(visits[-1].task).time if visits else 0.0
-    return Tour(robot, robot_color(index), visits, end if end < math.inf else free, travel.map)
+def _tour(mission: Mission, index: int, indexed: list[tuple[int, Step]], charges: Charges) -> Tour:
+    robot, color = mission.robots[index], robot_color(index)
+    if not indexed:
+        return Tour(robot, color, [], 0.0, mission.map_of(robot), _finite([(0.0, robot._initial_energy)]))
+    efforts = tours.Tour(mission, robot, [node for node, _ in indexed], charges)
+    steps: list[Visit | ChargingStop] = []
+    free = robot.available_at
+    for (_, _, stop, way, _), (_, step) in zip(efforts.visits, indexed):
+        arrive = min(step.start, free + way.time)
+        times = min(free, arrive), arrive, step.start, step.finish
+        steps.append(Visit(stop, *times) if isinstance(stop, Task) else ChargingStop(stop, *times))
+        free = step.finish
+    end = free + (efforts.home.time if efforts.home.time < math.inf else 0.0)
+    return Tour(robot, color, steps, end, mission.map_of(robot), _battery(efforts, steps, end), _load(efforts, steps))
+
+
+def _battery(efforts: tours.Tour, steps: Sequence[Visit | ChargingStop], end: float) -> Curve:
+    curve = [(0.0, efforts.robot._initial_energy)]
+    for step, (arrived, left) in zip(steps, efforts.batteries()):
+        curve += [(step.depart, curve[-1][1]), (step.arrive, arrived), (step.start, arrived), (step.finish, left)]
+    return _finite([*curve, (end, curve[-1][1] - efforts.home.energy)])
+
+
+def _load(efforts: tours.Tour, steps: Sequence[Visit | ChargingStop]) -> Curve:
+    curve = [(0.0, 0.0)]
+    for step, load in zip(steps, efforts.loads(0.0, {})):
+        curve += [(step.start, curve[-1][1]), (step.finish, load)]
+    return curve if any(load for _, load in curve) else ()
+
+
+def _finite(curve: Curve) -> Curve:
+    return [point for point in curve if math.isfinite(point[1])]

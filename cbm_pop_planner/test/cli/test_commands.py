@@ -55,6 +55,21 @@ def test_the_examples_of_teamwork_get_complete_plans_that_pass_the_check(run, na
     assert run("check", f"{name}.yaml", "plan.json")[0] == 0
 
 
+@pytest.mark.parametrize(
+    ("name", "status", "shown"),
+    [
+        ("charging", 0, "(charge at wall)"),
+        ("deliveries", 0, "6 tasks on 1 robot"),
+        ("priorities", 3, "unassigned: dust (lower_priority)"),
+        ("due", 0, "70.000  30.000 s late"),
+    ],
+)
+def test_the_examples_of_charging_loads_and_urgency_pass_the_check(run, name, status, shown):
+    solved = run("solve", f"{name}.yaml", *QUICK, "--output", "plan.json")
+    assert (solved[0], shown in solved[1]) == (status, True)
+    assert run("check", f"{name}.yaml", "plan.json")[:2] == (status, f"ok: {solved[1].splitlines()[-1]}\n")
+
+
 def test_the_objective_and_the_settings_reach_the_search(run, monkeypatch):
     calls, real_solve = [], solve_command.solve
     monkeypatch.setattr(solve_command, "solve", lambda m, **keys: calls.append((m, keys)) or real_solve(m, **keys))

@@ -4,9 +4,11 @@ from xml.etree import ElementTree
 import matplotlib
 import pytest
 
-from cbm_pop_planner import InputError, Mission, Plan, Robot, Task, plot_plan, write_mission, write_plan
+from cbm_pop_planner import Charger, InputError, Mission, Plan, Robot, Task, plot_plan, write_mission, write_plan
 from cbm_pop_planner.cli.main import main
 from cbm_pop_planner.model.evaluation import evaluate
+from cbm_pop_planner.model.plan import Charge
+from cbm_pop_planner.model.reasons import plan_from_routes
 from cbm_pop_planner.plotting.visits import tours_of
 
 NAMES = ["$a$ & $\\b", "<b>'x\"", "_rover"]
@@ -79,3 +81,28 @@ def test_the_command_names_the_picture_after_the_plan(tmp_path, capsys):
     assert (tmp_path / "day-front.png").read_bytes().startswith(b"\x89PNG")
     assert main(["plot", *files, "-o", str(tmp_path / "day.bmp")]) == 2
     assert "day.bmp: a picture's name must end in .png, .svg or .pdf" in capsys.readouterr().err
+
+
+def test_charging_levels_deliveries_and_lateness_are_drawn(tmp_path):
+    mission = Mission(
+        chargers=[Charger("$wall$", position=(4, 0), rate=0.5)],
+        robots=[Robot("r", position=(0, 0), capacity=10, battery=6, reserve=1, energy_per_meter=1, payload=4)],
+        tasks=[Task("get", position=(0, 0), duration=1, load=3), Task("put", position=(7, 0), delivers="get", due=15)],
+    )
+    plan = plan_from_routes(mission, ((0, 2, 1), (2,)), charges=(Charge(0, 6),))
+    (tour,) = tours_of(mission, plan)
+    assert {(5, 2), (17, 8), (20, 5)} <= set(tour.battery)
+    assert {(1, 3), (20, 0)} <= set(tour.load)
+    assert (17, (4, 0)) in tour.waypoints()
+    expected = {
+        "$wall$ (1 plug)",
+        "charging",
+        "battery",
+        "0 to 10",
+        "load",
+        "0 to 4",
+        "5.0 s late",
+        "pickup",
+        "charger",
+    }
+    assert expected <= set(texts_in(tmp_path, mission, plan, "all"))

@@ -2,6 +2,7 @@
 
 import time
 import uuid
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -13,8 +14,10 @@ import rclpy
 from rclpy.executors import SingleThreadedExecutor
 from visualization_msgs.msg import Marker, MarkerArray
 
-from cbm_pop_msgs.msg import AgreedPlan, MissionStatus, RobotStatus, TaskStatus
-from cbm_pop_planner import GraphMap, GridMap, Mission, Plan, Robot, Task, solve
+from cbm_pop_msgs.msg import AgreedPlan, ChargerStatus, MissionStatus, RobotStatus, TaskStatus
+from cbm_pop_planner import Charger, GraphMap, GridMap, Mission, Plan, Robot, Task, solve
+from cbm_pop_planner.model.plan import Charge
+from cbm_pop_planner.model.reasons import plan_from_routes
 from cbm_pop_planner.ros import LATCHED, mission_to_msg, plan_to_msg
 from cbm_pop_planner.ros.drawing.floor import rectangles
 from cbm_pop_planner.ros.drawing.labels import text_area
@@ -161,3 +164,22 @@ def test_groups_options_and_resources_are_shown(screen):
     screen.until(lambda: screen.drawn("groups") and screen.texts("resources") == {"bench: 1 of 2 in use"})
     assert screen.texts("task names") == {"hold [bench]", "press", "near", "far (not chosen)"}
     assert len(screen.drawn("precedence")) == 2  # from each task of the group to the chosen option
+
+
+def test_chargers_stops_batteries_and_loads_are_shown(screen):
+    robot = Robot("r", position=(0, 0), capacity=100, battery=20, payload=30)
+    tasks = [Task("get", position=(0, 0), load=12), Task("put", position=(20, 0), delivers="get", energy=60, due=1)]
+    mission = Mission(robots=[robot], tasks=tasks, chargers=[Charger("wall", position=(10, 9), rate=1e-4)])
+    screen.agree(mission, plan_from_routes(mission, ((0, 2, 1), (2,)), charges=(Charge(0, 40),)))
+    screen.until(lambda: screen.texts("robot names") == {"r: charging\nbattery 20/100, load 12/30"})
+    screen.until(lambda: screen.texts("charger names") == {"wall: 1 of 1"} and screen.drawn("routes"))
+    assert (10, 9) in {(point.x, point.y) for point in screen.drawn("routes")[0].points}
+    assert any(text.endswith(" s late)") for text in screen.texts("task names"))
+
+    running = replace(mission, name="running")
+    screen.agree(running)
+    report = RobotStatus(name="r", state=RobotStatus.CHARGING, charger="wall", battery=55.0)
+    screen.report(running, report, time=99.0, chargers=[ChargerStatus(name="wall", available=False)])
+    screen.until(lambda: screen.texts("robot names") == {"r: charging\nbattery 55/100"} and screen.robot() == (10, 9))
+    assert screen.texts("charger names") == {"wall: out"}
+    assert screen.drawn("batteries")[1].scale.x == pytest.approx(0.55 * screen.drawn("batteries")[0].scale.x)

@@ -5,13 +5,15 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
-from cbm_pop_msgs.msg import MissionStatus, TaskStatus
-from cbm_pop_planner.model.mission import Mission, Task
+from cbm_pop_msgs.msg import MissionStatus, RobotStatus, TaskStatus
+from cbm_pop_planner.model.mission import Charger, Mission, Task
+from cbm_pop_planner.model.objective import late_steps
 from cbm_pop_planner.model.plan import Plan, Step
 from cbm_pop_planner.plotting.visits import robot_color, tours_of
 from cbm_pop_planner.ros.drawing import floor
 from cbm_pop_planner.ros.drawing.animation import AnimationNode
 from cbm_pop_planner.ros.drawing.labels import Area, free_area, shortened, text_area
+from cbm_pop_planner.ros.drawing.levels import Plugs, draw_battery, draw_chargers
 from cbm_pop_planner.ros.drawing.markers import Markers
 from cbm_pop_planner.ros.drawing.motion import PlannedMotion, ReportedMotion, route
 from cbm_pop_planner.ros.drawing.view import View
@@ -41,6 +43,7 @@ class PlanViewer(AnimationNode):
         tours = [] if self._loading.execute else tours_of(mission, plan)
         is_replan, self._mission_id = self._mission_id == self._loading.mission_id, self._loading.mission_id
         self._mission, self._tasks = mission, {task.name: task for task in mission.tasks}
+        self._chargers, self._schedules = {charger.name: charger for charger in mission.chargers}, plan.schedules
         self._lanes = [robot.name for robot in mission.robots if robot.position is None]
         self._uses = [visit for tour in tours for visit in tour.visits if visit.task.uses]
         self._planned = {tour.robot.name: PlannedMotion(tour) for tour in tours}
@@ -63,14 +66,26 @@ class PlanViewer(AnimationNode):
             x, y, *_ = self._view.title
             markers.text("resources", (x, y - 1.6 * unit), slots, 1.1 * unit, INK)
         motions: Mapping[str, PlannedMotion | ReportedMotion] = self._planned if status is None else self._reported
-        for index, (name, motion) in enumerate(motions.items()):
+        has_levels = self._mission.chargers or self._mission._loads
+        draw_chargers(markers, self._plugs(seconds, status), taken, unit)
+        for index, (robot, (name, motion)) in enumerate(zip(self._mission.robots, motions.items())):
             x, y, z = motion.position(seconds) or (*self._view.on_lane(self._lanes.index(name), _BESIDE_LANE), 0.0)
             markers.box("robots", (x, y, z + 0.5 * unit), (1.3 * unit, 1.3 * unit, unit), robot_color(index))
+            levels = motion.levels(seconds)
+            draw_battery(markers, robot, levels.battery, (x, y, z), unit)
             words = ": ".join(map(shortened, filter(None, (name, motion.doing(seconds)))))
+            words += f"\n{amounts}" if has_levels and (amounts := levels.words(robot)) else ""
             taken.append(Area(x, y, 1.3 * unit, 1.3 * unit))
             if area := free_area(text_area(x, y, words, 1.15 * unit), taken, 0.9 * unit, rings=6):
                 markers.text("robot names", (area.x, area.y, z + 0.3 * unit), words, 1.15 * unit, INK)
         self._fitted(markers)
+
+    def _plugs(self, seconds: float, status: MissionStatus | None) -> list[Plugs]:
+        if status is None:
+            taken = Counter(motion.charger(seconds) for motion in self._planned.values())
+            return [Plugs(charger, taken[name]) for name, charger in self._chargers.items()]
+        reported = {each.name: (len(each.robots), each.available) for each in status.chargers}
+        return [Plugs(charger, *reported.get(name, (0, True))) for name, charger in self._chargers.items()]
 
     def _slots_taken(self, seconds: float) -> str:
         taken = Counter(name for use in self._uses if use.start <= seconds < use.finish for name in use.task.uses)
@@ -83,7 +98,7 @@ class PlanViewer(AnimationNode):
         """Within one mission the view only grows, or it would jump whenever a task comes or goes."""
         mission, view, maps = self._mission, self._view, floor.maps_in_use(self._mission)
         points = [point for each in (*mission.tasks, *mission.robots) for point in (each.position, each.end_position)]
-        points += [*mission.places.values(), *floor.corners(maps)]
+        points += [*mission.places.values(), *(charger.position for charger in mission.chargers), *floor.corners(maps)]
         points += [(view.left, view.bottom), (view.right, view.top)] * is_replan
         self._view = View.around(filter(None, points), len(self._lanes))
         if self._floor != (maps, self._view):
@@ -98,6 +113,7 @@ class PlanViewer(AnimationNode):
 
     def _show_work_left(self, status: MissionStatus) -> None:
         progress = [(task.name, task.state, task.robot) for task in status.tasks]
+        progress += [(robot.name, robot.state, robot.charger) for robot in status.robots if robot.charger]
         if progress != self._progress:
             self._progress, scenery = progress, Markers(self._frame)
             self._draw_work(scenery, self._work_left(status))
@@ -109,16 +125,32 @@ class PlanViewer(AnimationNode):
         for task in sorted(status.tasks, key=lambda task: (task.state == TaskStatus.WAITING, task.start)):
             if task.state in _OPEN and task.name in self._tasks:
                 schedules.setdefault(task.robot, []).append(Step(task.name, task.start, task.finish))
+        for report in status.robots if self._chargers else ():
+            schedules[report.name] = self._with_charging(report, schedules.get(report.name, []))
         return schedules
+
+    def _with_charging(self, report: RobotStatus, tasks: list[Step]) -> list[Step]:
+        """A status names only a robot's next charger. The plan has the stops that follow its open tasks."""
+        following: dict[str, list[Step]] = {}
+        stops: list[Step] = []
+        for step in self._schedules.get(report.name, ()):
+            if step.charger is None:
+                stops = following[step.task] = []
+            else:
+                stops.append(step)
+        first = [Step("", 0.0, 0.0, report.charger)] if report.charger and report.state != RobotStatus.WORKING else []
+        return first + [step for task in tasks for step in (task, *following.get(task.task, ()))]
 
     def _draw_work(self, scenery: Markers, schedules: Mapping[str, Sequence[Step]]) -> None:
         stops: dict[str, Stop] = {}
         routes: list[Route] = []
+        late = late_steps(self._mission, schedules)
         for index, robot in enumerate(self._mission.robots):
             steps, color = schedules.get(robot.name, ()), robot_color(index)
             tasks = [self._tasks[step.task] for step in steps if step.task in self._tasks]
             if start := self._reported[robot.name].route_start():
-                routes.append(Route(route(self._mission.map_of(robot), start, tasks, robot.end_position), color))
+                points = route(self._mission.map_of(robot), start, self._visited(steps), robot.end_position)
+                routes.append(Route(points, color))
                 stops |= {task.name: Stop(task, task.position, color) for task in tasks if task.position}
             else:
                 lane = self._lanes.index(robot.name)
@@ -127,9 +159,14 @@ class PlanViewer(AnimationNode):
                 stops |= {task.name: Stop(task, spot, color) for task, spot in zip(tasks, spots)}
         left_out = [task for task in self._left_out() if task.name not in stops and task.position]
         chosen = {task.one_of for task in self._taken_on(schedules)} - {None}
-        listed = [*stops.values(), *(Stop(task, task.position or (), None, task.one_of in chosen) for task in left_out)]
+        listed = [stop._replace(late=late.get(name, 0.0)) for name, stop in stops.items()]
+        listed += [Stop(task, task.position or (), None, task.one_of in chosen) for task in left_out]
         self._taken = draw_work(scenery, listed, routes, self._view.unit)
         self._fitted(scenery)
+
+    def _visited(self, steps: Sequence[Step]) -> list[Task | Charger]:
+        found = (self._chargers.get(step.charger) if step.charger else self._tasks.get(step.task) for step in steps)
+        return [each for each in found if each is not None]
 
     def _taken_on(self, schedules: Mapping[str, Sequence[Step]]) -> list[Task]:
         names = (step.task for steps in schedules.values() for step in steps)

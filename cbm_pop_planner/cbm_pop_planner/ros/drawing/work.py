@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from cbm_pop_planner.model.maps.base import in_space
 from cbm_pop_planner.model.mission import Task
+from cbm_pop_planner.model.teamwork import awaited_names
 from cbm_pop_planner.model.values import Position
 from cbm_pop_planner.ros.drawing.labels import Area, free_area, shortened, text_area
 from cbm_pop_planner.ros.drawing.markers import Markers
@@ -29,6 +30,7 @@ class Stop(NamedTuple):
     """That of its robot, or None if it has none."""
     passed_over: bool = False
     """It is an option, and another of its group was chosen."""
+    late: float = 0.0
 
 
 class Route(NamedTuple):
@@ -71,7 +73,7 @@ def _draw_precedences(markers: Markers, stops: Sequence[Stop], unit: float, few:
     pairs = [
         (in_space(earlier.position), in_space(stop.position))
         for stop in stops
-        for name in stop.task.after
+        for name in awaited_names(stop.task)
         for earlier in named.get(name, ())
     ]
     width, color = (0.12 * unit, _PRECEDENCE) if few else (0.07 * unit, _PRECEDENCE + "80")
@@ -84,11 +86,13 @@ def _draw_precedences(markers: Markers, stops: Sequence[Stop], unit: float, few:
 def _name_tasks(markers: Markers, stops: Sequence[Stop], unit: float) -> list[Area]:
     """Tasks that touch share one label. A label that finds no room is left out."""
     names: dict[Position, list[str]] = {}
-    for task, position, color, passed_over in stops:
+    for task, position, color, passed_over, late in stops:
         spot = next((spot for spot in names if math.dist(spot[:2], position[:2]) < 1.5 * unit), in_space(position))
         uses = f" [{shortened(', '.join(task.uses))}]" if task.uses else ""
         fate = " (not chosen)" if passed_over else " (unassigned)" if color is None else ""
-        names.setdefault(spot, []).append(shortened(task.name) + (fate or uses))
+        names.setdefault(spot, []).append(
+            shortened(task.name) + (fate or uses + f" ({late:.0f} s late)" * (late >= 0.5))
+        )
     taken = [Area(stop.position[0], stop.position[1], unit, unit) for stop in stops]
     for (x, y, z), lines in names.items():
         if len(lines) > _MOST_LINES:
