@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 from cbm_pop_planner.cli.output import table
@@ -16,6 +17,7 @@ _MISSION_STATES = ("planning", "planned", "queued", "executing", "finished", "cu
 _TASK_STATES = ("waiting", "running", "done", "not_done")
 _ROBOT_STATES = ("idle", "driving", "working", "out", "lost", "charging")
 _LONGEST_NAME = 32
+_LOADS_NAMED = 4
 
 
 def document(status: Any) -> Document:
@@ -37,8 +39,12 @@ def document(status: Any) -> Document:
 
 def without_clocks(status: Document) -> object:
     """The part whose change is news. The rest changes all the time."""
-    robots = [(robot["name"], robot["state"], robot["task"], robot["detail"]) for robot in status["robots"]]
-    tasks = [(t["name"], t["state"], t["robot"], t["failures"], bool(t["overdue"])) for t in status["tasks"]]
+    robots = [
+        (robot["name"], robot["state"], robot["task"], robot["detail"], robot["aboard"]) for robot in status["robots"]
+    ]
+    tasks = [
+        (t["name"], t["state"], t["robot"], t["failures"], bool(t["overdue"]), bool(t["late"])) for t in status["tasks"]
+    ]
     return status["mission_id"], status["state"], status["open"], robots, tasks, status["chargers"]
 
 
@@ -66,6 +72,8 @@ def _robot(robot: Any) -> Document:
         "position": list(robot.position) or None,
         "battery": robot.battery if robot.battery >= 0 else None,
         "detail": robot.detail,
+        "aboard": list(robot.aboard),
+        "load": robot.load,
         "charger": robot.charger or None,
         "target_level": robot.target_level if robot.target_level >= 0 else None,
         "drain": robot.drain,
@@ -95,6 +103,7 @@ def _task(task: Any) -> Document:
         "overdue": task.overdue,
         "reason": task.reason,
         "detail": task.detail,
+        "late": task.late,
     }
 
 
@@ -136,7 +145,7 @@ def _robot_table(status: Document) -> list[str]:
                 _clock(status["time"] - robot["since"]) if is_busy else "",
                 "" if robot["battery"] is None else f"{robot['battery']:.1f}",
                 ", ".join(f"{x:.1f}" for x in (robot["position"] or ())[:2]),
-                robot["detail"],
+                "; ".join(filter(None, (robot["detail"], _on_board(robot)))),
             )
         )
     return table(rows, numbers=(3, 4))
@@ -158,9 +167,16 @@ def _charger_table(status: Document) -> list[str]:
     return [*table(rows, numbers=()), ""] if status["chargers"] else []
 
 
+def _on_board(robot: Document) -> str:
+    names, more = robot["aboard"][:_LOADS_NAMED], len(robot["aboard"]) - _LOADS_NAMED
+    listed = ", ".join(map(_short, names)) + f" and {more} more" * (more > 0)
+    return f"on board: {listed} (load {robot['load']:g})" if names else ""
+
+
 def _task_row(task: Document) -> tuple[str, ...]:
     notes = [
         f"OVERDUE by {_clock(task['overdue'])}" if task["overdue"] else "",
+        f"late by {_clock(math.ceil(task['late']))}" if task["late"] else "",
         f"waits for {task['waits_for']}" if task["waits_for"] else "",
         f"{task['reason']}: {task['detail']}" if task["reason"] else "",
         f"failed {task['failures']}x" if task["failures"] and not task["reason"] else "",

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import replace
 
-from cbm_pop_planner.coalition import chargers, groups, retiring, robot_records, slots, tracking, waiting
+from cbm_pop_planner.coalition import chargers, groups, loads, retiring, robot_records, slots, tracking, waiting
 from cbm_pop_planner.coalition.ledger import RECEIPTS_KEPT, Ledger
 from cbm_pop_planner.coalition.messages import Change
 from cbm_pop_planner.coalition.records import Attempt, RecordState, Stop, TaskRecord
@@ -54,7 +54,8 @@ def _add(ledger: Ledger, change: Change, spec_id: int, ended: Ended) -> Ledger:
     old = ledger.spec
     check_same_places(change.add, old.mission.places)
     past = _awaited_past(ledger, change.add, ended) if ledger.options.open else {}
-    tasks = [retiring.without_predecessors(task, past) for task in change.add]
+    tasks, delivers = loads.with_new_deliveries(ledger, change.add, ended)
+    tasks = [retiring.without_predecessors(task, past) for task in tasks]
     try:
         source = replace(old.source, robots=(), tasks=(*old.source.tasks, *tasks))
         robots = grown_team(old.robots, source.tasks, change.robots, source)
@@ -62,7 +63,9 @@ def _add(ledger: Ledger, change: Change, spec_id: int, ended: Ended) -> Ledger:
         _ = spec.mission  # checks the tasks against the team
     except InputError as error:
         raise _counted_from(len(old.source.tasks), error) from None
-    return replace(ledger, spec=spec, released=retiring.with_gaps_after(ledger, change.add, past))
+    added = {**ledger.added, **{task.name: ledger.time for task in tasks}} if ledger.options.open else {}
+    released = retiring.with_gaps_after(ledger, change.add, past)
+    return replace(ledger, spec=spec, released=released, delivers=delivers, added=added)
 
 
 def _counted_from(first: int, error: InputError) -> InputError:
@@ -128,7 +131,9 @@ def _cancelled(ledger: Ledger, name: str, running_too: bool) -> TaskRecord | Non
 
 def _set_available(ledger: Ledger, change: Change) -> Ledger:
     known = {*(robot.name for robot in ledger.spec.robots), *(voter.name for voter in ledger.voters), *ledger.out}
-    _check_known((*change.take_out, *change.put_back), known, "robot")
+    _check_known((*change.take_out, *change.put_back, *change.emptied), {*known, *loads.on_board(ledger)}, "robot")
+    for name in change.emptied:
+        ledger = robot_records.updated(ledger, name, aboard=())
     for name in change.take_out:
         ledger = robot_records.updated(ledger, name, out=TAKEN_OUT)
     for name in change.put_back:
@@ -173,6 +178,8 @@ def _cause(before: Ledger, after: Ledger, change: Change) -> str:
         return f"the charger {shown(names[0])} was {'taken out' if change.chargers_out else 'put back'}"
     if change.take_out or change.put_back:
         return f"{shown((*change.take_out, *change.put_back)[0])} was {'taken out' if change.take_out else 'put back'}"
+    if change.emptied:
+        return f"{shown(change.emptied[0])} was emptied"
     if change.cancel or change.cancel_all:
         return "tasks were cancelled"
     if change.resume and before.paused:

@@ -7,7 +7,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
-from cbm_pop_planner.coalition import energy, groups, robot_records, slots, starting, waiting
+from cbm_pop_planner.coalition import energy, groups, loads, robot_records, slots, starting, waiting
 from cbm_pop_planner.coalition.ledger import Ledger, Round
 from cbm_pop_planner.coalition.messages import Report
 from cbm_pop_planner.coalition.robot_records import Reports
@@ -95,6 +95,8 @@ def _commit_next(
     ready = waiting.expected_clear_at(ledger, tasks, finishes)
     if ready is None or any(_needs_a_new_plan(ledger, task) for task in tasks):
         return {}
+    if not all(_has_room(ledger, route) for route in group):
+        return {}
     sent, start = map(max, zip(*(_sent_and_start(ledger, route, ready) for route in group)))
     ends = [end for route in group if (end := _end(ledger, route, start, grace))]
     if sent > horizon or len(ends) < len(group):
@@ -129,6 +131,12 @@ def _end(ledger: Ledger, route: _Route, start: float, grace: float) -> tuple[flo
     if finish > _or_never(task.deadline) + grace or finish + home.time > _or_never(ledger.robot(name).deadline) + grace:
         return None
     return finish, battery
+
+
+def _has_room(ledger: Ledger, route: _Route) -> bool:
+    """The plan may have counted on a delivery that has failed or was cancelled."""
+    running = [ledger.running[route.name]] if route.name in ledger.running else []
+    return loads.can_follow(ledger, route.name, [*running, *(step.task for step in route.steps)], route.waiting[0])
 
 
 def _needs_a_new_plan(ledger: Ledger, task: Task) -> bool:

@@ -45,7 +45,8 @@ def _ending(attempt: Attempt) -> Event:
         return _end_of_stop(attempt)
     if attempt.outcome == "done":
         planned = "" if attempt.planned_finish is None else f" (planned: {attempt.planned_finish:.1f} s)"
-        return Event(f"{robot} finished {task} at {attempt.finish:.1f} s{planned}", robot=attempt.robot)
+        late = f", {attempt.late:.1f} s after it was due" if attempt.late else ""
+        return Event(f"{robot} finished {task} at {attempt.finish:.1f} s{planned}{late}", robot=attempt.robot)
     if attempt.outcome == "passed_over":
         return Event(f"{task} was passed over: {attempt.detail}")
     if attempt.outcome == "released":

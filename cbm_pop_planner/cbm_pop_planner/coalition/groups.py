@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
+from cbm_pop_planner.coalition import loads
 from cbm_pop_planner.coalition.ledger import Ledger
 from cbm_pop_planner.coalition.records import RecordState, Stop, TaskRecord
 from cbm_pop_planner.model.errors import InputError, shown
@@ -90,7 +91,8 @@ def _kept_whole(ledger: Ledger, task: Task) -> dict[str, TaskRecord]:
         return {name: record._replace(state=RecordState.DONE, detail="") for name, record in undone.items()}
     news = {}
     for name, record in records.items():
-        if record.state == RecordState.DONE:
+        # A load that has been moved cannot be moved again, so that task stays done and its group is not tried again.
+        if record.state == RecordState.DONE and not loads.moves_a_load(ledger, ledger.task(name)):
             detail = f"its part was done, but not {shown(culprit)}"
             news[name] = record._replace(state=RecordState.UNDONE, revision=ledger.revision, detail=detail)
         elif record.state == RecordState.RUNNING and record.stop == Stop.NONE:

@@ -11,6 +11,7 @@ from cbm_pop_planner.coalition import (
     chargers,
     charging,
     idle_charging,
+    overtaking,
     retiring,
     review,
     robot_records,
@@ -244,9 +245,9 @@ class Leader:
             return ledger
         lead = self._config.start_lead * ledger.speedup
         ledger = idle_charging.follow(charging.start_stops(ledger, reports), reports, lead)
-        ledger, due = starting.start_tasks(ledger, reports, lead)
+        started, due = starting.start_tasks(ledger, reports, lead)
         self._wake = min(self._wake, now + ledger.real_time_until(due))
-        return ledger
+        return overtaking.after_starts(ledger, started)
 
     def _open_round(self, ledger: Ledger, reports: Reports, cause: str, round_: Round) -> Ledger:
         ledger = self._team.renewed(ledger, reports, new_id(self._rng))

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from cbm_pop_planner.coalition.records import (
     Attempt,
+    Cargo,
     ChargerRecord,
     RecordState,
     RobotRecord,
@@ -127,6 +128,7 @@ class Round:
     """Whether only the leader searches."""
     optional: bool = False
     """Whether it only improves the plan, and so gives way to a change."""
+    boosts: Mapping[str, float] = field(default_factory=dict)
     stops: Mapping[str, tuple[Step, ...]] = field(default_factory=dict)
     """By robot, the charging stops that have begun."""
     chargers: Mapping[str, ChargerState] = field(default_factory=dict)
@@ -167,6 +169,12 @@ class Ledger:
     retired_not_done: int = 0
     released: Mapping[str, float] = field(default_factory=dict)
     """By task, the end of its gaps after tasks that are retired."""
+    delivers: Mapping[str, Cargo] = field(default_factory=dict)
+    """By task, the load that it sets down, where its own `delivers` had to go as the pickup is in the past."""
+    added: Mapping[str, float] = field(default_factory=dict)
+    """When tasks joined a standing mission."""
+    overtaken: Mapping[str, int] = field(default_factory=dict)
+    """For the task that has waited longest: how many later ones have started before it."""
     plugged: Mapping[str, StopRecord] = field(default_factory=dict)
     """By robot, the charging stop in its hands."""
     stops: Mapping[str, tuple[Step, ...]] = field(default_factory=dict)

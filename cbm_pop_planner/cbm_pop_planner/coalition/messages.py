@@ -265,5 +265,7 @@ class Change:
     close: bool = False
     gone: tuple[str, ...] = ()
     """Lost robots that are off and out of the way, so that their slots are free."""
+    emptied: tuple[str, ...] = ()
+    """Robots that an operator has taken every load off."""
     chargers_out: tuple[str, ...] = ()
     chargers_back: tuple[str, ...] = ()

@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import replace
 
-from cbm_pop_planner.coalition import energy, robot_records, waiting
+from cbm_pop_planner.coalition import energy, loads, robot_records, waiting
 from cbm_pop_planner.coalition.ledger import Ledger
 from cbm_pop_planner.coalition.messages import Activity, Charging, Order, Report
 from cbm_pop_planner.coalition.records import NO_EFFORT, Stop
@@ -187,7 +187,7 @@ def _is_bound_for(report: Report, ledger: Ledger, task: str, charger: str = "") 
 
 def _order(name: str, report: Report, ledger: Ledger, task: Task) -> Order:
     return _without_destination(name, report, ledger)._replace(
-        task=_at_free_spots(name, ledger, task),
+        task=_at_free_spots(name, ledger, loads.as_sent(ledger, task)),
         failures=ledger.failures(task.name),
         work=ledger.travel(name).work(task),
         gather=bool(task.together and task.position and ledger.robot(name).position),

@@ -118,6 +118,20 @@ class Hold(NamedTuple):
     ticket: int
 
 
+class Cargo(NamedTuple):
+    """A load, by the task that took it on board."""
+
+    task: str
+    load: float
+    mission_id: str
+    is_sure: bool = True
+    """False if the robot was lost with that task at hand."""
+
+    @property
+    def key(self) -> tuple[str, str]:
+        return self.task, self.mission_id
+
+
 class RobotRecord(NamedTuple):
     """A robot's own state, as the mission that used it last has left it. None means as the robot is described."""
 
@@ -133,6 +147,7 @@ class RobotRecord(NamedTuple):
     last_task: str = ""
     """The last that it has done in that mission."""
     hold: Hold | None = None
+    aboard: tuple[Cargo, ...] = ()
     uses: tuple[Use, ...] = ()
 
 
@@ -156,6 +171,8 @@ class Attempt(NamedTuple):
     detail: str = ""
     is_group: bool = False
     """It only says how a group ended, for tasks that wait for it once it is retired. Users do not see it."""
+    late: float = 0.0
+    """By how much a task that is done missed its due time."""
     charger: str = ""
     """For a charging stop, which has no task; and what the battery gained there."""
     energy: float = 0.0

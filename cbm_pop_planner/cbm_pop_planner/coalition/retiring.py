@@ -8,13 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from cbm_pop_planner.coalition import groups, tracking, waiting
+from cbm_pop_planner.coalition import groups, loads, tracking, waiting
 from cbm_pop_planner.coalition.ledger import Ledger, MissionSpec
 from cbm_pop_planner.coalition.records import Attempt, RecordState
 from cbm_pop_planner.coalition.robot_records import Reports
 from cbm_pop_planner.model import effort
 from cbm_pop_planner.model.mission import Robot, Task
 from cbm_pop_planner.model.plan import Unassigned
+from cbm_pop_planner.model.teamwork import awaited_names
 from cbm_pop_planner.replanning import left_out
 
 BATCH = 16  # ended tasks that are retired at once
@@ -35,12 +36,18 @@ def drop_hopeless(ledger: Ledger) -> Ledger:
 
 def _why_hopeless(ledger: Ledger, entry: Unassigned) -> Unassigned | None:
     task = ledger.task(entry.task)
-    for name in task.after:
+    if entry.reason == "cancelled":  # its load was taken off
+        return entry
+    if loads.has_no_taker(ledger, task):
+        return left_out.without_delivery(task.name, loads.deliveries_of(ledger, task)[0].name)
+    for name in awaited_names(task):
         if waiting.is_in_vain(ledger, name):
             return left_out.without_predecessor(task.name, name)
     for partner in groups.members(ledger, task):
         if ledger.is_given_up(partner.name):
             return left_out.without_partner(task.name, partner.name)
+        if ledger.is_done(partner.name):
+            return left_out.after_its_partner(task.name, partner.name)
     if (rival := groups.rival(ledger, task)) and ledger.is_given_up(rival):
         return entry
     return entry if task.deadline is not None and task.deadline < ledger.time else None
@@ -92,6 +99,8 @@ def retire(ledger: Ledger, new_id: int) -> Ledger:
         retired_done=ledger.retired_done + done,
         retired_not_done=ledger.retired_not_done + len(ended) - done,
         released={task: time for task, time in released.items() if task not in ended},
+        delivers=loads.without_pickups(ledger, ended),
+        added={task: time for task, time in ledger.added.items() if task not in ended},
         attempts=ledger.attempts + entries,
         attempt_count=ledger.attempt_count + len(entries),
     )
@@ -121,11 +130,12 @@ def _retirable(ledger: Ledger) -> set[str]:
     staying = {*ledger.in_hand, *(ledger.last_task(robot.name) for robot in ledger.spec.robots)}
     ended = {task for task in ledger.records if task not in staying and not ledger.is_open(task)}
     # So does one that is not done while an open task waits for it, or that task would be free to start.
-    awaited = {
-        name for task in ledger.spec.source.tasks if task.after and ledger.is_open(task.name) for name in task.after
-    }
+    tasks = ledger.spec.source.tasks
+    awaited = {name for task in tasks if ledger.is_open(task.name) for name in awaited_names(task)}
     unmet = (name for name in awaited if waiting.finish_of(ledger, name, {}) is None)
     ended.difference_update(*(groups.named(ledger, name) for name in unmet))
+    # And a delivery that is given up stays as long as its pickup may start, to keep it from that.
+    ended -= {t.name for t in tasks if t.delivers and (ledger.is_open(t.delivers) or t.delivers in ledger.in_hand)}
     # A group goes whole, since what is left of one would count as the whole.
     labels = {task: _label(ledger.task(task)) for task in ended}
     return {task for task in ended if ended.issuperset(groups.named(ledger, labels[task] or task))}
@@ -142,7 +152,8 @@ def _spec_without(ledger: Ledger, ended: Collection[str], spec_id: int) -> Missi
 
 def without_predecessors(task: Task, ended: Collection[str]) -> Task:
     after = tuple(name for name in task.after if name not in ended)
-    return task if len(after) == len(task.after) else replace(task, after=after)
+    delivers = None if task.delivers in ended else task.delivers
+    return task if (after, delivers) == (task.after, task.delivers) else replace(task, after=after, delivers=delivers)
 
 
 def _moved_on(ledger: Ledger, robot: Robot, ended: Collection[str], kept: Sequence[int]) -> Robot:

@@ -9,7 +9,16 @@ from __future__ import annotations
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
-from cbm_pop_planner.coalition import chargers, groups, robot_records, round_charging, slots, tracking
+from cbm_pop_planner.coalition import (
+    chargers,
+    groups,
+    loads,
+    overtaking,
+    robot_records,
+    round_charging,
+    slots,
+    tracking,
+)
 from cbm_pop_planner.coalition.commitments import with_commitments
 from cbm_pop_planner.coalition.ledger import Ledger, Round
 from cbm_pop_planner.coalition.messages import Activity, Report
@@ -75,6 +84,7 @@ def snapshot(ledger: Ledger, reports: Reports, round_: Round) -> Round:
     round_ = replace(
         round_,
         opened=ledger.time,
+        boosts=overtaking.boosts(ledger),
         states=states,
         headings=headings,
         fixed=fixed,
@@ -128,6 +138,7 @@ def remainder_of(ledger: Ledger, round_: Round) -> Remainder:
             fixed.setdefault(record.robot, []).append(Step(task, record.start, record.finish))
     for robot, steps in round_.fixed.items():
         fixed.setdefault(robot, []).extend(steps)
+    aboard, carried = loads.after_fixed(ledger, round_.fixed)
     situation = Situation(
         now=round_.opened,
         team=ledger.team,
@@ -139,6 +150,10 @@ def remainder_of(ledger: Ledger, round_: Round) -> Remainder:
         no_drive_ahead=round_.no_drive_ahead,
         avoid=_avoided(ledger, round_),
         grace=round_.grace,
+        aboard=aboard,
+        carried=carried,
+        weighs_waiting=ledger.options.open,
+        boosts=round_.boosts,
         released=ledger.released,
         blocked=slots.blocked(ledger),
         slots=(ledger.decision and ledger.decision.slots) or None,

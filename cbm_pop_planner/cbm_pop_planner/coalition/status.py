@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Mapping
 from enum import IntEnum
 from typing import NamedTuple
 
-from cbm_pop_planner.coalition import chargers, groups, robot_records, slots, tracking, waiting
+from cbm_pop_planner.coalition import chargers, groups, loads, robot_records, slots, tracking, waiting
 from cbm_pop_planner.coalition.ledger import Ledger
 from cbm_pop_planner.coalition.messages import Activity, Report
 from cbm_pop_planner.coalition.peers import Peers
@@ -17,7 +17,9 @@ from cbm_pop_planner.model.errors import listed, number, shown
 from cbm_pop_planner.model.mission import Task
 from cbm_pop_planner.model.plan import Unassigned
 from cbm_pop_planner.model.values import Position
+from cbm_pop_planner.replanning.cargo import total
 from cbm_pop_planner.replanning.left_out import passed_over
+from cbm_pop_planner.replanning.urgency import seconds_late
 
 
 class MissionState(IntEnum):
@@ -57,6 +59,7 @@ class TaskStatus(NamedTuple):
     detail: str = ""
     waits_for: str = ""
     overdue: float = 0.0
+    late: float = 0.0
 
 
 class RobotStatus(NamedTuple):
@@ -67,6 +70,8 @@ class RobotStatus(NamedTuple):
     position: Position | None = None
     battery: float | None = None
     detail: str = ""
+    aboard: tuple[str, ...] = ()
+    load: float = 0.0
     charger: str = ""
     target_level: float | None = None
     drain: float = 1.0
@@ -118,9 +123,8 @@ def totals(ledger: Ledger, statuses: Iterable[TaskStatus]) -> tuple[int, int]:
 def ended_status(attempt: Attempt) -> TaskStatus:
     """A task as the final entry of its history has it."""
     if attempt.outcome == "done":
-        return TaskStatus(
-            attempt.task, TaskState.DONE, attempt.robot, attempt.start or 0.0, attempt.finish, attempt.failures
-        )
+        done = TaskStatus(attempt.task, TaskState.DONE, attempt.robot, attempt.start or 0.0, attempt.finish)
+        return done._replace(failures=attempt.failures, late=attempt.late)
     return TaskStatus(
         attempt.task, TaskState.NOT_DONE, failures=attempt.failures, reason=attempt.reason, detail=attempt.detail
     )
@@ -163,7 +167,23 @@ def _task_statuses(ledger: Ledger, time: float) -> list[TaskStatus]:
             robot=robot, start=step.start, finish=step.finish, waits_for=_awaited(ledger, task, robot, time)
         )
 
-    return [status(task) for task in ledger.spec.source.tasks]
+    return [_with_load(ledger, task, _with_lateness(task, status(task), time)) for task in ledger.spec.source.tasks]
+
+
+def _with_lateness(task: Task, status: TaskStatus, time: float) -> TaskStatus:
+    if task.due is None or status.state == TaskState.NOT_DONE:
+        return status
+    if status.state == TaskState.DONE:
+        return status._replace(late=seconds_late(task, status.finish))
+    # One that has not started when it should have will take its time all the same.
+    delay = max(time - status.start, 0.0) if status.state == TaskState.WAITING else 0.0
+    return status._replace(late=seconds_late(task, max(status.finish + delay, time)))
+
+
+def _with_load(ledger: Ledger, task: Task, status: TaskStatus) -> TaskStatus:
+    """A delivery that is not done says where its load is."""
+    where = loads.whereabouts(ledger, task) if status.state == TaskState.NOT_DONE else ""
+    return status._replace(detail=f"{status.detail} {where}") if where else status
 
 
 def _is_final(ledger: Ledger, entry: Unassigned, given_up: Collection[str]) -> bool:
@@ -214,8 +234,26 @@ def robot_statuses(ledger: Ledger, peers: Peers, time: float) -> list[RobotStatu
     live = peers.robots()
     reports = {voter.name: peers.report_of(voter.node) for voter in ledger.voters if voter.node in live}
     holds = slots.held_by_lost(ledger)
-    names = dict.fromkeys((*(robot.name for robot in ledger.spec.robots), *holds))
-    return [_with_hold(_robot_status(ledger, name, reports, time), holds.get(name)) for name in names]
+    names = dict.fromkeys((*(robot.name for robot in ledger.spec.robots), *holds, *loads.on_board(ledger)))
+    statuses = (_with_hold(_robot_status(ledger, name, reports, time), holds.get(name)) for name in names)
+    return [_with_cargo(ledger, peers, status) for status in statuses]
+
+
+def _with_cargo(ledger: Ledger, peers: Peers, status: RobotStatus) -> RobotStatus:
+    """With the robot's last known position, even if it is lost: somebody may have to fetch what it carries."""
+    name, aboard = status.name, ledger.robot_record(status.name).aboard
+    if not aboard:
+        return status
+    last = (peer.beat.report for peer in peers.known.values() if peer.beat.name == name and peer.beat.report)
+    report = next(last, None) if name in ledger.spec.mission._robot_index else None
+    unsure = [cargo.task for cargo in aboard if not cargo.is_sure]
+    doubt = f"it may or may not have picked up {listed(unsure)}" if unsure else ""
+    return status._replace(
+        position=status.position or robot_records.position_of(ledger, name, report),
+        detail="; ".join(filter(None, (status.detail, doubt))),
+        aboard=tuple(cargo.task for cargo in aboard),
+        load=total(cargo.load for cargo in aboard),
+    )
 
 
 def _with_hold(status: RobotStatus, hold: Hold | None) -> RobotStatus:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 
-from cbm_pop_planner.coalition import energy, groups, robot_records, slots, stop_tracking
+from cbm_pop_planner.coalition import energy, groups, loads, robot_records, slots, stop_tracking
 from cbm_pop_planner.coalition.config import Config
 from cbm_pop_planner.coalition.ledger import Ledger
 from cbm_pop_planner.coalition.messages import Outcome, Report
@@ -15,6 +15,7 @@ from cbm_pop_planner.model.errors import number, shown
 from cbm_pop_planner.model.plan import Unassigned
 from cbm_pop_planner.replanning import left_out
 from cbm_pop_planner.replanning.situation import HOME
+from cbm_pop_planner.replanning.urgency import seconds_late
 
 _OVERDUE_AFTER = 2  # peer timeouts past its expected finish, at the least, before a task is called overdue
 
@@ -31,7 +32,7 @@ def take_reports(ledger: Ledger, reports: Reports, config: Config) -> tuple[Ledg
             after = _watched(ledger, after, config)
         if after == record:
             continue
-        ledger = with_records(ledger, {task: after})
+        ledger = loads.after_record(with_records(ledger, {task: after}), ledger.task(task))
         if report is not None and after.state not in (RecordState.RUNNING, RecordState.LOST):
             ledger = _after_attempt(ledger, task, report, config.failure_limit)
         if after.state == RecordState.LOST:
@@ -204,7 +205,7 @@ def _attempt(ledger: Ledger, task: str) -> Attempt:
     reason, detail = "", record.detail
     if final and record.state != RecordState.DONE:
         entry = why_not_done(task, record)
-        reason, detail = entry.reason, entry.detail
+        reason, detail = entry.reason, f"{entry.detail} {loads.whereabouts(ledger, ledger.task(task))}".strip()
     outcome = record.reason if record.state == RecordState.DROPPED else record.state.name.lower()
     if record.state == RecordState.UNDONE:  # the try itself has its entry already
         outcome, record = "released", record._replace(robot="")
@@ -218,4 +219,5 @@ def _attempt(ledger: Ledger, task: str) -> Attempt:
         start=min(record.start, ledger.time),
         planned_start=record.planned_start,
         planned_finish=record.planned_finish,
+        late=seconds_late(ledger.task(task), record.finish) if record.state == RecordState.DONE else 0.0,
     )

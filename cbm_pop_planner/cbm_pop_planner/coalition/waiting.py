@@ -8,6 +8,7 @@ from cbm_pop_planner.coalition import groups, slots
 from cbm_pop_planner.coalition.ledger import Ledger
 from cbm_pop_planner.model.errors import number, shown
 from cbm_pop_planner.model.mission import Task
+from cbm_pop_planner.model.teamwork import awaited_names
 
 
 def clear_at(ledger: Ledger, task: Task) -> float | None:
@@ -23,7 +24,7 @@ def expected_clear_at(ledger: Ledger, members: Iterable[Task], finishes: Mapping
         if groups.rival(ledger, task):
             return None
         times.append(ledger.released.get(task.name, 0.0))
-        for name in task.after:
+        for name in awaited_names(task):
             if (finish := finish_of(ledger, name, finishes)) is None:
                 return None
             # What is reported done is over, whatever time its record gives.
@@ -53,7 +54,7 @@ def is_in_vain(ledger: Ledger, name: str) -> bool:
 
 def for_predecessor(ledger: Ledger, task: Task) -> str:
     """The first task or group that the task waits for, in a few words, or nothing."""
-    for name in task.after:
+    for name in awaited_names(task):
         if finish_of(ledger, name, {}) is None:
             return f"the {'task' if name in ledger.spec.source._task_index else 'group'} {shown(name)}"
     return ""

@@ -12,9 +12,18 @@ from cbm_pop_planner.replanning.situation import Situation
 
 
 def left_out(mission: Mission, situation: Situation, fixed: Collection[str]) -> dict[str, Unassigned]:
-    """Those that are given up, passed over or shut out of a resource, and all that cannot go on without them."""
-    causes = (*_shut_out(mission, situation), *_other_options(mission, fixed), *situation.given_up)
+    """Those that are given up, passed over or out of reach for now, and all that cannot go on without them."""
+    causes = (*_shut_out(mission, situation), *_stranded(situation), *_too_late_for_group(mission, fixed))
+    causes += (*_other_options(mission, fixed), *situation.given_up)
     entries = {entry.task: entry for entry in causes if entry.task not in fixed}
+    _add_dependents(mission, entries, fixed)
+    while pickups := _without_deliveries(mission, entries, fixed):
+        entries |= pickups
+        _add_dependents(mission, entries, fixed)
+    return entries
+
+
+def _add_dependents(mission: Mission, entries: dict[str, Unassigned], fixed: Collection[str]) -> None:
     tasks, teamwork = mission.tasks, mission._teamwork
     kept = {index for index, task in enumerate(tasks) if task.name not in entries}
     for group in dict.fromkeys(map(teamwork.members, teamwork.order)) if entries else ():
@@ -26,7 +35,32 @@ def left_out(mission: Mission, situation: Situation, fixed: Collection[str]) -> 
             kept.difference_update(waiting)
             for index in waiting:
                 entries.setdefault(tasks[index].name, without_partner(tasks[index].name, lost))
+
+
+def _without_deliveries(mission: Mission, out: Collection[str], fixed: Collection[str]) -> dict[str, Unassigned]:
+    """No load is picked up once its delivery is out, and with it every other option."""
+    tasks, entries = mission.tasks, {}
+    for pickup, delivery in mission._loads.pairs:
+        name, options = tasks[pickup].name, mission._teamwork.options(delivery)
+        if name not in out and name not in fixed and all(tasks[option].name in out for option in options):
+            entries[name] = without_delivery(name, tasks[delivery].name)
     return entries
+
+
+def _stranded(situation: Situation) -> Iterator[Unassigned]:
+    for task, (robot, _) in situation.carried.items():
+        if not robot:
+            yield Unassigned(task=task, reason="cancelled", detail="An operator took its load off the robot.")
+        elif robot not in situation.team:
+            detail = f"Only {shown(robot)} can deliver its load, and that robot is lost or out of service."
+            yield Unassigned(task=task, reason="load_stranded", detail=detail)
+
+
+def _too_late_for_group(mission: Mission, fixed: Collection[str]) -> Iterator[Unassigned]:
+    for members in mission._teamwork.groups:
+        names = [mission.tasks[member].name for member in members]
+        if done := next((name for name in names if name in fixed), None):
+            yield from (after_its_partner(name, done) for name in names)
 
 
 def _other_options(mission: Mission, fixed: Collection[str]) -> Iterator[Unassigned]:
@@ -65,6 +99,16 @@ def passed_over(task: str, chosen: str) -> Unassigned:
 def without_predecessor(task: str, predecessor: str) -> Unassigned:
     detail = f"It waits for {shown(predecessor)}, which will not be done."
     return Unassigned(task=task, reason="predecessor_unassigned", detail=detail)
+
+
+def without_delivery(task: str, delivery: str) -> Unassigned:
+    detail = f"Its load is for {shown(delivery)}, which will not be done."
+    return Unassigned(task=task, reason="pair_unassigned", detail=detail)
+
+
+def after_its_partner(task: str, partner: str) -> Unassigned:
+    detail = f"Its group was broken off, and cannot be tried again, as {shown(partner)} has already moved its load."
+    return Unassigned(task=task, reason="group_unassigned", detail=detail)
 
 
 def without_partner(task: str, partner: str) -> Unassigned:

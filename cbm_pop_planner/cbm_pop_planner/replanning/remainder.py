@@ -19,12 +19,14 @@ from cbm_pop_planner.model.reasons import explain_unassigned
 from cbm_pop_planner.model.tours import Tour
 from cbm_pop_planner.model.values import Matrix, Position
 from cbm_pop_planner.replanning import batteries
+from cbm_pop_planner.replanning.cargo import tied_to_carriers
 from cbm_pop_planner.replanning.deadlines import with_grace
 from cbm_pop_planner.replanning.drain import drained_robot, drained_task
 from cbm_pop_planner.replanning.left_out import left_out
 from cbm_pop_planner.replanning.pace import AS_STATED
 from cbm_pop_planner.replanning.situation import HOME, RobotState, Situation, rest_of_a_fixed_way
 from cbm_pop_planner.replanning.slot_order import SlotOrder, leads_of, routes_on_slots, slot_order
+from cbm_pop_planner.replanning.urgency import Urgency, lateness_cost
 from cbm_pop_planner.search.space import SearchSpace
 
 
@@ -49,7 +51,8 @@ class Remainder:
         if is_untouched and team == list(whole.robots) and not (situation.chargers or situation.drains):
             self.mission = whole
         else:
-            tasks = [self._for_team(self._after_fixed(whole.tasks[index]), team) for index in self._open]
+            tasks = tied_to_carriers([self._after_fixed(whole.tasks[index]) for index in self._open], situation.carried)
+            tasks = [self._for_team(task, team) for task in tasks]
             tasks = [drained_task(task, team, situation.drains) for task in tasks]
             left = {"resources": self._resources(), "chargers": batteries.open_chargers(whole, situation.chargers)}
             self.mission = replace(whole, robots=(), tasks=tasks, **left).with_robots(team)  # type: ignore[arg-type]
@@ -66,14 +69,17 @@ class Remainder:
 
     def search_space(self) -> SearchSpace:
         return SearchSpace(
-            self.mission,
+            self._urgency.mission() if self._urgency else self.mission,
             self.previous,
-            beginning=max(objective.beginning(self._whole), self._situation.now),
+            beginning=self._beginning,
             under_way=self._ways_home.keys(),
             no_drive_ahead=[name for name in self._situation.no_drive_ahead if name in self._situation.team],
             released=self._released,
             held=self._held,
             held_chargers=self._held_chargers,
+            aboard=self._aboard,
+            unloads=self._unloads,
+            waiting=self._urgency.waiting if self._urgency else None,
         )
 
     def evaluate(self, routes: Routes, charges: Charges = ()) -> Evaluation:
@@ -86,6 +92,8 @@ class Remainder:
             released=self._released,
             held=self._held,
             held_chargers=self._held_chargers,
+            aboard=self._aboard,
+            unloads=self._unloads,
         )
 
     def idle_plan(self) -> Plan:
@@ -102,10 +110,35 @@ class Remainder:
                 makespan, cost = max(makespan, robot.available_at + home.time), cost + home.cost
         best = Alternative(makespan=makespan, cost=cost, schedules=timed.schedules)
         unassigned = explain_unassigned(self.mission, routes)
-        return self.merge(Plan(mission=self.mission.name, **vars(best), unassigned=unassigned, front=(best,)))
+        return self._whole_plan(Plan(mission=self.mission.name, **vars(best), unassigned=unassigned, front=(best,)))
 
     def merge(self, rest: Plan) -> Plan:
         """The plan of the whole mission, from a plan of the search space."""
+        if self._urgency:
+            cost = max(rest.cost - self._urgency.added_cost(rest.schedules, self._beginning), 0.0)
+            point = Alternative(makespan=rest.makespan, cost=cost, schedules=rest.schedules)
+            rest = replace(rest, cost=cost, front=(point,))
+        return self._whole_plan(rest)
+
+    @cached_property
+    def _beginning(self) -> float:
+        """Of the objective's clock."""
+        return min(max(objective.beginning(self._whole), self._situation.now), objective.beginning(self.mission))
+
+    @cached_property
+    def _urgency(self) -> Urgency | None:
+        tasks = [self._whole.tasks[index] for index in self._open]
+        return Urgency(self.mission, tasks, self._situation.boosts) if self._situation.weighs_waiting else None
+
+    @cached_property
+    def _aboard(self) -> dict[str, float]:
+        return {name: load for name, load in self._situation.aboard.items() if load and name in self._situation.team}
+
+    @cached_property
+    def _unloads(self) -> dict[str, float]:
+        return {task: load for task, (_, load) in self._situation.carried.items() if task in self.mission._task_index}
+
+    def _whole_plan(self, rest: Plan) -> Plan:
         if self.mission is self._whole:
             return rest
         best = self._joined(rest)
@@ -302,7 +335,7 @@ class Remainder:
         for robot in self._whole.robots:
             fixed, coming = self._behind(robot), rest.schedules.get(robot.name, ())
             schedules[robot.name] = (*fixed, *coming)
-            cost += self._spent(robot).cost
+            cost += self._spent(robot).cost + lateness_cost(self._whole, fixed)
             if coming or robot.name in self._ways_home:
                 cost += self._cost_en_route(robot, bool(coming))
             elif fixed:

@@ -12,7 +12,7 @@ from cbm_pop_planner.model import effort, values
 from cbm_pop_planner.model.errors import InputError, Place, did_you_mean, shown
 from cbm_pop_planner.model.mission import Mission
 from cbm_pop_planner.model.plan import Plan, Schedules, Step, Unassigned
-from cbm_pop_planner.replanning import left_out
+from cbm_pop_planner.replanning import cargo, left_out
 from cbm_pop_planner.replanning.begun_stops import charger_states, split_stops
 from cbm_pop_planner.replanning.remainder import Remainder
 from cbm_pop_planner.replanning.situation import HOME, Heading, RobotState, Situation
@@ -63,6 +63,7 @@ def replan(
     fixed = _fixed(mission, plan, now, _steps(mission, done, "done"), _steps(mission, running, "running"), states)
     fixed = _without_broken_groups(mission, fixed, {*cancel, *(name for name in failures if failures[name])})
     stops, plan = split_stops(mission, plan, fixed, now, states)
+    aboard, carried = cargo.after_fixed(mission, fixed)
     situation = Situation(
         now=now,
         team=mission._robot_index.keys() - _known(out, mission._robot_index, "out"),
@@ -71,6 +72,8 @@ def replan(
         states=states,
         headings=_headings(mission, plan, now, fixed, stops, states),
         wasted=_wasted(mission, plan, failures),
+        aboard=aboard,
+        carried=carried,
         stops=stops,
         chargers=charger_states(mission, stops, now, _known(chargers_out, mission._charger_index, "chargers_out")),
     )
@@ -177,11 +180,15 @@ def _without_broken_groups(mission: Mission, fixed: Schedules, broken: Collectio
     for members in mission._teamwork.groups:
         names = {mission.tasks[member].name for member in members}
         if not (names - started).isdisjoint(broken):
-            released |= names
+            released |= names - {mission.tasks[m].name for m in members if _moves_a_load(mission, m)}
         elif names & started and names - started:
             one, other = shown(min(names & started)), shown(min(names - started))
             raise InputError(f"{one} starts together with {other}, which is not running, done, failed or cancelled")
     return {robot: tuple(step for step in steps if step.task not in released) for robot, steps in fixed.items()}
+
+
+def _moves_a_load(mission: Mission, task: int) -> bool:
+    return bool(mission.tasks[task].load or mission.tasks[task].delivers or mission._loads.deliveries_of[task])
 
 
 def _headings(

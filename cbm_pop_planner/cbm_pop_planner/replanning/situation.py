@@ -12,6 +12,7 @@ from cbm_pop_planner.model.effort import Effort, RobotTravel
 from cbm_pop_planner.model.maps import GraphMap, TableMap
 from cbm_pop_planner.model.plan import Schedules, Unassigned
 from cbm_pop_planner.model.values import Position
+from cbm_pop_planner.replanning.cargo import Carried
 from cbm_pop_planner.replanning.pace import Pace
 from cbm_pop_planner.replanning.slot_order import SlotOrder
 
@@ -91,6 +92,14 @@ class Situation:
     """By resource, the lost robots that hold a slot each, for nobody knows how long."""
     slots: SlotOrder | None = None
     """In the plan so far. None means that its times imply it."""
+    aboard: Mapping[str, float] = field(default_factory=dict)
+    """By robot, the load that it has on board after its fixed tasks."""
+    carried: Mapping[str, Carried] = field(default_factory=dict)
+    """By delivery whose pickup is fixed or long over."""
+    weighs_waiting: bool = False
+    """Whether the objective counts how long tasks wait, as that of a standing mission does even once it is closed."""
+    boosts: Mapping[str, float] = field(default_factory=dict)
+    """By task, how many times its priority its waiting counts, if not once."""
     stops: Schedules = field(default_factory=dict)
     """The charging stops that have begun."""
     chargers: Mapping[str, ChargerState] = field(default_factory=dict)

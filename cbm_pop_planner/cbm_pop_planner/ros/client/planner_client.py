@@ -134,9 +134,9 @@ class PlannerClient:
         request = srv.CancelTasks.Request(tasks=tasks, all=names is None, running=running)
         return self._change(srv.CancelTasks, "cancel_tasks", request, mission_id)
 
-    def set_available(self, robot: str, available: bool, *, mission_id: str = "") -> Answer:
-        """Take a robot out of a mission, or put it back."""
-        request = srv.SetAvailable.Request(robot=robot, available=available)
+    def set_available(self, robot: str, available: bool, *, mission_id: str = "", emptied: bool = False) -> Answer:
+        """Take a robot out of a mission, or put it back. `emptied` says that every load has been taken off it."""
+        request = srv.SetAvailable.Request(robot=robot, available=available, emptied=emptied)
         return self._change(srv.SetAvailable, "set_available", request, mission_id)
 
     def set_charger_available(self, charger: str, available: bool, *, mission_id: str = "") -> Answer:

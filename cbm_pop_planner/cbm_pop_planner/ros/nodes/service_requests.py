@@ -46,7 +46,8 @@ class RequestReader:
 
     def availability(self, message: srv.SetAvailable.Request) -> Request:
         robots = (values.name(message.robot, ("robot",)),)
-        return self.change(message, **{"put_back" if message.available else "take_out": robots})
+        what = {"put_back" if message.available else "take_out": robots}
+        return self.change(message, **what, emptied=robots if message.emptied else ())
 
     def charger_availability(self, message: srv.SetChargerAvailable.Request) -> Request:
         chargers = (values.name(message.charger, ("charger",)),)

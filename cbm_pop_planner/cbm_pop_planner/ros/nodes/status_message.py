@@ -47,5 +47,6 @@ def _robot_to_msg(robot: status.RobotStatus) -> msg.RobotStatus:
         "position": conversion.doubles(robot.position),
         "battery": conversion.or_none(robot.battery),
         "target_level": conversion.or_none(robot.target_level),
+        "aboard": list(robot.aboard),
     }
     return msg.RobotStatus(**robot._asdict() | converted)
