@@ -39,9 +39,9 @@ def _name_faults(mission: Mission, schedules: Schedules, unassigned: list[str]) 
             faults.append(f"the mission has no task named {shown(name)}")
         elif count > 1:
             faults.append(f"{shown(name)} appears {count} times")
-    for name in dict.fromkeys(step.charger for steps in schedules.values() for step in steps):
-        if name is not None and name not in mission._charger_index:
-            faults.append(f"the mission has no charger named {shown(name)}")
+    for charger in dict.fromkeys(step.charger for steps in schedules.values() for step in steps):
+        if charger is not None and charger not in mission._charger_index:
+            faults.append(f"the mission has no charger named {shown(charger)}")
     return faults
 
 

@@ -98,7 +98,7 @@ def beyond_every_robot(mission: Mission) -> Iterator[InputError]:
         if heavy := _for_all(own.overload(task) for robot, own in team if robot.can_do(task)):
             yield InputError(f"{shown(task.name)} is above every payload: {heavy}", ("tasks", index, "load"))
         able = (own if own.can_charge and robot.map is None else None for robot, own in team if robot.can_do(task))
-        if far := _for_all(own and own.out_of_range(task) for own in able):
+        if far := _for_all(None if own is None else own.out_of_range(task) for own in able):
             yield InputError(f"{shown(task.name)} is out of reach of every charger: {far}", ("tasks", index))
 
 

@@ -43,7 +43,7 @@ def charges_of(mission: Mission, schedules: Schedules) -> Charges:
     """The charging stops that go with `routes_of`."""
     index = mission._charger_index
     steps = (step for robot in mission.robots for step in schedules.get(robot.name, ())) if index else ()
-    return tuple(Charge(index[step.charger], step.energy) for step in steps if step.charger in index)
+    return tuple(Charge(index[step.charger], step.energy) for step in steps if step.charger and step.charger in index)
 
 
 def evaluate(

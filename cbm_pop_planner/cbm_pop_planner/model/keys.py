@@ -8,9 +8,10 @@ in each table that is indexed by `Kind`.
 from __future__ import annotations
 
 from collections.abc import Callable
+from copy import copy
 from dataclasses import MISSING, dataclass, field, fields, replace
 from enum import Enum, auto
-from functools import cache, partial
+from functools import cache, partial, wraps
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -20,6 +21,7 @@ from cbm_pop_planner.model.errors import InputError, Place, number, shown
 from cbm_pop_planner.model.maps import Map
 from cbm_pop_planner.model.positions import same_position
 
+Owner = TypeVar("Owner", bound=type[Any])
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
@@ -101,6 +103,22 @@ def file_keys_of(owner: type) -> dict[str, Key]:
 @per_class
 def names_of_kind(owner: type, kind: Kind) -> tuple[str, ...]:
     return tuple(name for name, key in keys_of(owner).items() if key.kind is kind)
+
+
+def made_quickly(owner: Owner) -> Owner:
+    """For a frozen dataclass of a name and keys. Its own `__init__` takes a call for each field, stated or not."""
+    generated, unstated = owner.__init__, {name: copy(key.default) for name, key in keys_of(owner).items()}
+
+    @wraps(generated)
+    def __init__(self: Any, name: str, **given: Any) -> None:
+        self.__dict__.update(unstated, name=name, **given)
+        if len(self.__dict__) == len(unstated):
+            self.__post_init__()
+        else:  # an unknown key, which it reports
+            generated(self, name, **given)
+
+    owner.__init__ = __init__
+    return owner
 
 
 def stated(item: Any) -> dict[str, Any]:

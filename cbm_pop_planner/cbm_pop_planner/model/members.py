@@ -6,20 +6,22 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, MISSING, dataclass
+from typing import Any
 
 from cbm_pop_planner.model import limits, values
 from cbm_pop_planner.model.errors import InputError, number, shown
-from cbm_pop_planner.model.keys import Kind, check_keys, key, same_keys
-from cbm_pop_planner.model.positions import Position, place_of, yaw_of
-from cbm_pop_planner.model.values import Matrix, PerRobot
+from cbm_pop_planner.model.key_types import MatrixKey, NamesKey, OptionalPositionKey, PositionKey, TextsKey
+from cbm_pop_planner.model.keys import Kind, check_keys, key, made_quickly, same_keys
+from cbm_pop_planner.model.positions import place_of, yaw_of
+from cbm_pop_planner.model.values import PerRobot
 
 
 class _Located:
     """What robots, tasks and chargers have in common: a name and a position."""
 
     name: str
-    position: Position | None
-    end_position: Position | None = None
+    position: Any
+    end_position: Any = None
 
     def __post_init__(self) -> None:
         check_keys(self)
@@ -64,8 +66,8 @@ class Robot(_Member):
 
     name: str = key(Kind.NAME, MISSING, "Unique among the robots")
     _: KW_ONLY
-    position: Position | None = key(Kind.POSITION, None, "Where it starts. With none it never travels")
-    end_position: Position | None = key(Kind.POSITION, None, "Where it must end, if it has any task")
+    position: OptionalPositionKey = key(Kind.POSITION, None, "Where it starts. With none it never travels")
+    end_position: OptionalPositionKey = key(Kind.POSITION, None, "Where it must end, if it has any task")
     speed: float = key(
         Kind.AMOUNT,
         1.0,
@@ -77,11 +79,11 @@ class Robot(_Member):
     cost_per_meter: float = key(Kind.AMOUNT, 1.0, "Cost of travel", of_travel=True)
     energy_per_meter: float = key(Kind.AMOUNT, 0.0, "Battery used by travel", of_travel=True)
     capacity: float | None = key(Kind.AMOUNT, None, "The energy that its battery holds. With none it is unlimited")
-    skills: tuple[str, ...] = key(Kind.NAMES, (), "What it can do", names_of="skills")
+    skills: NamesKey = key(Kind.NAMES, (), "What it can do", names_of="skills")
     available_at: float = key(Kind.AMOUNT, 0.0, "When it can first move", seconds=True)
     deadline: float | None = key(Kind.AMOUNT, None, "When it must be done, and back at its end_position", seconds=True)
-    setup_time: Matrix | None = key(Kind.MATRIX, None, "Replaces the time of the way into each task", seconds=True)
-    setup_cost: Matrix | None = key(Kind.MATRIX, None, "Replaces the cost of the way into each task")
+    setup_time: MatrixKey = key(Kind.MATRIX, None, "Replaces the time of the way into each task", seconds=True)
+    setup_cost: MatrixKey = key(Kind.MATRIX, None, "Replaces the cost of the way into each task")
     map: str | None = key(Kind.NAME, None, "The map that it uses. With none it goes in straight lines", of_travel=True)
     time_per_leg: float = key(
         Kind.AMOUNT, 0.0, "What each drive takes beyond its length over the speed", seconds=True, of_travel=True
@@ -116,6 +118,7 @@ class Robot(_Member):
         return listed and all(skill in self.skills for skill in task.requires)
 
 
+@made_quickly
 @dataclass(frozen=True, eq=False)
 class Task(_Member):
     """One piece of work for one robot. The fields are the mission file's task keys; no `cost` means its energy.
@@ -125,17 +128,17 @@ class Task(_Member):
 
     name: str = key(Kind.NAME, MISSING, "Unique among the tasks")
     _: KW_ONLY
-    position: Position | None = key(Kind.POSITION, None, "Where it starts")
-    end_position: Position | None = key(Kind.POSITION, None, "Where it ends. The drive there is part of the task")
+    position: OptionalPositionKey = key(Kind.POSITION, None, "Where it starts")
+    end_position: OptionalPositionKey = key(Kind.POSITION, None, "Where it ends. The drive there is part of the task")
     duration: PerRobot = key(
         Kind.PER_ROBOT, 0.0, "A robot that is missing from a map cannot do the task", seconds=True, lists_robots=True
     )
     energy: PerRobot = key(Kind.PER_ROBOT, 0.0, "Battery used")
     cost: PerRobot | None = key(Kind.PER_ROBOT, None, "Defaults to its energy")
-    requires: tuple[str, ...] = key(
+    requires: NamesKey = key(
         Kind.NAMES, (), "Skills, all of which the robot must have", names_of="skills", message_field="requires_skills"
     )
-    after: tuple[str, ...] = key(
+    after: NamesKey = key(
         Kind.NAMES,
         (),
         "Tasks or groups, on any robot, that must finish first. As a map: the seconds to wait after each",
@@ -144,10 +147,10 @@ class Task(_Member):
     )
     earliest_start: float | None = key(Kind.AMOUNT, None, "It starts no sooner", seconds=True)
     deadline: float | None = key(Kind.AMOUNT, None, "It finishes no later", seconds=True)
-    parameters: Mapping[str, str] = key(Kind.TEXTS, {}, "Handed to the robot as text", message_field="parameter")
+    parameters: TextsKey = key(Kind.TEXTS, {}, "Handed to the robot as text", message_field="parameter")
     together: str | None = key(Kind.NAME, None, "A group whose tasks start at once, each on a robot of its own")
     one_of: str | None = key(Kind.NAME, None, "A group of which exactly one task is planned")
-    uses: tuple[str, ...] = key(
+    uses: NamesKey = key(
         Kind.NAMES, (), "Resources of which it holds one slot from its start to its finish", names_of="resources"
     )
     gaps: Mapping[str, float] = key(Kind.GAPS, {}, "Seconds to wait after names in `after`", message_field="after")
@@ -175,11 +178,11 @@ class Charger(_Located):
 
     name: str = key(Kind.NAME, MISSING, "Unique among the chargers")
     _: KW_ONLY
-    position: Position = key(Kind.POSITION, MISSING, "Where a robot stands to charge")
+    position: PositionKey = key(Kind.POSITION, MISSING, "Where a robot stands to charge")
     rate: float = key(
         Kind.AMOUNT, MISSING, "Energy a second, for each robot", least=limits.MIN_RATE, too_small="must be above zero"
     )
     slots: int = key(Kind.SLOTS, 1, "How many robots can charge at once")
-    requires: tuple[str, ...] = key(
+    requires: NamesKey = key(
         Kind.NAMES, (), "Skills that a robot needs to use it", names_of="skills", message_field="requires_skills"
     )

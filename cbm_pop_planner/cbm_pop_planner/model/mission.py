@@ -12,11 +12,12 @@ from typing import Any
 from cbm_pop_planner.model import dependencies, limits, site, values
 from cbm_pop_planner.model.charging import Charging
 from cbm_pop_planner.model.errors import InputError, Place, did_you_mean, shown
+from cbm_pop_planner.model.key_types import PlacesKey
 from cbm_pop_planner.model.keys import Kind, check_keys, key, keys_of, names_of_kind, same_keys
 from cbm_pop_planner.model.loads import Loads
 from cbm_pop_planner.model.maps import Map, TableMap, check_location_count
 from cbm_pop_planner.model.members import Charger, Robot, Task
-from cbm_pop_planner.model.positions import Position, place_of
+from cbm_pop_planner.model.positions import place_of
 from cbm_pop_planner.model.skills import with_skills_of
 from cbm_pop_planner.model.teamwork import Teamwork
 from cbm_pop_planner.model.values import Objective
@@ -40,7 +41,7 @@ class Mission:
     )
     robots: Sequence[Robot] = key(Kind.MEMBERS, (), "The team", member=Robot, limit=limits.MAX_ROBOTS)
     tasks: Sequence[Task] = key(Kind.MEMBERS, (), "The work", member=Task, limit=limits.MAX_TASKS)
-    places: Mapping[str, Position] = key(Kind.PLACES, {}, site.PLACES_MEANING)
+    places: PlacesKey = key(Kind.PLACES, {}, site.PLACES_MEANING)
     maps: Mapping[str, Map] = key(Kind.MAPS, {}, site.MAPS_MEANING)
     resources: Mapping[str, int] = key(Kind.RESOURCES, {}, site.RESOURCES_MEANING)
     chargers: Sequence[Charger] = key(

@@ -236,10 +236,10 @@ def _crowded_out(task: Task, travel: RobotTravel) -> str:
     robot, work = travel.robot, travel.work(task)
     has_matrix = robot.setup_time is not None or robot.setup_cost is not None
     ways = ["ways of the map"] if travel.map else ["setup matrices"] * has_matrix
-    *limits, last = ["batteries", *["payloads"] * (robot.payload is not None), "deadlines", *ways]
+    limits = ["batteries", *["payloads"] * (robot.payload is not None), "deadlines", *ways]
     due = "" if task.deadline is None else f", by {number(task.deadline)} s"
     due += f", and a free slot of {listed(task.uses)}" if task.uses else ""
     return (
-        f"No place was found for it beside the planned tasks, within the {', '.join(limits)} and {last}: "
+        f"No place was found for it beside the planned tasks, within the {', '.join(limits[:-1])} and {limits[-1]}: "
         f"on {shown(robot.name)} it takes {number(work.time)} s and {number(work.energy)} energy{due}."
     )

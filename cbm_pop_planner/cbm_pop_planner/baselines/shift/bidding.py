@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
-from cbm_pop_planner.baselines.efforts import ENERGY, START, Efforts, or_infinity
+from cbm_pop_planner.baselines.efforts import ENERGY, START, Efforts, Floats, or_infinity
 from cbm_pop_planner.model.effort import Effort
 from cbm_pop_planner.model.mission import Mission
 
@@ -75,7 +75,7 @@ class Bidder:
         end = self.approach(state, None, free, fill_up=False)
         return end if end and end.clock <= self.efforts.deadline + SLACK else None
 
-    def can_finish(self, state: State, free: Mapping[int, float], opens: Sequence[float], settled: set[int]) -> bool:
+    def can_finish(self, state: State, free: Mapping[int, float], opens: Floats, settled: set[int]) -> bool:
         """Whether it could set down its loads, the most urgent first, and get to its end, if nobody held it up."""
         deliveries_of = self._mission._loads.deliveries_of
         while owed := [
@@ -90,7 +90,7 @@ class Bidder:
             )
         return self.at_end(state, free) is not None
 
-    def _deliver(self, state: State, task: int, free: Mapping[int, float], opens: Sequence[float]) -> State | None:
+    def _deliver(self, state: State, task: int, free: Mapping[int, float], opens: Floats) -> State | None:
         arrived = self.approach(state, task, free, fill_up=False)
         return arrived and self.after(arrived, task, max(arrived.clock, opens[task]))
 
