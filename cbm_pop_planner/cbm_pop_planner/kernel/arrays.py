@@ -8,7 +8,8 @@ import numpy as np
 
 from cbm_pop_planner.kernel.columns import Flags, Floats, Indices, Jobs, Robots, Stops, Teamwork, Typical, Windows
 from cbm_pop_planner.kernel.screening import driving_time, rule_out
-from cbm_pop_planner.kernel.shift.columns import Outset, bundles_of, has_shift_keys, shift_of
+from cbm_pop_planner.kernel.shift.bundling import bundles_of
+from cbm_pop_planner.kernel.shift.columns import Outset, has_shift_keys, shift_of
 from cbm_pop_planner.model.evaluation import TOLERANCE
 from cbm_pop_planner.model.locations import NOWHERE, STRAIGHT, Locations
 from cbm_pop_planner.model.mission import Mission, Robot

@@ -32,7 +32,7 @@ class Case:
     def __init__(self, seed):
         rng = random.Random(seed)
         if rng.random() < 0.1:
-            self.mission = busy_shift_mission(seed, tasks=60, robots=rng.randint(1, 4))
+            self.mission = busy_shift_mission(seed, tasks=rng.choice([30, 140]), robots=rng.randint(1, 4))
         else:
             self.mission = tiny_shift_mission(seed, tasks=rng.choice([3, 6, 12]), robots=rng.randint(2, 4))
         self.given = self._replan(rng) if rng.random() < 0.5 else {}
@@ -200,6 +200,7 @@ def test_a_robot_under_way_with_no_task_charges_to_get_home():
     wall = Charger("wall", position=(2, 0), rate=1)
     mission = Mission(robots=robots, tasks=[Task("t", duration={"b": 1}, position=(0, 0))], chargers=[wall])
     assert steps_of(mission, under_way=["a"])["a"] == [("wall", 2, 5)]
+    assert steps_of(replace(mission, tasks=[]), under_way=["a"])["a"] == [("wall", 2, 5)]
 
 
 def test_what_is_aboard_is_set_down_before_more_is_taken():

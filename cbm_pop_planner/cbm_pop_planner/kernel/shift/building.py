@@ -1,7 +1,7 @@
 """Making a solution: by greedy insertion, or from what can stand of an earlier plan."""
 
 from cython.cimports.cbm_pop_planner.kernel.greedy import price_for_building
-from cython.cimports.cbm_pop_planner.kernel.layout import NONE, REMOVED
+from cython.cimports.cbm_pop_planner.kernel.layout import NEARBY, NONE, REMOVED, ROUTE_ENDS
 from cython.cimports.cbm_pop_planner.kernel.scoring import set_prices
 from cython.cimports.cbm_pop_planner.kernel.shift.bundles import (
     close_all_gaps,
@@ -45,7 +45,7 @@ def insert_slice(t: Shift, tasks: list[int], count: int, work: int, hurry: bool)
 def insert_batch(t: Shift, tasks: list[int], count: int, attempt: int, hurry: bool) -> bool:
     """False, with nothing changed, if the result breaks a limit."""
     begin(t, True)
-    t.only_appends, t.is_thorough = hurry, attempt > 0
+    t.scope, t.is_thorough = ROUTE_ENDS if hurry else NEARBY, attempt > 0
     for i in range(count):
         bundle = t.extras.terms[tasks[i]].bundle
         if can_be_tried(t, tasks[i]):

@@ -7,11 +7,8 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import coo_matrix
-from scipy.sparse.csgraph import connected_components
 
-from cbm_pop_planner.kernel.columns import Flags, Floats, Indices
-from cbm_pop_planner.model.loads import NO_PICKUP
+from cbm_pop_planner.kernel.columns import Floats, Indices
 from cbm_pop_planner.model.locations import Locations
 from cbm_pop_planner.model.mission import Mission
 from cbm_pop_planner.model.priorities import worths
@@ -124,23 +121,3 @@ def _terms(mission: Mission, beginning: float, outset: Outset) -> Terms:
         pickup=mission._loads.pickup_of,
         points=[max(each // divisor, 1) for each in points],
     )
-
-
-def bundles_of(mission: Mission, possible: Flags) -> list[list[int]]:
-    """The possible tasks that need each other, each bundle in an order of precedence. Options stand side by side."""
-    teamwork, count = mission._teamwork, len(mission.tasks)
-    needs = [(task, other) for task, waits in enumerate(teamwork.waits) for other, _ in waits]
-    needs += [(pickup, task) for task, pickup in enumerate(mission._loads.pickup_of) if pickup != NO_PICKUP]
-    for tasks in (*teamwork.groups, *teamwork.choices):
-        needs += zip(tasks, (*tasks[1:], tasks[0]))
-    if not needs:
-        return [[task] for task in np.flatnonzero(possible).tolist()]
-    graph = coo_matrix((np.ones(len(needs)), np.transpose(needs)), shape=(count, count))
-    labels = connected_components(graph, connection="strong")[1].tolist()
-    rank = {task: index for index, task in enumerate(teamwork.order)}
-    bundles: dict[int, list[int]] = {}
-    for task in sorted(
-        np.flatnonzero(possible).tolist(), key=lambda t: max(map(rank.__getitem__, teamwork.options(t)))
-    ):
-        bundles.setdefault(labels[task], []).append(task)
-    return list(bundles.values())

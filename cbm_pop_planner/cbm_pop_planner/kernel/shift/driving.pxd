@@ -95,6 +95,15 @@ cdef inline double late_cost(const Shift* t, const Call* call, double finish) no
     cdef const Terms* terms = t.extras.terms + call.node
     return terms.late_rate * excess(finish, terms.due) + terms.wait_rate * finish
 
+cdef inline double late_rate(const Shift* t, const Call* call, double finish) noexcept nogil:
+    """Of a task: what each second later adds to its cost."""
+    cdef const Terms* terms = t.extras.terms + call.node
+    return terms.wait_rate + (terms.late_rate if finish >= terms.due else 0.0)
+
+cdef inline double longer_stay(const Departure* before, const Departure* after, double used) noexcept nogil:
+    """The seconds that a step has added to the last stop."""
+    return before.pace * (after.energy + used - before.energy)
+
 cdef inline double path_price(const Prices* prices, double path, double old_path) noexcept nogil:
     cdef double old_path_share = 0.6  # of the overrun of the path that is lengthened: what counts as paid already
     return prices.time * (overrun(prices, path) - old_path_share * overrun(prices, old_path))

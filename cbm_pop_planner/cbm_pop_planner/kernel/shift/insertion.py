@@ -15,6 +15,7 @@ from cython.cimports.cbm_pop_planner.kernel.shift.driving import (
     way_price,
 )
 from cython.cimports.cbm_pop_planner.kernel.shift.layout import (
+    FOR_BOTH,
     HOPEFULS,
     Call,
     Placement,
@@ -39,8 +40,10 @@ def scan_tour(t: Shift, robot: int, first: int) -> None:
         price_detours(t, robot, first)
         if not t.extras.has_short_cuts and not lenient and price + search.detour[first].least >= search.best.price:
             return
-    t.s.work += 4 + (tour.size - first) // 2
+    t.s.work += 4 + (tour.size - first) // (8 if search.is_narrow else 2)
     for index in range(first, tour.size - 1):
+        if search.is_narrow and search.marks[robot][index] != FOR_BOTH:
+            continue
         here, following = tour.call + index, tour.call + index + 1
         if (here.left.time + task.duration > task.closes and not lenient) or (index and here.load > payload):
             break
@@ -77,15 +80,16 @@ def price_detours(t: Shift, robot: int, first: int) -> None:
     t.search.detour[tour.size - 1].least = INFINITY
     for index in range(tour.size - 2, first - 1, -1):
         here, following, detour = tour.call + index, tour.call + index + 1, t.search.detour + index
-        detour.price = INFINITY
+        detour.price, detour.least = INFINITY, least
+        if t.search.is_narrow and not t.search.marks[robot][index]:
+            continue
         if lenient or (here.left.time + delivery.duration <= delivery.closes and following.demand.latest >= soonest):
             detour.into = way_of(t, robot, here.node, delivery.node)
             detour.onward = way_of(t, robot, delivery.node, following.node)
             detour.price = way_price(prices, address(detour.into)) + way_price(prices, address(detour.onward))
             detour.price -= way_price(prices, address(following.way))
+            detour.least = least = smaller(least, detour.price)
             t.s.work += 2
-        least = smaller(least, detour.price)
-        detour.least = least
 
 
 def has_room(t: Shift, request: Request, here: Call, after: float) -> bool:

@@ -11,6 +11,8 @@ from cython.cimports.cbm_pop_planner.kernel.shift.driving import (
     drive_to_task,
     floor_after,
     late_cost,
+    late_rate,
+    longer_stay,
     plug_in,
     price_behind,
     rejoin,
@@ -19,8 +21,10 @@ from cython.cimports.cbm_pop_planner.kernel.shift.driving import (
 )
 from cython.cimports.cbm_pop_planner.kernel.shift.layout import (
     BEAM,
+    LEAST_AMOUNT,
     NEVER,
     Call,
+    Departure,
     Label,
     Shift,
     Splice,
@@ -47,7 +51,7 @@ def add_waypoint(t: Shift, call: Call) -> None:
 def choose_stops(t: Shift, budget: float) -> bool:
     """Whether any stops keep the limits for less than the budget. If so, `labelling.budget` is now their price."""
     own, first = address(t.labelling), 0
-    own.label[0], own.labels = Label(own.waypoint[0].call.left, 0.0, NONE, NONE), 1
+    own.label[0], own.labels = Label(own.waypoint[0].call.left, 0.0, 0.0, NONE, NONE), 1
     own.budget, own.best = budget, NONE
     look_ahead(t)
     for index in range(1, own.waypoints):
@@ -104,16 +108,19 @@ def try_charger(t: Shift, first: int, end: int, origin: int, charger: int, goal:
     price, least, latest = way_price(prices, address(into)) + stop_price(t, charger), goal.least, goal.latest
     if onward.time < NEVER and not (t.is_thorough and t.extras.has_short_cuts):
         least, latest = least + way_price(prices, address(onward)), latest - onward.time
+    room, rest = t.extras.vehicle[own.robot].room, onward.energy + goal.rest
     t.s.work += 4 + end - first
     for parent in range(first, end):
-        label = Label(own.label[parent].left, own.label[parent].price + price, parent, charger)
+        label = Label(own.label[parent].left, own.label[parent].price + price, 0.0, parent, charger)
         if label.price + least >= own.budget or label.left.time + into.time > latest:
             continue
         left = address(label.left)
         drive_to_charger(left, address(into), floor_after(t, own.robot, left), t.extras.charger[charger].opens)
-        plug_in(left, t.extras.charger[charger].pace, t.extras.vehicle[own.robot].room, onward.energy + goal.rest)
+        has_room = left.pace > 0 or left.energy + LEAST_AMOUNT <= room
+        plug_in(left, t.extras.charger[charger].pace, room, 0.0 if own.label[parent].pressure else rest)
+        label.price += stay_price(t, own.label + parent, left, into.energy)
         t.s.work += 3
-        is_possible = not left.is_short and left.time <= latest and own.labels < own.most_labels
+        is_possible = has_room and not left.is_short and left.time <= latest and own.labels < own.most_labels
         if is_possible and not is_outdone(t, address(label), goal):
             own.label[own.labels] = label
             own.labels += 1
@@ -143,6 +150,11 @@ def stop_price(t: Shift, charger: int) -> float:
     return LEAST_PRICE + (waiting + prices.noise) * uniform(t.s)
 
 
+def stay_price(t: Shift, origin: Label, left: Departure, used: float) -> float:
+    """A longer stay at the last stop makes the tasks since then later."""
+    return origin.pressure * longer_stay(address(origin.left), left, used) if origin.pressure else 0.0
+
+
 def is_outdone(t: Shift, label: Label, goal: Waypoint) -> bool:
     """By another label at the same charger, on the way to this waypoint."""
     own, index = address(t.labelling), t.labelling.labels - 1
@@ -155,17 +167,20 @@ def is_outdone(t: Shift, label: Label, goal: Waypoint) -> bool:
 
 
 def arrive(t: Shift, parent: int, way: Way, goal: Waypoint) -> None:
-    own, prices = address(t.labelling), address(t.s.prices)
-    label = Label(own.label[parent].left, own.label[parent].price + way_price(prices, way), parent, NONE)
+    own, prices, origin = address(t.labelling), address(t.s.prices), t.labelling.label + parent
+    label = Label(origin.left, origin.price + way_price(prices, way), origin.pressure, parent, NONE)
     left = address(label.left)
     t.s.work += 4
     if goal == own.waypoint + own.waypoints - 1:
         if rejoin(left, way, goal.call) and not left.is_short:
-            price = label.price + price_behind(t, left, goal.call, 0.0)
+            price = label.price + stay_price(t, origin, left, way.energy) + price_behind(t, left, goal.call, 0.0)
             if price < own.budget:
                 own.budget, own.best = price, parent
     elif drive_to_task(left, way, goal.call) and not left.is_short and left.time - goal.call.duration <= goal.latest:
-        label.price += prices.cost * late_cost(t, goal.call, left.time)
+        if t.extras.has_lateness:
+            label.price += prices.cost * late_cost(t, goal.call, left.time)
+            label.price += stay_price(t, origin, left, way.energy + goal.call.energy)
+            label.pressure += prices.cost * late_rate(t, goal.call, left.time) if left.pace > 0 else 0.0
         if label.price + goal.least < own.budget:
             add_to_beam(t, address(label), goal.rest - goal.call.energy if not t.is_thorough else NEVER)
 
@@ -200,6 +215,11 @@ def reach(label: Label) -> float:
 def dominates(a: Label, b: Label, rest: float) -> bool:
     """Whether `a` is as cheap, and can have as soon whatever `b` can have of the energy that the rest needs."""
     least, most = smaller(b.left.energy, rest), smaller(reach(b), rest)
+    if (
+        a.pressure * a.left.pace * excess(most, a.left.energy) + a.price
+        > b.pressure * b.left.pace * (most - least) + b.price
+    ):
+        return False
     if a.price > b.price or reach(a) < most or a.left.time + a.left.pace * excess(least, a.left.energy) > b.left.time:
         return False
     return a.left.time + a.left.pace * excess(most, a.left.energy) <= b.left.time + b.left.pace * (most - least) + 1e-9

@@ -7,7 +7,7 @@
 
 from libc.stdint cimport int64_t
 
-from cbm_pop_planner.kernel.layout cimport Problem, State
+from cbm_pop_planner.kernel.layout cimport Problem, Scope, State
 from cbm_pop_planner.kernel.teamwork.layout cimport Rules
 
 cdef extern from *:
@@ -15,16 +15,20 @@ cdef extern from *:
     #define NEVER 1e20
     #define BEYOND 1e30
     #define ROUNDING 1e-7
+    #define LEAST_AMOUNT 1e-5
     """
     const double NEVER  # the limit of what has none. Unlike infinity, it can be multiplied by zero
     const double BEYOND  # the time of a way that does not exist, and the energy of a battery that never ends
     const double ROUNDING  # by which an energy or a time may miss its limit
+    const double LEAST_AMOUNT  # a stop must charge something, even at a charger that is only on the way
 
 cdef enum:
     SHORTLIST = 8  # chargers that are tried on the way between two calls
     SHORTLISTS = 32768  # that are remembered
     BEAM = 12  # labels at one call
     HOPEFULS = 16
+    FOR_DELIVERY = 1  # as the mark of a position
+    FOR_BOTH = 3
 
 cdef struct Charger:
     double pace  # seconds for one unit of energy
@@ -150,6 +154,8 @@ cdef struct Search:  # for the best placement of a task, alone or with its deliv
     double latest_start, group_tail, group_rate  # what the members of its group that are placed ask of its start
     int64_t group  # the stamp in `taken` of their robots
     int64_t* taken
+    bint is_narrow  # only the marked positions are tried
+    char** marks  # by robot, and by the call before the position
     Detour* detour
     Placement best
     Placement hopeful[HOPEFULS]  # the cheapest that need other stops, at their price without those
@@ -164,6 +170,7 @@ cdef struct Waypoint:  # a call of the stretch for which stops are being chosen
 cdef struct Label:  # one way to get to a call or a charger
     Departure left
     double price
+    double pressure  # what each second that it stays longer at its last stop adds to the price
     int parent, charger
 
 cdef struct Shortlist:
@@ -236,7 +243,7 @@ cdef struct Shift:
     bint is_stale  # the tours have changed since then
     bint is_thorough  # this round takes no short cuts in choosing stops
     bint is_bold  # this round risks deadlocks and missing ways
-    bint only_appends
+    Scope scope
     int64_t kept  # how many rounds were
 
 

@@ -8,6 +8,7 @@ cdef int first_option(Shift* t, int task) noexcept nogil
 cdef void search_options(Shift* t, int task) noexcept nogil
 cdef void search_deliveries(Shift* t, int pickup) noexcept nogil
 cdef void search_tours(Shift* t) noexcept nogil
+cdef void try_positions(Shift* t) noexcept nogil
 cdef bint can_take(Shift* t, int robot) noexcept nogil
 cdef void write_placement(Shift* t, const Placement* placement) noexcept nogil
 cdef void try_hopeful(Shift* t, const Placement* placement) noexcept nogil

@@ -2,8 +2,10 @@
 
 from cython import address, sizeof
 from cython.cimports.cbm_pop_planner.kernel.layout import (
+    NEARBY,
     NONE,
     REMOVED,
+    ROUTE_ENDS,
     below,
     can_do,
     larger,
@@ -31,6 +33,7 @@ from cython.cimports.cbm_pop_planner.kernel.shift.layout import (
     is_stop,
     robot_of,
 )
+from cython.cimports.cbm_pop_planner.kernel.shift.nearby import mark_nearby
 from cython.cimports.cbm_pop_planner.kernel.shift.stops import price_between
 from cython.cimports.cbm_pop_planner.kernel.shift.ties import make_request
 from cython.cimports.cbm_pop_planner.kernel.shift.tours import apply_splice, survey
@@ -101,12 +104,21 @@ def search_deliveries(t: Shift, pickup: int) -> None:
 
 def search_tours(t: Shift) -> None:
     """Make `search.splice` the best placement of the requests, if that beats what it holds."""
+    search, task = address(t.search), t.search.task.call.node
+    search.is_narrow = t.scope == NEARBY and t.extras.terms[task].pickup == NONE and mark_nearby(t)
+    try_positions(t)
+    if search.is_narrow and search.best.price == INFINITY:
+        search.is_narrow = False
+        try_positions(t)
+
+
+def try_positions(t: Shift) -> None:
     search, robots, pickup = address(t.search), t.problem.robots, t.extras.terms[t.search.task.call.node].pickup
     search.best.robot, search.hopefuls, offset = NONE, 0, below(t.s, robots)
     for step in range(robots):
         robot = step + offset if step + offset < robots else step + offset - robots
         if can_take(t, robot) and (pickup == NONE or robot_of(t, pickup) == robot):
-            first = t.trial.tour[robot].size - 2 if t.only_appends else 0
+            first = t.trial.tour[robot].size - 2 if t.scope == ROUTE_ENDS else 0
             scan_tour(t, robot, first if pickup == NONE else max(first, t.trial.index[pickup]))
     if search.best.robot != NONE:
         write_placement(t, address(search.best))

@@ -3,7 +3,7 @@
 from cython import address, sizeof
 from cython.cimports.cbm_pop_planner.kernel import rounds as plain
 from cython.cimports.cbm_pop_planner.kernel.archive import SAME, is_dominated, note, precedes, value_of
-from cython.cimports.cbm_pop_planner.kernel.layout import Route, Score, State, excess, larger, smaller, uniform
+from cython.cimports.cbm_pop_planner.kernel.layout import NEARBY, Route, Score, State, excess, larger, smaller, uniform
 from cython.cimports.cbm_pop_planner.kernel.moves import Move
 from cython.cimports.cbm_pop_planner.kernel.recreate import draw_prices
 from cython.cimports.cbm_pop_planner.kernel.revisits import last_of_visit
@@ -18,7 +18,7 @@ from cython.cimports.cbm_pop_planner.kernel.shift.records import write_record
 from cython.cimports.cbm_pop_planner.kernel.shift.recreate import recreate, renew_ties
 from cython.cimports.cbm_pop_planner.kernel.shift.ruin import ruin
 from cython.cimports.cbm_pop_planner.kernel.shift.stops import choose_all_stops, drop_needless_stops, settle_stops
-from cython.cimports.cbm_pop_planner.kernel.shift.ties import learn_ties
+from cython.cimports.cbm_pop_planner.kernel.shift.ties import learn_ties, learn_waits
 from cython.cimports.cbm_pop_planner.kernel.shift.timing import time_all
 from cython.cimports.cbm_pop_planner.kernel.shift.totals import complete_tour
 from cython.cimports.cbm_pop_planner.kernel.shift.tours import copy_tours
@@ -29,7 +29,6 @@ RARE = 0.25  # and no more than this
 EARLY_DROP_RATE = 0.5  # of ruins: those that drop the stops that are needless without the ejected tasks
 NEW_STOPS_RATE = 0.5  # of promising rounds: those that choose all stops of the changed tours afresh
 NEW_STOPS_HOPE = 0.5  # what that may gain, in tasks' shares of the objective
-SLACK_SHARE = 0.0
 LARGEST_QUEUE = 16  # bundles that a move with no donor may leave to be placed
 
 
@@ -53,18 +52,17 @@ def play_round(s: State, move: Move, rough: bool, donor: list[int], allowance: f
 def begin(t: Shift, rough: bool) -> None:
     begin_round(t.s, rough)
     t.queued = 0
-    t.has_learned = t.is_stale = t.is_thorough = t.is_bold = t.only_appends = False
+    t.has_learned = t.is_stale = t.is_thorough = t.is_bold = False
+    t.scope = NEARBY
 
 
 def draw_manner(t: Shift) -> None:
     """Greedy insertion can never reach some plans. A small mission has the time to try what it seldom would."""
     s, rate = t.s, smaller(CARELESS_ROUNDS / t.problem.possible_tasks, RARE)
-    draw_prices(s)
+    t.scope = draw_prices(s)
     t.is_thorough, t.is_bold = uniform(s) < rate, uniform(s) < rate
     if uniform(s) < rate:
         s.prices.noise = larger(s.prices.noise, 4 * uniform(s) / t.problem.possible_tasks)
-    if t.current.absent_count:
-        s.prices.delay += SLACK_SHARE * uniform(s) / (t.problem.possible_tasks * t.problem.task_time)
 
 
 def propose(t: Shift, move: Move, donor: list[int]) -> bool:
@@ -168,8 +166,10 @@ def save(t: Shift, score: Score) -> None:
 def keep(t: Shift) -> None:
     """Where routes are coupled, the trial must just have been timed."""
     s = t.s
-    if t.extras.is_coupled:
+    if t.extras.has_ties:
         learn_ties(t, True)
+    elif t.extras.is_coupled:
+        learn_waits(t)
     copy_changes(s, s.trial, s.current)
     memcpy(s.current.route, s.trial.route, t.problem.robots * sizeof(Route))
     copy_tours(t, address(t.trial), address(t.current))

@@ -1,8 +1,11 @@
 """Keeping a whole tour's charging stops few and cheap."""
 
 from cython import address
+from cython.cimports.cbm_pop_planner.kernel.layout import excess
 from cython.cimports.cbm_pop_planner.kernel.shift.driving import (
     late_cost,
+    late_rate,
+    longer_stay,
     path_price,
     price_behind,
     rejoin,
@@ -15,7 +18,7 @@ from cython.cimports.cbm_pop_planner.kernel.shift.labelling import (
     choose_stops,
     write_splice,
 )
-from cython.cimports.cbm_pop_planner.kernel.shift.layout import Shift, is_stop
+from cython.cimports.cbm_pop_planner.kernel.shift.layout import Call, Shift, is_stop
 from cython.cimports.cbm_pop_planner.kernel.shift.tours import apply_splice, close_gaps, remove_call, survey
 from cython.cimports.libc.math import INFINITY
 
@@ -25,9 +28,20 @@ def price_between(t: Shift, robot: int, first: int, last: int) -> float:
     calls, prices, price = t.trial.tour[robot].call, address(t.s.prices), 0.0
     for index in range(first + 1, last + 1):
         price += way_price(prices, address(calls[index].way))
-        if index < last and t.trial.tour[robot].is_sound:
-            price += prices.cost * late_cost(t, calls + index, calls[index].left.time)
+    if t.extras.has_lateness and t.trial.tour[robot].is_sound:
+        price += prices.cost * late_cost_between(t, calls + first, calls + last)
     return price
+
+
+def late_cost_between(t: Shift, call: Call, last: Call) -> float:
+    """Of the tasks between two calls, with what the stops between have to stay longer for the calls behind."""
+    cost, pressure = 0.0, 0.0
+    while call + 1 < last:
+        call += 1
+        cost += pressure * longer_stay(address((call - 1).left), address(call.left), call.way.energy + call.energy)
+        cost += late_cost(t, call, call.left.time)
+        pressure = 0.0 if is_stop(call) or call.left.pace == 0 else pressure + late_rate(t, call, call.left.time)
+    return cost + pressure * call.left.pace * excess(last.way.energy + last.demand.energy, call.left.energy)
 
 
 def old_price_behind(t: Shift, robot: int, index: int) -> float:

@@ -29,7 +29,6 @@ def learn_ties(t: Shift, with_moments: bool) -> None:
                 call.moment = call.start + (rank + 1) * 1e-9 * (t.problem.task_time + call.start)
             if ties.members > 1 and ties.unit == call.node:
                 learn_group(t, call.node, call.moment)
-    learn_queues(t)
     for robot in range(t.problem.robots):
         survey(t, robot)
     t.has_learned, t.is_stale = True, False
@@ -42,6 +41,8 @@ def learn_call(t: Shift, call: Call) -> None:
     if not (is_stop(call) or is_task(t, call)):
         call.demand.latest, call.tail = call.closes, 0.0
         return
+    if is_stop(call):
+        learn_queue(t, call)
     if is_stop(call) or not t.rules.ties[call.node].is_free:
         call.ready = call.awaited
     if is_task(t, call) and t.extras.terms[call.node].is_tied:
@@ -79,14 +80,26 @@ def learn_group(t: Shift, unit: int, moment: float) -> None:
         call.demand.latest, call.tail, call.moment = latest, tail, moment
 
 
-def learn_queues(t: Shift) -> None:
+def learn_waits(t: Shift) -> None:
+    """In place of `learn_ties`, where only slots couple the routes. Most tours then stay as they are."""
+    for robot in range(t.problem.robots):
+        tour, has_changed = t.trial.tour + robot, False
+        for index in range(1, tour.size - 1 if tour.stops or t.rules.task_turns else 0):
+            call = tour.call + index
+            if is_stop(call):
+                learn_queue(t, call)
+            if (is_stop(call) or t.rules.ties[call.node].end_turn) and call.ready != call.awaited:
+                call.ready, has_changed = call.awaited, True
+        if has_changed:
+            survey(t, robot)
+            t.s.touched[robot] = True
+        t.s.work += tour.size // 2
+
+
+def learn_queue(t: Shift, stop: Call) -> None:
     """A running mean of the waits at each charger."""
-    table, queue = address(t.timetable), t.labelling.queue
-    for rank in range(table.timed):
-        call = table.order[rank]
-        if is_stop(call):
-            wait = call.start - (call - 1).finish - call.way.time
-            queue[charger_of(t, call)] += 0.1 * (wait - queue[charger_of(t, call)])
+    queue, wait = t.labelling.queue + charger_of(t, stop), stop.start - (stop - 1).finish - stop.way.time
+    queue[0] += 0.1 * (wait - queue[0])
 
 
 def make_request(t: Shift, request: Request, task: int) -> None:

@@ -2,7 +2,7 @@ cimport cython
 
 from cbm_pop_planner.kernel.shift.layout cimport Shift
 
-cdef double LEAST_AMOUNT, DRAWN_AMOUNTS_RATE
+cdef double DRAWN_AMOUNTS_RATE
 
 cdef bint complete_tour(Shift* t, int robot) noexcept nogil
 cdef void set_amounts(Shift* t, int robot) noexcept nogil

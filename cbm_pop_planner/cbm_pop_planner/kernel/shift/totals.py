@@ -2,11 +2,17 @@
 
 from cython import address
 from cython.cimports.cbm_pop_planner.kernel.layout import excess, larger, smaller, uniform
-from cython.cimports.cbm_pop_planner.kernel.shift.driving import drive_to, floor_after, late_cost, opening, way_of
-from cython.cimports.cbm_pop_planner.kernel.shift.layout import ROUNDING, Shift, is_stop
+from cython.cimports.cbm_pop_planner.kernel.shift.driving import (
+    drive_to,
+    floor_after,
+    late_cost,
+    opening,
+    stay_longer,
+    way_of,
+)
+from cython.cimports.cbm_pop_planner.kernel.shift.layout import LEAST_AMOUNT, ROUNDING, Shift, is_stop
 from cython.cimports.cbm_pop_planner.kernel.shift.tours import remove_call
 
-LEAST_AMOUNT = 1e-8  # at a charger that is only on the way: a stop must charge something
 DRAWN_AMOUNTS_RATE = 0.25  # of tours, where the usual amounts may not be best
 
 
@@ -37,7 +43,10 @@ def set_amounts(t: Shift, robot: int) -> None:
         if is_stop(stop):
             stop.amount += left.energy - uncharged
         if is_stop(call):
-            stop, call.amount, left.extra = call, 0.0, smaller(left.extra, excess(call.rest, left.energy))
+            stop, call.amount = call, LEAST_AMOUNT
+            left.extra = smaller(left.extra, excess(call.rest, left.energy))
+            stay_longer(address(left), LEAST_AMOUNT)
+            left.extra = excess(left.extra, 0.0)
     t.s.work += 2 * tour.size
 
 
@@ -50,18 +59,18 @@ def draw_amounts(t: Shift, robot: int) -> None:
         energy -= call.way.energy + call.energy
         if is_stop(call):
             least, share = following.way.energy + following.demand.energy, smaller(excess(3 * uniform(t.s), 1.5), 1.0)
-            call.amount = excess(least + share * (smaller(room, call.rest) - least), energy)
+            call.amount = larger(least + share * (smaller(room, call.rest) - least) - energy, LEAST_AMOUNT)
             energy += call.amount
     t.s.work += tour.size
 
 
 def drop_empty_stop(t: Shift, robot: int) -> bool:
-    """Drop one that charges nothing, and return whether there was one. It stays if it is the better way."""
+    """Drop one that charges next to nothing, and return whether there was one. It stays if it is the better way."""
     tour = t.trial.tour + robot
     for index in range(1, tour.size - 1):
         stop, following = tour.call + index, tour.call + index + 1
-        if is_stop(stop) and stop.amount < LEAST_AMOUNT:
-            way, stop.amount = way_of(t, robot, tour.call[index - 1].node, following.node), LEAST_AMOUNT
+        if is_stop(stop) and stop.amount <= LEAST_AMOUNT + ROUNDING:
+            way = way_of(t, robot, tour.call[index - 1].node, following.node)
             if (
                 way.time <= stop.way.time + following.way.time + ROUNDING
                 and way.cost <= stop.way.cost + following.way.cost + ROUNDING

@@ -2,7 +2,7 @@
 
 from cython import address, sizeof
 from cython.cimports.cbm_pop_planner.kernel.layout import end_of, excess, job_of, larger, smaller, start_of
-from cython.cimports.cbm_pop_planner.kernel.shift.driving import drive_to, floor_after, path_through, way_of
+from cython.cimports.cbm_pop_planner.kernel.shift.driving import drive_to, floor_after, late_rate, path_through, way_of
 from cython.cimports.cbm_pop_planner.kernel.shift.layout import (
     BEYOND,
     NEVER,
@@ -198,8 +198,7 @@ def survey_costs(t: Shift, robot: int) -> None:
         call.peak, call.path = peak, path_through(address(arrived), call) if tour.is_sound else 0.0
         if t.extras.has_lateness:
             if is_task(t, call):
-                terms = t.extras.terms + call.node
-                pressure += terms.wait_rate + (terms.late_rate if call.left.time >= terms.due else 0.0)
+                pressure += late_rate(t, call, call.left.time)
             if excess(call.left.time - call.duration, call.arrival) > ROUNDING or not tour.is_sound:
                 pressure = 0.0
             call.pressure = pressure

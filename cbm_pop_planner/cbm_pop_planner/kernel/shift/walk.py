@@ -96,6 +96,9 @@ class ShiftWalk(Walk):
         number, stamp, own = cython.sizeof(cython.double), cython.sizeof(t.kept), cython.address(t.labelling)
         t.search.taken, t.search.splice.call = cython.cast("int64_t*", memory.take(p.robots, stamp)), self.calls()
         t.search.detour = cython.cast("Detour*", memory.take(p.tasks + 2 + extras.most_stops, cython.sizeof(Detour)))
+        t.search.marks = cython.cast("char**", memory.take(p.robots, cython.sizeof(cython.p_char)))
+        for robot in range(p.robots):
+            t.search.marks[robot] = cython.cast(cython.p_char, memory.take(p.tasks + 2 + extras.most_stops, 1))
         t.queue, t.has_gaps = memory.integers(extras.bundles), cython.cast("bint*", memory.integers(p.robots))
         t.queued_in = cython.cast("int64_t*", memory.take(extras.bundles, stamp))
         t.urgency = cython.cast(cython.p_double, memory.take(extras.bundles, number))

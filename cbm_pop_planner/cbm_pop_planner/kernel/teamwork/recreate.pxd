@@ -3,7 +3,7 @@ cimport cython
 from cbm_pop_planner.kernel.layout cimport Scope
 from cbm_pop_planner.kernel.teamwork.layout cimport Team
 
-cdef double BUSY_SHARE, DELAY_SHARE, NOISE, EVERYWHERE_RATE, BY_TIME_RATE, ONE_OPTION_RATE
+cdef double ONE_OPTION_RATE
 
 @cython.locals(is_new=cython.bint, dropped=cython.bint)
 cdef void recreate(Team* t) noexcept nogil
@@ -13,7 +13,6 @@ cdef void search_options(Team* t, int unit, Scope scope) noexcept nogil
 cdef void renew_times(Team* t) noexcept nogil
 cdef void time_roughly(Team* t, int unit) noexcept nogil
 cdef bint can_be_tried(Team* t, int unit) noexcept nogil
-cdef void add_to_pool(Team* t, int unit) noexcept nogil
 cdef void pool_successors(Team* t, int unit, int most) noexcept nogil
 cdef void pool_left_out(Team* t, int most) noexcept nogil
 @cython.locals(by_time=cython.bint)

@@ -1,10 +1,7 @@
 """Putting the pool's units back, each at its cheapest placement, and of a `one_of` the cheapest option."""
 
-from cython import address
 from cython.cimports.cbm_pop_planner.kernel.layout import (
-    EVERYWHERE,
     LEFT_OUT,
-    NEARBY,
     NONE,
     REMOVED,
     Scope,
@@ -12,6 +9,7 @@ from cython.cimports.cbm_pop_planner.kernel.layout import (
     start_of,
     uniform,
 )
+from cython.cimports.cbm_pop_planner.kernel.recreate import BY_TIME_RATE, add_to_pool, draw_prices
 from cython.cimports.cbm_pop_planner.kernel.teamwork.insertion import apply_best, search_unit
 from cython.cimports.cbm_pop_planner.kernel.teamwork.layout import Team, is_left_out, is_planned
 from cython.cimports.cbm_pop_planner.kernel.teamwork.order import sort_by_time
@@ -27,22 +25,12 @@ from cython.cimports.cbm_pop_planner.kernel.teamwork.units import chosen_option,
 from cython.cimports.cbm_pop_planner.kernel.travel import meters
 from cython.cimports.libc.math import INFINITY
 
-# As in `kernel/recreate.py`.
-BUSY_SHARE = 0.15
-DELAY_SHARE = 0.5
-NOISE = 0.2
-EVERYWHERE_RATE = 0.01
-BY_TIME_RATE = 0.4
 ONE_OPTION_RATE = 0.2  # of a `one_of`'s placements: those that take a random option, which may pay only later
 
 
 def recreate(t: Team) -> None:
     """Empty the pool into the routes. A unit that fits nowhere is left out, with all that waits for it."""
-    s, prices, robots = t.s, address(t.s.prices), t.problem.robots
-    prices.busy = prices.workload + prices.time * BUSY_SHARE * uniform(s) / robots
-    prices.delay = prices.time * DELAY_SHARE * uniform(s) / robots
-    prices.noise = prices.temperature * NOISE
-    scope = EVERYWHERE if uniform(s) < EVERYWHERE_RATE else NEARBY
+    s, scope = t.s, draw_prices(t.s)
     if s.trial.left_out:
         pool_left_out(t, 1 + below(s, 4))
     sort_pool(t)
@@ -114,22 +102,13 @@ def can_be_tried(t: Team, unit: int) -> bool:
     return t.problem.task[unit].possible and chosen_option(t, unit) == NONE and has_predecessors(t, unit)
 
 
-def add_to_pool(t: Team, unit: int) -> None:
-    s = t.s
-    for i in range(s.pool_size):
-        if s.pool[i] == unit:
-            return
-    s.pool[s.pool_size] = unit
-    s.pool_size += 1
-
-
 def pool_successors(t: Team, unit: int, most: int) -> None:
     rules, task = t.rules, unit
     while task != NONE:
         for i in range(rules.ties[task].first_successor, rules.ties[task].end_successor):
             other = rules.ties[rules.link[i].task].unit
             if t.s.pool_size < most and can_be_tried(t, other):
-                add_to_pool(t, other)
+                add_to_pool(t.s, other)
         task = rules.ties[task].next_member
 
 
@@ -138,7 +117,7 @@ def pool_left_out(t: Team, most: int) -> None:
     for _ in range(count):
         index = index + 1 if index + 1 < count else 0
         if is_left_out(t, t.rules.unit[index]) and can_be_tried(t, t.rules.unit[index]):
-            add_to_pool(t, t.rules.unit[index])
+            add_to_pool(t.s, t.rules.unit[index])
             most -= 1
             if most == 0:
                 break
