@@ -5,19 +5,20 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from statistics import fmean
+from statistics import fmean, median_low
 
 from cbm_pop_planner.model.limits import MAX_NUMBER
 from cbm_pop_planner.model.mission import Mission, Task
 from cbm_pop_planner.model.plan import Schedules, Step
 
 _DRIVING_SECONDS = 2.0  # of each robot, that cost as much as one more second of waiting for all the tasks
+_MOST_FOR_URGENT = 4.0  # times that again, for all the tasks of more than the usual priority
 _MOST_FOR_MAKESPAN = 0.5  # waiting is a cost, so costs must count
-_LEAST_SHARE = 0.01  # of the highest priority, for a task that is being overtaken
+_LEAST_SHARE = 0.01  # of the weightiest task, for a task that is being overtaken
 
 
 class Urgency:
-    """Each second until a task's finish costs in proportion to its priority. `boosts` multiply that, by task.
+    """Each second until a task's finish has a cost that grows with its priority. `boosts` multiply that, by task.
 
     `tasks` are those of `rest`, with their priorities as the user gave them.
     """
@@ -25,12 +26,10 @@ class Urgency:
     def __init__(self, rest: Mission, tasks: Sequence[Task], boosts: Mapping[str, float]) -> None:
         rates = [robot.speed * robot.cost_per_meter * (robot.position is not None) for robot in rest.robots]
         per_robot = _DRIVING_SECONDS * (fmean(rates or [0.0]) or 1.0)
-        highest = max((task.priority for task in tasks), default=0.0)
-        priorities = {task.name: task.priority / highest if highest else 1.0 for task in tasks}
-        unit = per_robot * len(rest.robots) / (sum(priorities.values()) or 1.0)
-        for name in boosts.keys() & priorities.keys():
-            priorities[name] = max(priorities[name], _LEAST_SHARE) * boosts[name]
-        self.waiting = {name: min(unit * priority, MAX_NUMBER) for name, priority in priorities.items()}
+        shares = _shares({task.name: task.priority for task in tasks}, len(rest.robots))
+        least = _LEAST_SHARE * max(shares.values(), default=0.0)
+        shares |= {name: max(shares[name], least) * boost for name, boost in boosts.items() if name in shares}
+        self.waiting = {name: min(per_robot * share, MAX_NUMBER) for name, share in shares.items()}
         """By task, the cost of each second until its finish."""
         # Going first now also keeps the robot's other tasks waiting. That must not make a due time count for less.
         self._rest, self._lateness = rest, 1 + per_robot
@@ -54,6 +53,21 @@ class Urgency:
 
     def _late_cost(self, task: Task) -> float:
         return min(task.late_cost * self._lateness, MAX_NUMBER)
+
+
+def _shares(priorities: Mapping[str, float], robots: int) -> dict[str, float]:
+    """What each task's waiting weighs, where all the waiting tasks of one robot weigh 1.
+
+    A share by priority alone shrinks as the backlog grows, until no detour is worth it. So a task gets one more whole
+    share for each time that the usual priority fits into its excess over that.
+    """
+    if not any(priorities.values()):
+        return {name: robots / len(priorities) for name in priorities}
+    usual, highest, total = median_low(priorities.values()), max(priorities.values()), sum(priorities.values())
+    unit = max(usual, _LEAST_SHARE * highest)
+    excess = {name: max(priority - usual, 0.0) / unit for name, priority in priorities.items()}
+    scale = min(_MOST_FOR_URGENT * robots / (sum(excess.values()) or 1.0), 1.0)
+    return {name: robots * priority / total + scale * excess[name] for name, priority in priorities.items()}
 
 
 def seconds_late(task: Task, finish: float) -> float:

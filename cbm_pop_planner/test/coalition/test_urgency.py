@@ -24,6 +24,13 @@ def test_urgent_work_goes_ahead_of_waiting_work_and_interrupts_none(keys, place,
     assert all(start.succeeded for start in scene.starts)
 
 
+def test_a_long_backlog_does_not_drown_out_a_priority():
+    scene = Scene(ROVER)
+    scene.send(row(100), open=True)
+    plan = scene.change(add=(Task("new", position=(0, 30), duration=5, priority=3),)).ledger.decision.plan
+    assert next(step.task for step in plan.schedules["a"] if not scene.tries(step.task)) == "new"
+
+
 def test_a_plan_shows_its_real_cost():
     tasks = [Task("near", position=(5, 0), duration=1, priority=7), Task("far", position=(10, 0), due=1, late_cost=2)]
     plan = Scene(ROVER).send(tasks, open=True).ledger.decision.plan
