@@ -32,7 +32,7 @@ def is_quiet(member, ledger, now):
         return ledger.at_rest
     others = member.missions.others_of(ledger, now)
     is_held = ledger.paused or others.is_queued or others.is_held_up
-    return not ledger.running and (is_held or (ledger.started and not ledger.upcoming))
+    return not ledger.is_busy and (is_held or (ledger.started and not ledger.has_steps_ahead))
 
 
 def has_come_to_rest(world, mission_ids):
@@ -119,7 +119,7 @@ def check_reply(client, has_worked):
     if not ledger:
         return
     plan = ledger.decision.plan
-    names = [step.task for steps in plan.schedules.values() for step in steps] + [u.task for u in plan.unassigned]
+    names = [step.task for step in _tasks_of(plan)] + [u.task for u in plan.unassigned]
     planned = {step.task for steps in plan.schedules.values() for step in steps}
     tasks = ledger.spec.source.tasks
     chosen = {task.one_of for task in tasks if task.one_of and task.name in planned}
@@ -142,7 +142,7 @@ def check_punctual(watch, clients):
             continue
         zero = watch.written[ledger.mission_id, ledger.version][1] - ledger.time
         slack = 0.1 if ledger.revision == 1 else CONFIG.lease
-        for step in (step for steps in plan.schedules.values() for step in steps):
+        for step in _tasks_of(plan) if _keeps_to_its_stops(watch, ledger) else ():
             start, task = starts.get(step.task), watch.tasks[ledger.mission_id][step.task]
             if start is None and task.one_of:  # a later plan may have chosen another
                 options = watch.teamwork.named(ledger.mission_id, task.one_of)
@@ -151,6 +151,18 @@ def check_punctual(watch, clients):
             require(start is not None and start.succeeded, "a task that was planned was dropped")
             require(start.work_began - zero >= (task.earliest_start or 0) - 0.02, "work began before its window")
             require(start.finish - zero <= step.finish + slack, "a punctual robot was later than its plan")
+
+
+def _tasks_of(plan):
+    return [step for steps in plan.schedules.values() for step in steps if step.charger is None]
+
+
+def _keeps_to_its_stops(watch, ledger):
+    """Not with a faster drain, with idle robots that must first leave their plugs, or where a robot that does not
+    drive ahead waits for a plug before it sets off."""
+    hosts = watch.world.hosts.values()
+    is_as_planned = all(host.drives_ahead and host.body.drain == 1 for host in hosts) and not ledger.options.open
+    return is_as_planned or not watch.world.site.chargers
 
 
 def check_one_broken_robot(watch, broken):

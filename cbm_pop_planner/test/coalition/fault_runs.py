@@ -22,12 +22,13 @@ from random_faults import CALM, SENT, Faults
 from random_missions import FEATURES, TEAMWORK, Generator
 from simulated_world import TICK, World
 
-from cbm_pop_planner.coalition import retiring
+from cbm_pop_planner.coalition import config, retiring
 from cbm_pop_planner.coalition.ledger import Options
 from cbm_pop_planner.coalition.messages import Change
 from cbm_pop_planner.coalition.requests import Code
 
 KINDS = {"faults": 0.74, "power cut": 0.12, "punctual": 0.1, "one broken robot": 0.04}
+CHARGING = {(): 0.8, ("chargers",): 0.14, ("chargers", "one plug"): 0.06}
 
 
 class Client:
@@ -66,18 +67,22 @@ class Run:
         self.is_faulty = self.kind in ("faults", "power cut")
         possible = ("homes", "carrying", "places") if self.kind == "one broken robot" else FEATURES
         drawn = {feature for feature in possible if rng.random() < 0.25} | self._draw_teamwork()
+        if self.kind != "one broken robot":
+            drawn.update(random.Random(f"chargers {seed}").choices(*zip(*CHARGING.items()))[0])
         self.generator = Generator(rng, {*features, *drawn})
         self.journaled = self.kind == "power cut" or (self.kind == "faults" and rng.random() < 0.1)
         self.world = (JournaledWorld if self.journaled else World)(
             self.generator.robots, seed, site=self.generator.site, **self._network()
         )
         self.watch = Watch(self.world)
-        self.seen = self.watch.seen
+        self.seen, self.watch.is_faulty = self.watch.seen, self.is_faulty
         self.seen.update([f"runs: {self.kind}", *(f"runs with {feature}" for feature in self.generator.features)])
         self.clients, self.last_event, self._next_look = [], SENT, 0.0
         self.standing = rng.random() < 0.3 or standing
         for host in self.world.hosts.values():
             host.body.reports, host.body.has_matrix = rng.random() < 0.5, self.generator.has_matrix(host.robot)
+        if self.world.site.chargers:
+            self._plan_batteries()
         self._plan_work()
         # The agent may move tasks when one is added, and then the first plan no longer says when they are due.
         if rng.random() < (0.03 if self.kind != "punctual" else self.last_event == SENT):
@@ -99,6 +104,12 @@ class Run:
         share = apart.choice([0.0, 0.5])
         drawn = {feature for feature in TEAMWORK if apart.random() < share}
         return drawn - {"groups"} if self.kind == "one broken robot" else drawn
+
+    def _plan_batteries(self):
+        """Only the real search plans stops. A faster drain can be followed only in a robot that reports."""
+        self.world.search = RealSearch
+        for body in (host.body for host in self.world.hosts.values() if host.body.reports):
+            body.drain, body.meters = self.rng.choice([1.0, 1.2, 1.4]), self.rng.random() < 0.5
 
     def _network(self):
         rng = self.rng
@@ -166,6 +177,11 @@ class Run:
         for mission_id in self.watch.options:
             self.command({"gone": (name,)}, mission_id)
 
+    def mend(self, charger):
+        self.world.charger_faults.pop(charger, None)
+        self.watch.charging.put_back.add(charger)
+        self.command({"chargers_back": (charger,)})
+
     def cancel_task(self):
         rng, names = self.rng, list(self.watch.tasks["first"])
         which = {"cancel": (rng.choice(names),)} if names and rng.random() < 0.8 else {"cancel_all": True}
@@ -202,7 +218,7 @@ class Run:
     def check_ending(self):
         for client in self.clients:
             self.seen[f"replies {client.reply.code.name}" if client.reply else "replies with every node dead"] += 1
-            endings.check_reply(client, bool(self.world.starts))
+            endings.check_reply(client, bool(self.world.starts or self.world.dockings))
         for mission_id in self.watch.options:
             answered = (c for c in self.clients if c.mission_id == mission_id and c.reply and c.reply.ledger)
             endings.check_tasks(self.watch, mission_id, {task for client in answered for task in client.tasks})
@@ -215,7 +231,8 @@ class Run:
 def play(seed, **narrowed):
     """What the run met with. Raises Broken."""
     try:
-        with mock.patch.object(retiring, "BATCH", 1):  # or missions this small would retire nothing
+        # Missions this small would otherwise retire nothing, and be over long before a robot has docked.
+        with mock.patch.object(retiring, "BATCH", 1), mock.patch.object(config, "_DOCKING_TIME", 0.0):
             return Run(seed, **narrowed).play()
     except Broken as broken:
         raise Broken(f"seed {seed}: {broken}") from None

@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 
 from broken import require
+from charging_rules import ChargingWatch
 from simulated_world import CONFIG, TICK
 from teamwork_rules import TeamworkWatch
 
@@ -22,11 +23,12 @@ class Watch:
         self.lost, self.may_diverge, self.cancelled = set(), set(), set()
         self.split, self.writers = None, defaultdict(set)
         self.stale, self.resuming = set(), 0
-        """The tasks that were open when the team went down for long, and how many requests to resume are under way."""
+        """The missions and tasks that were open when the team went down for long; and the resumes under way."""
         self.all_are_alive = False
         """Whether the run has no crash, cut or lost message, and so no reason to give up a robot."""
         self.seen = Counter()
         self.teamwork = TeamworkWatch(self)
+        self.charging, self.is_faulty = ChargingWatch(self), True
         self._paused_since = {}
 
     def note_split(self, side):
@@ -39,6 +41,7 @@ class Watch:
             return
         self.written[key] = (writer, self.world.now)
         self.teamwork.note_write(ledger)
+        self.charging.note_write(ledger)
         unknown = (RecordState.LOST, RecordState.DROPPED)
         self.lost |= {(task, record.executor) for task, record in ledger.records.items() if record.state in unknown}
         # The two exceptions for a mission that is not executed: a team of two, and a resend to those who never had it.
@@ -49,7 +52,7 @@ class Watch:
     def check_goal(self, body, goal):
         require(body.goal is None, "a robot got a second goal while it had one")
         order = goal.order
-        is_stale = order.task is not None and order.task.name in self.stale
+        is_stale = order.task.name in self.stale if order.task else order.charging and order.mission_id in self.stale
         require(not is_stale or self.resuming, "a stale journal set a robot moving")
         if order.task is not None:
             sent = self.tasks[order.mission_id][order.task.name]
@@ -57,12 +60,17 @@ class Watch:
             require(not sent.place or order.task.yaw is not None, "a robot did not get the heading of its place")
             require(not body.travel.map or not body.travel.map.obstacle(order.task.position), "a goal is in a wall")
 
-    def check_start(self, start):
-        options, starts = self.options[start.mission_id], self.world.starts
-        require(options.execute, "a mission that was only to be planned was executed")
-        require(start.task not in self.cancelled, "a task started after it was cancelled")
+    def check_may_begin(self, start):
+        """Of a task or a charging stop."""
+        require(self.options[start.mission_id].execute, "a mission that was only to be planned was executed")
         paused = self._paused_since.get((start.robot, start.mission_id), start.time)
         require(start.time - paused <= 3 * TICK, "a task started while the mission was paused")
+        self._check_side(start)
+
+    def check_start(self, start):
+        options, starts = self.options[start.mission_id], self.world.starts
+        require(start.task not in self.cancelled, "a task started after it was cancelled")
+        self.check_may_begin(start)
         self.teamwork.check_start(start)
         earlier = [s for s in starts if s.task == start.task]
         known = [s for s in earlier if not (options.retry_lost and (s.task, s.executor) in self.lost)]
@@ -70,8 +78,7 @@ class Watch:
         require(all(s.succeeded is False for s in known), "a task was started twice")
         require(sum(not s.excused for s in known) <= options.max_retries, "a task was retried too often")
         self.seen["retries"] += bool(earlier)
-        self._check_battery(start)
-        self._check_side(start)
+        (self.charging.check_start if self.charging.chargers else self._check_battery)(start)
 
     def _check_battery(self, start):
         capacity = self.world.hosts[start.robot].robot.capacity
@@ -130,6 +137,7 @@ class Watch:
     def _check_step(self, before, ledger):
         if self.all_are_alive:
             require(set(before.voters) <= set(ledger.voters), "a live robot was declared lost")
+        self.charging.check_step(before, ledger)
         held = ledger.spec.source._task_index
         for task in before.spec.source._task_index:
             if task not in held:
@@ -147,4 +155,14 @@ class Watch:
             self.seen.update(f"logs of '{text}'" for text in _LOGGED if text in event.text)
 
 
-_LOGGED = ("in a row", "is overdue", "timed out", "did not stop", "reassigned", "is paused", "a partner", "keeps its")
+_LOGGED = (
+    "in a row",
+    "is overdue",
+    "timed out",
+    "did not stop",
+    "reassigned",
+    "is paused",
+    "a partner",
+    "keeps its",
+    "could not charge",
+)

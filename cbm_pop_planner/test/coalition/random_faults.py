@@ -27,7 +27,13 @@ class Faults:
         if self.run.kind == "faults" and self.run.generator.features & {*TEAMWORK} and apart.random() < 0.15:
             self.lose_a_robot_that_others_depend_on()
             return
+        if self.run.kind == "faults" and self.world.site.chargers and apart.random() < 0.25:
+            aims = (self.lose_a_robot_on_a_plug, self.take_out_a_charger_in_use, self.cut_the_chargers_current)
+            apart.choices(aims, (3, 1, 1))[0]()
+            return
         self._plan_sickness()
+        if self.world.site.chargers:
+            self._plan_charger_trouble()
         if self.run.kind == "power cut":
             self._plan_power_cut()
         else:
@@ -54,6 +60,41 @@ class Faults:
                 return
         if world.now < CALM:
             self.run.at(world.now + 0.3, self.lose_a_robot_that_others_depend_on)
+
+    def lose_a_robot_on_a_plug(self):
+        world = self.world
+        for name, host in world.hosts.items():
+            if host.body.goal and host.body.goal.docking:
+                charger = host.body.goal.docking.charger
+                world.crash(name)
+                self.seen["robots lost on a plug"] += 1
+                self.run.at(world.now + 6, *self.rng.choice([(self.run.clear_away, name), (self.run.mend, charger)]))
+                return
+        if world.now < CALM:
+            self.run.at(world.now + 0.2, self.lose_a_robot_on_a_plug)
+
+    def take_out_a_charger_in_use(self):
+        if self.world.dockings:
+            self.run.command({"chargers_out": (self.world.dockings[0].charger,)})
+        elif self.world.now < CALM:
+            self.run.at(self.world.now + 0.2, self.take_out_a_charger_in_use)
+
+    def cut_the_chargers_current(self):
+        self.world.charger_faults = {charger.name: "dead" for charger in self.world.site.chargers}
+
+    def _plan_charger_trouble(self):
+        rng, run = self.rng, self.run
+        charger, time = rng.choice(self.world.site.chargers).name, rng.uniform(SENT, CALM - 2)
+        trouble = rng.choice(["broken", "dead", "taken out", None, None])
+        if trouble is None:
+            return
+        self.seen[f"chargers {trouble}"] += 1
+        if trouble == "taken out":
+            run.at(time + 1, run.command, {"chargers_out": (charger,)})
+        else:
+            run.at(time, self.world.charger_faults.update, {charger: trouble})
+        if rng.random() < 0.6:
+            run.at(time + rng.uniform(1.5, 5), run.mend, charger)
 
     def lose_the_leader_while_its_heir_lags(self):
         time = self.rng.uniform(SENT + 1.5, CALM - 2)
@@ -150,7 +191,7 @@ class Faults:
         self.world.drop_messages()  # none is on its way for ten minutes
         for ledger in self.run.watch.newest.values():
             if not ledger.at_rest:
-                self.run.watch.stale.update(ledger.spec.source._task_index)
+                self.run.watch.stale.update([ledger.mission_id, *ledger.spec.source._task_index])
 
     def _damage_journal(self, name):
         self.seen["damaged journals"] += 1

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from cbm_pop_planner import GraphMap, GridMap, Mission, Robot, TableMap, Task
+from cbm_pop_planner import Charger, GraphMap, GridMap, Mission, Robot, TableMap, Task
 from cbm_pop_planner.model.positions import Pose
 from cbm_pop_planner.model.site import Site
 
@@ -29,14 +29,19 @@ class Generator:
         self.site = Site(places=PLACES, maps=MAPS if "maps" in features else {}) if self._named else Site()
         if "resources" in features:
             self.site = replace(self.site, resources=RESOURCES)
+        if "chargers" in features:
+            count = 1 if "one plug" in features else rng.choice([1, 2, 3])
+            self.site = replace(self.site, chargers=[self._charger(k) for k in range(count)])
         self.listed = "matrices" in features or rng.random() < 0.5
         self.robots = [self._robot(k) for k in range(rng.choice([2, 3, 3, 3, 4, 5]))]
+        if "chargers" in features:
+            self.robots = list(map(self._with_small_battery, self.robots))
 
     def mission(self, name, tasks):
         if not self.listed:
             return Mission(name=name, tasks=tasks)
         robots = [self._with_matrix(robot, len(tasks)) if self.has_matrix(robot) else robot for robot in self.robots]
-        site = {key: getattr(self.site, key) for key in ("places", "maps", "resources")}
+        site = {key: getattr(self.site, key) for key in ("places", "maps", "resources", "chargers")}
         return Mission(name=name, robots=robots, tasks=tasks, **site)
 
     def has_matrix(self, robot):
@@ -78,7 +83,7 @@ class Generator:
             duration={robot.name: duration + k / 4 for k, robot in enumerate(able)}
             if self._uses("per robot")
             else duration,
-            energy=rng.uniform(0, 3) * ("batteries" in self.features),
+            energy=rng.uniform(0, 3) * bool({"batteries", "chargers"} & self.features),
             requires=["rare"] * (rng.random() < 0.1),
             after=[other for other in earlier if rng.random() < 0.25],
             earliest_start=opens,
@@ -108,6 +113,25 @@ class Generator:
             map=rng.choice([*MAPS, None]) if "maps" in self.features else None,
             time_per_leg=0.1 * self._uses("maps"),
         )
+
+    def _charger(self, number):
+        rng, position = self.rng, self._position()
+        return Charger(
+            f"c{number}",
+            position=PLACES[position] if self._named else position,
+            rate=rng.uniform(2, 8),
+            slots=1 if "one plug" in self.features else rng.choice([1, 2]),
+            requires=["rare"] * (number == 2),
+        )
+
+    def _with_small_battery(self, robot):
+        """It lasts for two or three tasks. Some begin below their reserve."""
+        rng, capacity = self.rng, self.rng.uniform(4.5, 7)
+        battery = rng.choice([None, rng.uniform(0.3, capacity), rng.uniform(0.3, 3)])
+        if "one plug" in self.features:
+            battery = rng.uniform(1, 2)
+        reserve, per_meter = rng.choice([0.0, 0.5, 1.0]), rng.choice([0.0, 0.2, 0.4])
+        return replace(robot, capacity=capacity, battery=battery, reserve=reserve, energy_per_meter=per_meter)
 
     def _with_matrix(self, robot, count):
         entry = lambda: None if self.rng.random() < 0.1 else self.rng.uniform(0, 0.6)  # noqa: E731

@@ -73,8 +73,10 @@ class World:
             for robot in robots
         }
         self.cuts = set()
-        self.starts = []
-        self.on_goal = self.on_start = self.on_write = lambda *_: None
+        self.starts, self.dockings = [], []
+        self.charger_faults = {}
+        """By charger: "broken" if docking there fails, or "dead" if it gives no current."""
+        self.on_goal = self.on_start = self.on_docking = self.on_write = lambda *_: None
         self._events, self._order = [], itertools.count()
         for name in self.hosts:
             self.start_planner(name)
@@ -96,7 +98,7 @@ class World:
             self.rng.getrandbits(63), CONFIG, drives_ahead=host.drives_ahead, clock=lambda: self.now
         )
         host.body.restarted = self.now
-        if host.body.goal and not host.body.goal.start:
+        if host.body.goal and not host.body.is_at_work:
             host.body.cancel()
 
     def crash(self, name, planner=True, executor=True):

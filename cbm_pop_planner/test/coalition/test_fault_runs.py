@@ -54,6 +54,9 @@ def test_no_guarantee_breaks_under_random_faults():
     assert all(
         seen[event] for event in ("stale journals", "damaged journals", "full disks", "runs with the real search")
     )
+    assert all(
+        seen[event] >= 5 for event in ("stops begun", "stops that no plan asked for", "robots told to leave a plug")
+    )
     assert seen["busy start-ups"]
     assert seen["cancels with no id"]
     assert seen["tasks done"] > 3 * seen["tasks no_quorum"]
