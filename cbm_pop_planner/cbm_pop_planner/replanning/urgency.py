@@ -75,5 +75,5 @@ def seconds_late(task: Task, finish: float) -> float:
 
 
 def lateness_cost(mission: Mission, steps: Iterable[Step]) -> float:
-    timed = ((mission.tasks[mission._task_index[step.task]], step.finish) for step in steps)
+    timed = ((mission.tasks[mission._task_index[step.task]], step.finish) for step in steps if step.charger is None)
     return sum(task.late_cost * seconds_late(task, finish) for task, finish in timed)
