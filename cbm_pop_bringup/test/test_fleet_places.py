@@ -15,7 +15,7 @@ resources: {door: 1}
 maps:
   floor: {grid: clinic_map.yaml, radius: 0.3}
 robots:
-  - {name: cart, position: dock, map: floor, skills: [carry]}
+  - {name: cart, position: dock, map: floor, skills: [carry], capacity: 90, battery: 1, energy_per_meter: 1}
   - {name: drone, position: dock, skills: [count]}
 """
 WORK = "name,position,requires,parameters.tray,uses\ndrugs,pharmacy,carry,007,door\nstock,store,count,,door\n"
@@ -25,6 +25,8 @@ def test_task_files_use_the_places_and_maps_of_every_robots_own_disk(tmp_path):
     for robot, own_place in (("cart", "lab: [3, 2]"), ("drone", "store: [10, 2]")):
         (tmp_path / robot).mkdir()
         (tmp_path / robot / "fleet.yaml").write_text(FLEET % own_place)
+    with (tmp_path / "drone" / "fleet.yaml").open("a") as fleet:
+        fleet.write("chargers: [{name: wall, position: dock, rate: 100}]")
     for name in ("clinic_map.yaml", "clinic_map.png"):
         shutil.copy(files("cbm_pop_planner") / "examples" / name, tmp_path / "cart")
     (tmp_path / "work.csv").write_text(WORK)
@@ -47,4 +49,6 @@ def test_task_files_use_the_places_and_maps_of_every_robots_own_disk(tmp_path):
     assert mission.resources == {"door": 1}
     assert answer.plan.complete
     assert check_plan(mission, answer.plan) == []
-    assert answer.plan.schedules["cart"][0].start > 6  # through the door; the straight line is 4.3 m
+    stop, first_task, *_ = answer.plan.schedules["cart"]
+    assert stop.charger == "wall"
+    assert first_task.start - stop.finish > 6  # through the door; the straight line is 4.3 m

@@ -60,6 +60,17 @@ def shop():
     return _shop
 
 
+@pytest.fixture
+def saved(tmp_path):
+    """A function from a text, and perhaps a name, to a file that holds it."""
+
+    def save(text, name="mission.yaml"):
+        (tmp_path / name).write_text(text)
+        return tmp_path / name
+
+    return save
+
+
 def _later(mission, seconds):
     def shifted(item, *keys):
         return replace(item, **{key: getattr(item, key) + seconds for key in keys if getattr(item, key) is not None})

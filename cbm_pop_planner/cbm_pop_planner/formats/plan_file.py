@@ -64,7 +64,8 @@ def _schedules(field: Field) -> Schedules:
 
 
 def _step(field: Field) -> Step:
-    if field.is_map and any(folded(key) == "charger" for key in field._content):
+    keys = set(map(folded, field._content)) if field.is_map else set()
+    if "charger" in keys or ("energy" in keys and "task" not in keys):
         found = field.record(required=["charger", "start", "finish", "energy"])
         start, finish, energy = (found[key].number() for key in ("start", "finish", "energy"))
         return Step("", start, finish, _name(found["charger"]), energy)

@@ -31,15 +31,6 @@ PLAN = Plan(mission="m", makespan=5.0, cost=0.0, schedules={"r": (*STOPS[:2], St
 FLEET = "places: {dock: [1, 2]}\nrobots: [{name: r, position: dock, capacity: 9}]\n"
 
 
-@pytest.fixture
-def saved(tmp_path):
-    def save(text, name="mission.yaml"):
-        (tmp_path / name).write_text(text)
-        return tmp_path / name
-
-    return save
-
-
 def test_missions_survive_files_and_plain_data(tmp_path):
     for seed in range(6):
         mission = tiny_shift_mission(seed, features=("chargers", "loads", "priorities", "due"))

@@ -18,15 +18,6 @@ AWKWARD = Mission(
 MISSIONS = [AWKWARD, *map(tiny_teamwork_mission, range(6))]
 
 
-@pytest.fixture
-def saved(tmp_path):
-    def save(text, name="mission.yaml"):
-        (tmp_path / name).write_text(text)
-        return tmp_path / name
-
-    return save
-
-
 def test_missions_survive_files_and_plain_data(tmp_path):
     for mission in MISSIONS:
         assert plain.mission_from_plain(json.loads(json.dumps(plain.to_plain(mission)))) == mission

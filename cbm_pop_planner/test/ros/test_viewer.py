@@ -171,7 +171,7 @@ def test_chargers_stops_batteries_and_loads_are_shown(screen):
     tasks = [Task("get", position=(0, 0), load=12), Task("put", position=(20, 0), delivers="get", energy=60, due=1)]
     mission = Mission(robots=[robot], tasks=tasks, chargers=[Charger("wall", position=(10, 9), rate=1e-4)])
     screen.agree(mission, plan_from_routes(mission, ((0, 2, 1), (2,)), charges=(Charge(0, 40),)))
-    screen.until(lambda: screen.texts("robot names") == {"r: charging\nbattery 20/100, load 12/30"})
+    screen.until(lambda: screen.texts("robot names") == {"r: charging\nbattery 20/100\nload 12/30"})
     screen.until(lambda: screen.texts("charger names") == {"wall: 1 of 1"} and screen.drawn("routes"))
     assert (10, 9) in {(point.x, point.y) for point in screen.drawn("routes")[0].points}
     assert any(text.endswith(" s late)") for text in screen.texts("task names"))

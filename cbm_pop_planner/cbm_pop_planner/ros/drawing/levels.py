@@ -23,7 +23,7 @@ class Levels(NamedTuple):
 
     def words(self, robot: Robot) -> str:
         battery = "" if self.battery is None else f"battery {_share(self.battery, robot.capacity)}"
-        return ", ".join(filter(None, (battery, f"load {_share(self.load, robot.payload)}" * (self.load > 1e-9))))
+        return "\n".join(filter(None, (battery, f"load {_share(self.load, robot.payload)}" * (self.load > 1e-9))))
 
 
 class Plugs(NamedTuple):
