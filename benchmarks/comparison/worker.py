@@ -60,7 +60,7 @@ def _solve_counting_steps(
     budget, space = Budget(time.monotonic() + time_limit), SearchSpace(mission)
     team = Team(space, settings, seed, agents)
     team.run(budget, threading.Event())
-    return space.plan(team.best.routes), sum(agent.stats.steps for agent in team.agents)
+    return space.plan(team.best), sum(agent.stats.steps for agent in team.agents)
 
 
 def _peak_megabytes() -> float:
