@@ -73,6 +73,17 @@ def test_agents_adopt_solutions_and_mix_weights_of_others(team):
     pytest.fail(f"nothing was shared: {team.diagnostics}")
 
 
+def test_nodes_divide_a_large_mission_and_merge_each_others_parts(team):
+    drawn = generate_mission(robots=3, tasks=1000, seed=2)
+    mission = Mission(robots=ROBOTS, tasks=[replace(task, duration=5, energy=1) for task in drawn.tasks])
+    with team.client() as client:
+        answer = client.plan(mission, time_limit=4)
+    assert answer.plan.complete
+    assert check_plan(mission, answer.plan) == []
+    team.assert_all_hold(answer)
+    wait_for(lambda: all(team.count(name, "parts_merged") for name in NAMES), "each node to have merged parts")
+
+
 def test_an_action_gives_progress_drops_bad_shares_and_cancels(team):
     client, progress = ActionClient(team.node, action.FindPlan, "/robot_007/plan"), []
     solutions = team.node.create_publisher(msg.BestSolution, f"{team.coalition}/best_solution", 10)

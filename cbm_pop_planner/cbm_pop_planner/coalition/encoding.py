@@ -15,7 +15,16 @@ from typing import Any, NamedTuple, TypeVar
 from cbm_pop_planner.coalition.clock import Age
 from cbm_pop_planner.coalition.codec import UNCHANGED, Codecs, Leaf
 from cbm_pop_planner.coalition.ledger import Ledger, Version
-from cbm_pop_planner.coalition.messages import Change, Heartbeat, HistoryPage, LedgerUpdate, Order, Report, SiteCopy
+from cbm_pop_planner.coalition.messages import (
+    Change,
+    Heartbeat,
+    HistoryPage,
+    LedgerUpdate,
+    Order,
+    Report,
+    SharedPost,
+    SiteCopy,
+)
 from cbm_pop_planner.model import plain, values
 from cbm_pop_planner.model.maps import Map, map_from_bytes
 from cbm_pop_planner.model.mission import Robot, Task
@@ -28,7 +37,7 @@ PROTOCOL = 3
 _MOST_UNPACKED_BYTES = 1024 * 2**20  # above the largest mission within the limits
 
 Value = TypeVar("Value")
-Message = Heartbeat | LedgerUpdate | Change | Order | Report | SiteCopy | HistoryPage
+Message = Heartbeat | LedgerUpdate | Change | Order | Report | SiteCopy | HistoryPage | SharedPost
 
 
 class UpdateHeader(NamedTuple):
@@ -70,7 +79,7 @@ _CODECS = Codecs(
     local={(Plan, "front")},  # it travels as routes, in the decision
 )
 _KINDS: dict[bytes, type] = {
-    kind.__name__.encode(): kind for kind in (Heartbeat, Change, Order, Report, SiteCopy, HistoryPage)
+    kind.__name__.encode(): kind for kind in (Heartbeat, Change, Order, Report, SiteCopy, HistoryPage, SharedPost)
 }
 
 

@@ -21,8 +21,7 @@ from cbm_pop_planner.coalition.messages import (
     Order,
     ReplicaState,
     Report,
-    SharedSolution,
-    SharedWeights,
+    Shared,
     SiteCopy,
 )
 from cbm_pop_planner.coalition.mission_table import MISSIONS_KEPT, MissionContext, MissionTable
@@ -36,8 +35,8 @@ from cbm_pop_planner.model.site import Site
 
 _SEQUENCE_BITS = 40
 
-Incoming = Heartbeat | LedgerUpdate | SharedSolution | SharedWeights | Change | Report | SiteCopy | HistoryPage
-Outgoing = Heartbeat | LedgerUpdate | SharedSolution | SharedWeights | Change | Order | Reply | SiteCopy | HistoryPage
+Incoming = Heartbeat | LedgerUpdate | Shared | Change | Report | SiteCopy | HistoryPage
+Outgoing = Heartbeat | LedgerUpdate | Shared | Change | Order | Reply | SiteCopy | HistoryPage
 
 
 class _Repeater:
@@ -210,7 +209,7 @@ class Member:
             context.leader.inbox.setdefault(change.request_id, change)
         return True
 
-    def _on_shared(self, message: SharedSolution | SharedWeights) -> None:
+    def _on_shared(self, message: Shared) -> None:
         context = self.missions.get(message.mission_id)
         if context is None or context.round_search is None or context.round_search.round_id != message.round_id:
             self.counts["stale_messages"] += 1

@@ -18,6 +18,7 @@ from cbm_pop_planner.model.values import Position
 from cbm_pop_planner.replanning.drain import Use
 from cbm_pop_planner.replanning.pace import Leg
 from cbm_pop_planner.search.learning import Weights
+from cbm_pop_planner.search.posts import Post
 
 
 class Role(IntEnum):
@@ -238,11 +239,21 @@ class SharedSolution(NamedTuple):
     charges: Charges = ()
 
 
+class SharedPost(NamedTuple):
+    mission_id: str
+    round_id: int
+    sender: str
+    post: Post
+
+
 class SharedWeights(NamedTuple):
     mission_id: str
     round_id: int
     sender: str
     weights: Weights
+
+
+Shared = SharedSolution | SharedWeights | SharedPost
 
 
 @dataclass(frozen=True, kw_only=True)

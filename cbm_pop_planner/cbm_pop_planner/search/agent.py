@@ -1,27 +1,29 @@
-"""One CBM-pop agent. `Agent.run` is the paper's Algorithm 1."""
+"""One CBM-pop agent. `Agent.iterations` is the paper's Algorithm 1."""
 
 from __future__ import annotations
 
 import random
 import threading
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from cbm_pop_planner.search import construction, learning
 from cbm_pop_planner.search.candidate import Candidate, pareto_front
-from cbm_pop_planner.search.cycles import Cycle
+from cbm_pop_planner.search.cycles import Annealing, Cycle
 from cbm_pop_planner.search.inbox import Inbox
+from cbm_pop_planner.search.joint_run import JointRun, stages_of
 from cbm_pop_planner.search.learning import LOCAL_OPTIMUM, Experience, WeightMatrix, Weights
 from cbm_pop_planner.search.operators import BLEND, Kind, Operator
 from cbm_pop_planner.search.pacing import Pacing
 from cbm_pop_planner.search.phases import Context
 from cbm_pop_planner.search.population import Population
+from cbm_pop_planner.search.posts import Link
 from cbm_pop_planner.search.settings import SearchSettings
 from cbm_pop_planner.search.space import SearchSpace
 from cbm_pop_planner.search.stopping import Allowance, Budget
 from cbm_pop_planner.search.strategies import STRATEGIES, Strategy
-from cbm_pop_planner.search.turns import AgentStatus, Origin
+from cbm_pop_planner.search.turns import AgentStatus, Origin, Turn
 
 GENERATION_WORK = 5_000_000  # no further member is generated after so much kernel work
 GENERATION_SHARE = 0.02  # or after this share of the budget
@@ -37,6 +39,7 @@ class Stats:
     restarts: int = 0
     solutions_adopted: int = 0
     weights_mixed: int = 0
+    parts_merged: int = 0
 
 
 class Agent:
@@ -55,8 +58,13 @@ class Agent:
         on_solution: Callable[[Candidate], object] | None = None,
         on_weights: Callable[[Weights], object] | None = None,
         strategy: Strategy | None = None,
+        link: Link | None = None,
+        weights: Weights | None = None,
     ) -> None:
-        """With no `strategy`, it follows the one that `settings.operators` names."""
+        """With no `strategy`, it follows the one that `settings.operators` names.
+
+        With a `link`, it divides a large mission with its team. `weights` are what it learned on an earlier mission.
+        """
         self.proven = False
         self.stats = Stats()
         self._space = space
@@ -65,11 +73,13 @@ class Agent:
         self._on_weights = on_weights
         self._rng = random.Random(seed)
         self._strategy = strategy or STRATEGIES[settings.operators]
-        self._matrix = WeightMatrix(self._strategy.usable_operators(space))
+        self._matrix = WeightMatrix(self._strategy.usable_operators(space), weights, self._strategy.equal_weights)
         self._population = Population(settings.pop_size)
         self._walk = space.new_walk()
         self._walk_lock = threading.Lock()
         self._inbox = Inbox()
+        self._link = link if link and link.size > 1 and settings.sharing else None
+        self._joint_run: JointRun | None = None
         self._offered_weights: deque[Weights] = deque(maxlen=4)
         self._fresh: list[Candidate] = []
         self._stalled_cycles = 0  # since a restart, or a gain of ε
@@ -83,6 +93,11 @@ class Agent:
     @property
     def weights(self) -> Weights:
         return self._matrix.values
+
+    @property
+    def work(self) -> int:
+        """Of the kernel, so far."""
+        return self._walk.work + (self._joint_run.work if self._joint_run else 0)
 
     @property
     def front(self) -> list[Candidate]:
@@ -100,11 +115,16 @@ class Agent:
 
     def run(self, budget: Budget, stop: threading.Event) -> None:
         """Search until the budget is used, `stop` is set or the best is proven. `best` is set by then."""
+        for _ in self.iterations(budget, stop):
+            pass
+
+    def iterations(self, budget: Budget, stop: threading.Event) -> Iterator[None]:
+        """`run`, with a pause after each operator."""
         allowance = Allowance(budget, self._space.possible, self._settings.epsilon)
         pacing = self._strategy.pacing(Context(self._space, allowance, self._rng), self._settings.pop_size)
 
         def must_stop() -> bool:
-            allowance.update(self.stats.iterations, self._walk.work, self.best)
+            allowance.update(self.stats.iterations, self.work, self.best)
             return self.proven or allowance.exhausted or stop.is_set()
 
         self._generate_population(must_stop, allowance)
@@ -127,7 +147,10 @@ class Agent:
                 if pacing.welcomes_migrants:
                     self._admit_migrant()
                 cycle = None
+            elif experience.is_ripe:
+                self._learn_in_cycle(experience)
             self._imitate()
+            yield
 
     def _generate_population(self, must_stop: Callable[[], bool], allowance: Allowance) -> None:
         """As many members as a small part of the budget pays for, and always one."""
@@ -152,7 +175,7 @@ class Agent:
 
     def _begin_cycle(self, pacing: Pacing) -> tuple[Cycle, Experience]:
         blend_chance = self._matrix.chance(LOCAL_OPTIMUM, BLEND)
-        turn = pacing.next_turn(AgentStatus(self._walk.work, self._fruitless_cycles, blend_chance))
+        turn = pacing.next_turn(AgentStatus(self.work, self._fruitless_cycles, blend_chance))
         if turn.origin is Origin.FRESH and self._fresh:
             self._current = self._fresh.pop()
         elif turn.origin is Origin.BEST:
@@ -161,20 +184,35 @@ class Agent:
             self._walk.aim(*turn.aim)
             self._space.load(self._walk, self._current)
             self._walk.forget_best()
+            cycle = self._together_if_large(turn)
         # Where no diversifier is applied, the cycle's heat does a mutation's work.
-        return turn.cycle, Experience(LOCAL_OPTIMUM if turn.origin is Origin.DIVERSIFIED else Kind.MUTATION.value)
+        return cycle, Experience(LOCAL_OPTIMUM if turn.origin is Origin.DIVERSIFIED else Kind.MUTATION.value)
+
+    def _together_if_large(self, turn: Turn) -> Cycle:
+        """The first long run is made with the rest of the team, if the mission can be divided among them."""
+        cycle, link = turn.cycle, self._link
+        if link is None or turn.origin is not Origin.FRESH or not isinstance(cycle, Annealing):
+            return cycle
+        self._link = None
+        if stages := stages_of(cycle, self._space, self._walk, link):
+            self._joint_run = JointRun(cycle, turn.aim, stages, self._space, self._walk, link, self._rng)
+        return self._joint_run or cycle
 
     def _apply(self, operator: Operator, cycle: Cycle) -> tuple[float, int]:
         """Returns the gain and the kernel work that it took."""
-        walk, gain, before = self._walk, 0.0, self._walk.work
+        walk, gain, before = self._walk, 0.0, self.work
         with self._walk_lock:
             if operator.kind is Kind.INTENSIFIER:
                 gain = cycle.intensify(walk, operator)
             else:
                 cycle.diversify(walk, operator, self._current.routes, self._mate(operator).routes)
-        self.stats.iterations += 1
         self.stats.steps = walk.steps
-        return gain, walk.work - before
+        if joint := self._joint_run:
+            self.stats.steps += joint.steps
+            self.stats.parts_merged = joint.parts_merged
+        # The short slices of a wait would use up a budget of iterations in no time.
+        self.stats.iterations += not (joint and joint.is_waiting)
+        return gain, self.work - before
 
     def _mate(self, operator: Operator) -> Candidate:
         if operator.with_coalition_best:
@@ -230,6 +268,14 @@ class Agent:
         self._matrix.reinforce(experience, coalition_eta if experience.improved_coalition_best else own_eta)
         if experience.improved_coalition_best and self._on_weights:
             self._on_weights(self._matrix.values)
+
+    def _learn_in_cycle(self, experience: Experience) -> None:
+        """Most of the gain is made in one long cycle, whose end would be too late to learn from it."""
+        lesson = experience.take_intensifiers()
+        if self._settings.learning:
+            self._matrix.reinforce(lesson, self._settings.eta[0])
+            if self._on_weights:
+                self._on_weights(self._matrix.values)
 
     def _admit_migrant(self) -> None:
         if migrant := self._inbox.take_migrant():

@@ -25,6 +25,8 @@ _ROW = {state: row for row, state in enumerate(STATES)}
 _COLUMN = {operator.name: column for column, operator in enumerate(OPERATORS)}
 _FIRST_SHAPE = (12, 17)  # what nodes without the tabu search send
 LEAST_SHARE = 0.01  # of its row: no usable operator is ever forgotten
+LESSON_SLICES = 8  # of intensifiers: a long cycle is learned from after every so many,
+LESSON_WORK = 400_000  # if they took this much kernel work
 DIVERSIFIER_SHARE = 0.2  # of η: one success says little about a diversifier
 
 
@@ -36,8 +38,22 @@ class Experience:
         self.improved_coalition_best = False
         self.gain = np.zeros((len(STATES), len(OPERATORS)))
         self.work = np.zeros_like(self.gain)
+        self._slices = 0
+
+    @property
+    def is_ripe(self) -> bool:
+        """Whether there is enough to learn from, though the cycle goes on."""
+        return self._slices >= LESSON_SLICES and self.work.sum() >= LESSON_WORK
+
+    def take_intensifiers(self) -> Experience:
+        """Move what the intensifiers did into a new experience. The diversifier is judged at the cycle's end."""
+        taken = Experience()
+        taken.gain[1:], taken.work[1:] = self.gain[1:], self.work[1:]
+        self.gain[1:] = self.work[1:] = self._slices = 0
+        return taken
 
     def add(self, operator: Operator, gain: float, work: int) -> None:
+        self._slices += 1
         pair = _ROW[self.state], _COLUMN[operator.name]
         self.gain[pair] += gain
         self.work[pair] += work + 1
@@ -47,15 +63,18 @@ class Experience:
 class WeightMatrix:
     """Each row sums to 1. A diversifier may only follow a local optimum, and an intensifier anything else."""
 
-    def __init__(self, operators: Sequence[Operator]) -> None:
+    def __init__(self, operators: Sequence[Operator], kept: Weights | None = None, equal: bool = False) -> None:
+        """It begins from the `kept` weights of an earlier mission, or else the operators' own, or `equal` ones."""
         self._operators = operators
         weights = np.zeros((len(STATES), len(OPERATORS)))
         for operator in operators:
             rows = slice(1, None) if operator.kind is Kind.INTENSIFIER else slice(0, 1)
-            weights[rows, _COLUMN[operator.name]] = operator.weight
+            weights[rows, _COLUMN[operator.name]] = 1.0 if equal else operator.weight
         self._first = weights
         self._allowed = weights > 0
         self._set(weights)
+        if kept is not None:  # an operator that the earlier mission had no use for begins as it always does
+            self._set(np.where(kept > 0, kept, self.values))
 
     def choose(self, state: str, rng: random.Random, without: Collection[Operator] = ()) -> Operator:
         """A roulette over the state's row."""
@@ -67,13 +86,18 @@ class WeightMatrix:
         return self._rows[_ROW[state]][_COLUMN[operator.name]]
 
     def reinforce(self, experience: Experience, eta: float) -> None:
-        """Individual learning. The cycle's intensifiers share η by their first weight times their gain per work."""
+        """Individual learning. The cycle's intensifiers share η by their first weight times their gain per work.
+
+        One that was not tried keeps its weight: else a rare operator would grow ever rarer without having failed.
+        """
         rate = experience.gain.sum(axis=0) / np.maximum(experience.work.sum(axis=0), 1)
         reward = np.zeros_like(self.values)
         reward[0] = (experience.work[0] > 0) * DIVERSIFIER_SHARE
         if rate.max() > 0:
             merit = self._first[1] * rate / rate.max()
-            reward[1:] = merit / merit.sum()
+            tried = experience.work[1:].any(axis=0)
+            shared = self.values[1:, tried].sum(axis=1, keepdims=True)
+            reward[1:] = np.where(tried, shared * merit / merit.sum(), self.values[1:])
         self._set(self.values + eta * reward)
 
     def imitate(self, other: Weights, rho: float) -> None:

@@ -14,10 +14,11 @@ LONGEST_STRETCH = 1_000_000_000
 
 @dataclass(frozen=True)
 class Budget:
-    """A `time.monotonic()` deadline, a number of operator applications, both, or neither."""
+    """A `time.monotonic()` deadline, a number of operator applications, kernel work: any of them, or none."""
 
     deadline: float | None = None
     iterations: int | None = None
+    work: int | None = None
 
 
 class Allowance:
@@ -37,6 +38,8 @@ class Allowance:
     def update(self, iterations: int, work: int, best: Candidate | None) -> None:
         deadline, most = self._budget.deadline, self._budget.iterations
         shares = [] if most is None else [iterations / most if most else 1.0]
+        if self._budget.work is not None:
+            shares.append(work / max(self._budget.work, 1))
         if deadline is not None:
             shares.append((time.monotonic() - self._began) / (deadline - self._began) if deadline > self._began else 1)
         if shares:

@@ -18,6 +18,8 @@ class Strategy:
     """From the search's context and the size of the population."""
     strict: bool
     """Whether no limit may be broken, even in passing."""
+    equal_weights: bool = False
+    """Whether to ignore the operators' tuned weights, which shows what learning finds by itself."""
 
     def usable_operators(self, space: SearchSpace) -> list[Operator]:
         return [operator for operator in self.operators if operator.applies(space.arrays)]

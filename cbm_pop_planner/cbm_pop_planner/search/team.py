@@ -14,9 +14,11 @@ from cbm_pop_planner.model.plan import Plan
 from cbm_pop_planner.search.agent import Agent
 from cbm_pop_planner.search.candidate import Candidate
 from cbm_pop_planner.search.learning import Weights
+from cbm_pop_planner.search.posts import Link, Post
 from cbm_pop_planner.search.settings import SearchSettings
 from cbm_pop_planner.search.space import SearchSpace
 from cbm_pop_planner.search.stopping import Budget
+from cbm_pop_planner.search.strategies import Strategy
 
 SECONDS_PER_STEP = 3e-6  # to turn one task of one plan of the front into a Step; kept back from the time limit
 
@@ -65,10 +67,22 @@ class Team:
         size: int,
         began: float = 0.0,
         progress: Callable[[Progress], object] | None = None,
+        strategy: Strategy | None = None,
+        weights: Weights | None = None,
     ) -> None:
+        self._links = [Link(rank, size, self._share_post) for rank in range(size)]
         self.agents = [
-            Agent(space, settings, seed * 1009 + k, partial(self._share_solution, k), partial(self._share_weights, k))
-            for k in range(size)
+            Agent(
+                space,
+                settings,
+                seed * 1009 + rank,
+                on_solution=partial(self._share_solution, rank),
+                on_weights=partial(self._share_weights, rank),
+                strategy=strategy,
+                link=link,
+                weights=weights,
+            )
+            for rank, link in enumerate(self._links)
         ]
         self._began = began
         self._progress = progress
@@ -96,6 +110,21 @@ class Team:
                         halt.set()
             finally:
                 halt.set()
+
+    def run_in_turns(self, budget: Budget) -> None:
+        """On this thread, as if each agent had a core of equal speed. With no deadline the result is repeatable."""
+        running = {agent: agent.iterations(budget, threading.Event()) for agent in self.agents}
+        while running:
+            agent = min(running, key=lambda agent: agent.work)
+            try:
+                next(running[agent])
+            except StopIteration:
+                del running[agent]
+
+    def _share_post(self, post: Post) -> None:
+        for link in self._links:
+            if link.rank != post.rank:
+                link.receive(post)
 
     def _share_solution(self, sender: int, candidate: Candidate) -> None:
         with self._lock:

@@ -178,8 +178,8 @@ class World:
         for each in [host] if host else self.hosts.values():
             each.has_news = True
 
-    def _start_search(self, *job):
-        return self.search(self, *job)
+    def _start_search(self, problem, seed, seconds, link):
+        return self.search(self, problem, seed, seconds)
 
     def _next_moment(self):
         wait = min(TICK, self._events[0][0] - self.now if self._events else TICK)

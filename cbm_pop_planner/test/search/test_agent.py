@@ -177,3 +177,30 @@ def test_a_stalled_search_spends_more_cycles_on_the_front():
 
     assert 40 < side_aims(0) < 120
     assert 440 < side_aims(10_000) < 560
+
+
+def test_an_operator_that_was_not_tried_keeps_its_weight():
+    matrix, experience = WeightMatrix(OPERATORS, equal=True), Experience("mutation")
+    before = matrix.chance("mutation", NAMED["rewire"])
+    experience.add(NAMED["ruin_near"], 5, 100)
+    experience.add(NAMED["one_move"], 1, 100)
+    matrix.reinforce(experience, 1.0)
+    chances = [matrix.chance("mutation", NAMED[name]) for name in ("one_move", "rewire", "ruin_near")]
+    assert chances[0] < chances[1] == pytest.approx(before)
+    assert chances[1] < chances[2]
+
+
+def test_a_long_cycle_is_learned_from_while_it_lasts():
+    lessons = []
+    agent = Agent(SPACE, SearchSettings(), 0, on_weights=lambda _: lessons.append(agent.stats.cycles))
+    agent.run(Budget(work=3_000_000), threading.Event())
+    assert max(Counter(lessons).values()) > 2
+
+
+def test_kept_weights_are_begun_from_and_a_new_operator_gets_its_share():
+    kept = WeightMatrix(PAPER)
+    kept.imitate(kept.values * [1 + 8 * (operator is NAMED["one_move"]) for operator in OPERATORS], 1.0)
+    matrix = WeightMatrix(OPERATORS, kept.values)
+    two_swap, one_move, ruin_near = (matrix.chance("mutation", NAMED[n]) for n in ("two_swap", "one_move", "ruin_near"))
+    assert one_move == pytest.approx(9 * two_swap)
+    assert ruin_near > 0.1

@@ -23,6 +23,7 @@ _COUNTS = (
     "steps",
     "solutions_adopted",
     "weights_mixed",
+    "parts_merged",
     "dropped_solutions",
     "dropped_weights",
     "dropped_heartbeats",

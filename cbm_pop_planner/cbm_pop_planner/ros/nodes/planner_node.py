@@ -16,7 +16,7 @@ from cbm_pop_planner.coalition.journal import MAX_AGE, Journal
 from cbm_pop_planner.coalition.member import Incoming, Member, Outgoing
 from cbm_pop_planner.coalition.messages import Order, SharedSolution, SharedWeights
 from cbm_pop_planner.coalition.requests import Reply
-from cbm_pop_planner.coalition.round_search import AgentSearch
+from cbm_pop_planner.coalition.round_search import AgentSearch, KeptWeights
 from cbm_pop_planner.coalition.state_dir import journal_path, open_journal
 from cbm_pop_planner.model import values
 from cbm_pop_planner.model.errors import InputError
@@ -44,7 +44,8 @@ class PlannerNode(Node):
         robot = fleet[0]
         config = parameters.read_config(self)
         self._alarm = self.create_guard_condition(self._step)
-        search = partial(AgentSearch, settings=parameters.read_settings(self), wake=self._alarm.trigger)
+        settings = parameters.read_settings(self)
+        search = partial(AgentSearch, settings=settings, wake=self._alarm.trigger, kept=KeptWeights())
         journal, damage = self._open_journal(robot.name, coalition)
         self._member = Member(
             robot,
