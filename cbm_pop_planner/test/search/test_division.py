@@ -1,19 +1,18 @@
 """Cutting a solution into parts, searching a part, and merging the parts."""
 
-import threading
+import random
 from dataclasses import replace
 from itertools import chain
 
 import pytest
 
-from cbm_pop_planner import SearchSettings, generate_mission
+from cbm_pop_planner import generate_mission
 from cbm_pop_planner.search import division as dividing
-from cbm_pop_planner.search.agent import Agent
+from cbm_pop_planner.search.construction import generate
 from cbm_pop_planner.search.division import divide
 from cbm_pop_planner.search.operators import OPERATORS, TABU, Kind
 from cbm_pop_planner.search.part import Part
 from cbm_pop_planner.search.space import SearchSpace
-from cbm_pop_planner.search.stopping import Budget
 from cbm_pop_planner.search.timetable import Timetable, precedences
 from cbm_pop_planner.search.turns import aim_at
 
@@ -24,9 +23,10 @@ def small_parts(monkeypatch):
 
 
 def solved(space):
-    agent, walk = Agent(space, SearchSettings(pop_size=1), 0), space.new_walk()
-    agent.run(Budget(work=600_000), threading.Event())
-    walk.load(agent.best.routes)
+    """By greedy insertion alone, which leaves the parts something to improve."""
+    walk, rng = space.new_walk(), random.Random(0)
+    walk.begin(0, True)
+    walk.load(min((generate(space, walk, rng, lambda: False) for _ in range(4)), key=lambda c: c.key).routes)
     return walk, Timetable(space.arrays, precedences(space.arrays), walk)
 
 
@@ -34,12 +34,11 @@ def annealed(division, index):
     """The part's new routes, and what they change in the cost."""
     part = Part(division, index, aim_at(0.5), seed=index)
     assert part.walk.has_best(), "a part of a feasible solution is feasible"
-    part.walk.forget_best()
     before = part.walk.current()[2]
     for operator in OPERATORS:
         if operator.kind is Kind.INTENSIFIER and operator is not TABU and operator.applies(part.arrays):
-            part.walk.anneal(operator.move, operator.rough, 30_000, 30_000, 0.5, 0.5)
-    routes, _, cost, _ = part.walk.best() if part.walk.has_best() else part.walk.current()
+            part.walk.anneal(operator.move, operator.rough, 30_000, 30_000, 0.1, 0.1)
+    routes, _, cost, _ = part.walk.best()
     return part.in_whole(routes), cost - before
 
 
