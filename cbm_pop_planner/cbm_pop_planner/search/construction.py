@@ -104,22 +104,29 @@ def _insertion_order(space: SearchSpace, rng: random.Random) -> list[int]:
 
 def _order_with_teamwork(space: SearchSpace, rng: random.Random) -> list[int]:
     """The same, with one task for each group. A task comes after all the options that it waits for."""
-    teamwork, arrays = space.mission._teamwork, space.arrays
-    due, least = arrays.windows.deadline.tolist(), arrays.least_duration.tolist()
+    teamwork, due = space.mission._teamwork, _due_for_successors(space, space.arrays.windows.deadline.tolist())
     graph = TopologicalSorter[int]()
+    for task in reversed(teamwork.order):
+        graph.add(teamwork.members(task)[0], *(teamwork.members(other)[0] for other, _ in teamwork.waits[task]))
+    return _smallest_first(graph, lambda task: (due[task], rng.random()))
+
+
+def _due_for_successors(space: SearchSpace, due: list[float]) -> list[float]:
+    """Bring these finishes forward for whatever waits for each task. A group's first task gets the soonest."""
+    teamwork, least = space.mission._teamwork, space.arrays.least_duration.tolist()
     for task in reversed(teamwork.order):
         first = teamwork.members(task)[0]
         due[first] = min(due[first], due[task])
-        graph.add(first, *(teamwork.members(other)[0] for other, _ in teamwork.waits[task]))
         for other, gap in teamwork.waits[task]:
             due[other] = min(due[other], due[first] - least[task] - gap)
-    return _smallest_first(graph, lambda task: (due[task], rng.random()))
+    return due
 
 
 def _order_of_bundles(space: SearchSpace, shift: Shift, rng: random.Random) -> list[int]:
     """The first task of each bundle. What is aboard comes first, then the highest priorities, then what is due."""
     arrays, terms, waits = space.arrays, shift.terms, space.mission._teamwork.waits
-    due = np.minimum(arrays.windows.deadline, np.where(terms.late_rate > 0, terms.due, np.inf)).tolist()
+    own_due = np.minimum(arrays.windows.deadline, np.where(terms.late_rate > 0, terms.due, np.inf))
+    due = _due_for_successors(space, own_due.tolist())
     bundle_of = {task: index for index, bundle in enumerate(arrays.bundles) for task in bundle}
     graph, keys = TopologicalSorter[int](), []
     for index, bundle in enumerate(arrays.bundles):

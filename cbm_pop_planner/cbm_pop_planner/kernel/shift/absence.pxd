@@ -4,6 +4,7 @@ cdef double WORTH, HOT, GROWTH, DECAY, COMPLETE_SHARE, HIGHEST_PRICE
 cdef int FEW, STEERING_ROUNDS
 
 cdef void list_absent(Shift* t) noexcept nogil
+cdef int any_absent(Shift* t) noexcept nogil
 cdef double unit_price(Shift* t) noexcept nogil
 cdef bint aims_at_all(Shift* t) noexcept nogil
 cdef double weight_of(Shift* t, int bundle) noexcept nogil

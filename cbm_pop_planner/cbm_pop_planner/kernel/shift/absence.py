@@ -5,7 +5,7 @@ follows the absence counters of Christiaens and Vanden Berghe. Where many cannot
 """
 
 from cython import address
-from cython.cimports.cbm_pop_planner.kernel.layout import NONE, larger, smaller
+from cython.cimports.cbm_pop_planner.kernel.layout import NONE, below, larger, smaller
 from cython.cimports.cbm_pop_planner.kernel.shift.bundles import chosen_option
 from cython.cimports.cbm_pop_planner.kernel.shift.layout import Shift, Tours
 from cython.cimports.libc.math import sqrt
@@ -38,6 +38,11 @@ def list_absent(t: Shift) -> None:
 def aims_at_all(t: Shift) -> bool:
     few = FEW * t.problem.possible_tasks / t.extras.bundles
     return t.absence.fewest <= (few if t.extras.has_priorities else larger(few, 0.1 * t.problem.possible_tasks))
+
+
+def any_absent(t: Shift) -> int:
+    """Of the current solution, which must have one."""
+    return t.current.absent[below(t.s, t.current.absent_count)]
 
 
 def unit_price(t: Shift) -> float:

@@ -9,4 +9,3 @@ cdef int insert_slice(Shift* t, const int* tasks, int count, int64_t work, bint 
 cdef bint insert_batch(Shift* t, const int* tasks, int count, int attempt, bint hurry) noexcept nogil
 cdef void price_for_attempt(Shift* t, int attempt) noexcept nogil
 cdef bint restore(Shift* t) noexcept nogil
-cdef void give_up_queue(Shift* t) noexcept nogil

@@ -1,17 +1,16 @@
 """Making a solution: by greedy insertion, or from what can stand of an earlier plan."""
 
 from cython.cimports.cbm_pop_planner.kernel.greedy import price_for_building
-from cython.cimports.cbm_pop_planner.kernel.layout import NEARBY, NONE, REMOVED, ROUTE_ENDS
+from cython.cimports.cbm_pop_planner.kernel.layout import NEARBY, NONE, ROUTE_ENDS
 from cython.cimports.cbm_pop_planner.kernel.scoring import set_prices
 from cython.cimports.cbm_pop_planner.kernel.shift.bundles import (
     close_all_gaps,
-    drop_unsupported,
     leave_out,
     queue_bundle,
 )
 from cython.cimports.cbm_pop_planner.kernel.shift.layout import Shift, robot_of
 from cython.cimports.cbm_pop_planner.kernel.shift.mending import mend_tours, relist_touched
-from cython.cimports.cbm_pop_planner.kernel.shift.recreate import can_be_tried, place_bundle
+from cython.cimports.cbm_pop_planner.kernel.shift.recreate import can_be_tried, give_up_queue, place_bundle
 from cython.cimports.cbm_pop_planner.kernel.shift.rounds import begin, complete_tours, keep, undo
 from cython.cimports.cbm_pop_planner.kernel.shift.timing import time_all
 from cython.cimports.cbm_pop_planner.kernel.shift.totals import complete_tour
@@ -87,10 +86,3 @@ def restore(t: Shift) -> bool:
         if t.timetable.culprit == NONE:
             return False
         leave_out(t, t.timetable.culprit)
-
-
-def give_up_queue(t: Shift) -> None:
-    for i in range(t.s.pool_size):
-        if robot_of(t, t.s.pool[i]) == REMOVED:
-            leave_out(t, t.s.pool[i])
-    drop_unsupported(t)

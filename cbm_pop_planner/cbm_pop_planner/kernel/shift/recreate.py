@@ -11,7 +11,7 @@ from cython.cimports.cbm_pop_planner.kernel.layout import (
     uniform,
 )
 from cython.cimports.cbm_pop_planner.kernel.neighbours import count_neighbours
-from cython.cimports.cbm_pop_planner.kernel.shift.absence import aims_at_all, unit_price, weight_of
+from cython.cimports.cbm_pop_planner.kernel.shift.absence import aims_at_all, any_absent, unit_price, weight_of
 from cython.cimports.cbm_pop_planner.kernel.shift.bundles import (
     chosen_option,
     close_all_gaps,
@@ -31,6 +31,7 @@ CHOOSY_RATE = 0.7  # of rounds, where many tasks cannot fit: those that first pl
 NEW_FIRST_RATE = 0.5  # of rounds: those that begin with what was left out
 BY_WORTH_RATE = 0.6  # of rounds, where priorities differ
 NEARBY_ABSENT = 12  # at most so many bundles that were left out are tried near the ruin
+ELSEWHERE_RATE = 0.3  # of rounds: those that try them around one of themselves instead
 MOST_FOLLOWERS = 16  # bundles that are tried because what they wait for has come in
 
 
@@ -54,6 +55,14 @@ def place_queue(t: Shift, choosiness: float) -> None:
         if place_bundle(t, t.queue[done], INFINITY) and t.extras.has_ties and t.current.absent_count:
             queue_followers(t, t.queue[done], most)
         done += 1
+
+
+def give_up_queue(t: Shift) -> None:
+    """Leave out whatever is removed, and all that needs it."""
+    for i in range(t.s.pool_size):
+        if robot_of(t, t.s.pool[i]) == REMOVED:
+            leave_out(t, t.s.pool[i])
+    drop_unsupported(t)
 
 
 def is_simple(t: Shift, bundle: int) -> bool:
@@ -105,15 +114,10 @@ def can_be_tried(t: Shift, task: int) -> bool:
 
 def queue_absent(t: Shift) -> None:
     """Some near the ruin, and a few from anywhere."""
-    s, wanted = t.s, below(t.s, NEARBY_ABSENT + 1)
+    s = t.s
     if s.pool_size and not aims_at_all(t):
-        seed = s.pool[below(s, s.pool_size)]
-        for i in range(count_neighbours(s, seed)):
-            other = s.neighbour[seed * NEIGHBOURS + i]
-            if wanted and can_be_tried(t, other):
-                queue_bundle(t, t.extras.terms[other].bundle)
-                wanted -= 1
-        s.work += 10
+        seed = any_absent(t) if uniform(s) < ELSEWHERE_RATE else s.pool[below(s, s.pool_size)]
+        queue_absent_near(t, seed, below(s, NEARBY_ABSENT + t.queued + 1))
     wanted, first = 1 + below(s, 4), below(s, t.current.absent_count)
     for step in range(t.current.absent_count):
         task = t.current.absent[(first + step) % t.current.absent_count]
@@ -122,6 +126,16 @@ def queue_absent(t: Shift) -> None:
             wanted -= 1
             if wanted == 0:
                 break
+
+
+def queue_absent_near(t: Shift, seed: int, wanted: int) -> None:
+    s = t.s
+    for i in range(count_neighbours(s, seed)):
+        other = s.neighbour[seed * NEIGHBOURS + i]
+        if wanted and can_be_tried(t, other):
+            queue_bundle(t, t.extras.terms[other].bundle)
+            wanted -= 1
+    s.work += 10
 
 
 def queue_followers(t: Shift, bundle: int, most: int) -> None:

@@ -5,7 +5,7 @@ from cbm_pop_planner.kernel.layout cimport Score, State
 from cbm_pop_planner.kernel.moves cimport Move
 from cbm_pop_planner.kernel.shift.layout cimport Shift
 
-cdef double CARELESS_ROUNDS, RARE, EARLY_DROP_RATE, NEW_STOPS_RATE, NEW_STOPS_HOPE
+cdef double CARELESS_ROUNDS, RARE, EARLY_DROP_RATE, NEW_STOPS_RATE, NEW_STOPS_HOPE, ELSEWHERE_RATE
 cdef int LARGEST_QUEUE
 
 cdef bint play_round(State* s, Move move, bint rough, const int* donor, double allowance) noexcept nogil

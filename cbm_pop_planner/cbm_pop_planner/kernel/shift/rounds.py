@@ -1,6 +1,6 @@
 """A round changes the trial solution by one move, completes it, and then keeps or undoes it."""
 
-from cython import address, sizeof
+from cython import NULL, address, sizeof
 from cython.cimports.cbm_pop_planner.kernel import rounds as plain
 from cython.cimports.cbm_pop_planner.kernel.archive import SAME, is_dominated, note, precedes, value_of
 from cython.cimports.cbm_pop_planner.kernel.layout import NEARBY, Route, Score, State, excess, larger, smaller, uniform
@@ -10,13 +10,13 @@ from cython.cimports.cbm_pop_planner.kernel.revisits import last_of_visit
 from cython.cimports.cbm_pop_planner.kernel.routes import begin_round, copy_changes
 from cython.cimports.cbm_pop_planner.kernel.scoring import badness, measure
 from cython.cimports.cbm_pop_planner.kernel.segments import exchange, largest_pool
-from cython.cimports.cbm_pop_planner.kernel.shift.absence import absence_price, count_absences, list_absent
+from cython.cimports.cbm_pop_planner.kernel.shift.absence import absence_price, aims_at_all, count_absences, list_absent
 from cython.cimports.cbm_pop_planner.kernel.shift.bundles import close_all_gaps, queue_pool
 from cython.cimports.cbm_pop_planner.kernel.shift.layout import Shift, shift_of
 from cython.cimports.cbm_pop_planner.kernel.shift.mending import mend_tours, relist_touched
 from cython.cimports.cbm_pop_planner.kernel.shift.records import write_record
 from cython.cimports.cbm_pop_planner.kernel.shift.recreate import recreate, renew_ties
-from cython.cimports.cbm_pop_planner.kernel.shift.ruin import ruin
+from cython.cimports.cbm_pop_planner.kernel.shift.ruin import ruin, send_elsewhere
 from cython.cimports.cbm_pop_planner.kernel.shift.stops import choose_all_stops, drop_needless_stops, settle_stops
 from cython.cimports.cbm_pop_planner.kernel.shift.ties import learn_ties, learn_waits
 from cython.cimports.cbm_pop_planner.kernel.shift.timing import time_all
@@ -27,8 +27,9 @@ from cython.cimports.libc.string import memcpy
 CARELESS_ROUNDS = 1.5  # over the mission's tasks: the share of rounds that are thorough, or bold, or very noisy
 RARE = 0.25  # and no more than this
 EARLY_DROP_RATE = 0.5  # of ruins: those that drop the stops that are needless without the ejected tasks
-NEW_STOPS_RATE = 0.5  # of promising rounds: those that choose all stops of the changed tours afresh
+NEW_STOPS_RATE = 0.2  # of promising rounds: those that choose all stops of the changed tours afresh
 NEW_STOPS_HOPE = 0.5  # what that may gain, in tasks' shares of the objective
+ELSEWHERE_RATE = 0.6  # of diversifiers, where many tasks cannot fit: those that send a robot elsewhere instead
 LARGEST_QUEUE = 16  # bundles that a move with no donor may leave to be placed
 
 
@@ -68,6 +69,8 @@ def draw_manner(t: Shift) -> None:
 def propose(t: Shift, move: Move, donor: list[int]) -> bool:
     """Change the trial, with the bundles that must be placed again in the queue. False to give the round up."""
     s = t.s
+    if donor != NULL and t.current.absent_count and not aims_at_all(t) and uniform(s) < ELSEWHERE_RATE:
+        return send_elsewhere(t)
     if move in (Move.RUIN_NEAR, Move.RUIN_CONCURRENT, Move.RUIN_RELATED):
         ruin(t, move)
     elif move == Move.BLEND_SCHEDULES or not plain.propose(s, move, donor):
@@ -127,7 +130,8 @@ def judge(t: Shift, allowance: float) -> bool:
     """Whether to keep the trial. Tours that cannot delay each other are timed together only to be saved."""
     s, score = t.s, t.s.score
     change, hope = change_of(t, address(score)), NEW_STOPS_HOPE / t.problem.possible_tasks
-    if t.extras.chargers and (t.is_thorough or change < allowance + hope) and uniform(s) < NEW_STOPS_RATE:
+    rate = 0.5 if t.is_thorough else NEW_STOPS_RATE if change < allowance + hope else 0.0
+    if t.extras.chargers and uniform(s) < rate:
         if not try_new_stops(t):
             return False
         change = change_of(t, address(score))

@@ -6,11 +6,18 @@ from cython.cimports.cbm_pop_planner.kernel.moves import Move
 from cython.cimports.cbm_pop_planner.kernel.neighbours import random_neighbour
 from cython.cimports.cbm_pop_planner.kernel.routes import eject
 from cython.cimports.cbm_pop_planner.kernel.ruin import eject_string, ruin_near
-from cython.cimports.cbm_pop_planner.kernel.shift.absence import aims_at_all
+from cython.cimports.cbm_pop_planner.kernel.shift.absence import aims_at_all, any_absent
+from cython.cimports.cbm_pop_planner.kernel.shift.bundles import close_all_gaps, queue_bundle, queue_pool
 from cython.cimports.cbm_pop_planner.kernel.shift.layout import Shift, call_of, is_task, robot_of
+from cython.cimports.cbm_pop_planner.kernel.shift.recreate import give_up_queue, place_bundle, queue_absent_near
+from cython.cimports.libc.math import INFINITY
 
 PRESSING_RATE = 0.3  # of ruins, where the makespan counts: those that look for a seed that sets it
 ABSENT_RATE = 0.3  # of ruins, where all may fit: those that make room around a task that is left out
+LARGE_RATE = 0.2  # of ruins, where routes are long: those that are larger
+LARGE_FACTOR = 3.0
+LONG_ROUTE = 15  # tasks for each robot
+LONGEST_SWAP = 50  # tasks that a robot gives up for others
 NEAR_SIZE = 10.0  # tasks that each kind of ruin removes on average, not counting their partners
 CONCURRENT_SIZE = 7.0
 SCATTERED_SIZE = 5.0
@@ -19,6 +26,9 @@ SCATTERED_SIZE = 5.0
 def ruin(t: Shift, move: Move) -> None:
     """It ejects tasks, and leaves their partners to `queue_pool`."""
     seed, share = choose_seed(t), 0.5 + 0.5 * t.extras.bundles / t.problem.possible_tasks
+    has_long_routes = t.problem.possible_tasks > LONG_ROUTE * t.problem.robots
+    if has_long_routes and uniform(t.s) < LARGE_RATE:
+        share *= LARGE_FACTOR
     if move == Move.RUIN_NEAR:
         ruin_near(t.s, seed, NEAR_SIZE * share)
     elif move == Move.RUIN_CONCURRENT:
@@ -27,10 +37,28 @@ def ruin(t: Shift, move: Move) -> None:
         ruin_scattered(t, seed, SCATTERED_SIZE * share)
 
 
+def send_elsewhere(t: Shift) -> bool:
+    """A robot gives up its tasks, or many, for some that are left out. Small moves seldom get from one to the other."""
+    s, task, seed = t.s, random_task(t.s), any_absent(t)
+    robot = robot_of(t, task)
+    if robot < 0:
+        return False
+    size = min(s.trial.route[robot].size, LONGEST_SWAP)
+    eject_string(s, task, size - below(s, size // 2 + 1))
+    t.has_gaps[robot] = True
+    queue_pool(t)
+    give_up_queue(t)
+    queue_bundle(t, t.extras.terms[seed].bundle)
+    close_all_gaps(t)
+    place_bundle(t, t.extras.terms[seed].bundle, INFINITY)
+    queue_absent_near(t, seed, size)
+    return True
+
+
 def choose_seed(t: Shift) -> int:
     s = t.s
     if t.current.absent_count and aims_at_all(t) and uniform(s) < ABSENT_RATE:
-        return t.current.absent[below(s, t.current.absent_count)]
+        return any_absent(t)
     task = any_in_focus(s)
     for _ in range(16 if s.prices.time > 0 and uniform(s) < PRESSING_RATE else 0):
         if robot_of(t, task) >= 0 and call_of(t, task).path >= s.prices.level:
