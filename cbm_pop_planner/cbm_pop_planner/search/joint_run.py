@@ -23,8 +23,12 @@ from cbm_pop_planner.search.timetable import Timetable, precedences
 from cbm_pop_planner.search.turns import Aim
 
 STAGE_WORK = 10_000  # for each task of a part: setting one up takes about a tenth of that
-FEWEST_STAGES = 5
+FEWEST_STAGES = 10
 MOST_STAGES = 16
+FEWEST_AFFORDABLE_STAGES = 5  # where the network does not bear so many, the agents search apart
+# No part can pass much work from one end of the floor to the other. So early stages are whole while routes are uneven.
+UNEVEN = 0.04  # of the objective
+BALANCE_UNTIL = 0.35  # of the run
 MOST_MEETINGS = 8  # after so many, the posts do not arrive in time, and each agent goes on alone
 WAITING_SLICE = 50_000  # kernel work between two looks for the others' posts
 RECORD_FROM = 0.7  # of a stage: an agent posts the best feasible plan that it passes from here on
@@ -40,7 +44,7 @@ def stages_of(cycle: Annealing, space: SearchSpace, walk: Walk, link: Link) -> i
     tasks = space.possible / len(division.parts)
     wanted = min(max(cycle.length / (STAGE_WORK * tasks), FEWEST_STAGES), MOST_STAGES)
     stages = int(min(wanted, link.most_bytes / (link.size * bytes_of(tasks))))
-    return stages if stages >= FEWEST_STAGES else 0
+    return stages if stages >= FEWEST_AFFORDABLE_STAGES else 0
 
 
 class JointRun:
@@ -167,9 +171,14 @@ class JointRun:
         begins, length = self._team_progress, self._stage_length
         self._reset(None, ends_at=(round(begins / length) + 1) * length)
         self._records_from = begins + RECORD_FROM * (self._ends_at - begins)
-        if self._is_last or len(self._members) == 1:
+        if self._is_last:
             return
-        division = divide(Timetable(self._arrays, self._arcs, self._walk), len(self._members), self._stage)
+        table = Timetable(self._arrays, self._arcs, self._walk)
+        is_uneven = begins < BALANCE_UNTIL and self._arrays.makespan_weight * table.unevenness() > UNEVEN
+        if is_uneven or len(self._members) == 1:
+            self._carrier = self._members[0]
+            return
+        division = divide(table, len(self._members), self._stage)
         if division is None:
             self._is_last = True
             return
@@ -186,4 +195,4 @@ class JointRun:
 
     @property
     def _is_meeting(self) -> bool:
-        return self._carrier is not None and not self._is_last
+        return not self._ends_at and not self._is_last

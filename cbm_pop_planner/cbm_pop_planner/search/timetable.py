@@ -45,6 +45,11 @@ class Timetable:
         way = driving_time(self.arrays.robots, robot, self.meters[robot][-1])
         return self.free_at(robot, len(self.routes[robot])) + float(way)
 
+    def unevenness(self) -> float:
+        """By what share the makespan exceeds the mean end of the robots that have tasks."""
+        ends = [self.end(robot) for robot, route in enumerate(self.routes) if route]
+        return self.span * len(ends) / sum(ends) - 1 if any(ends) else 0.0
+
     def energy(self, robot: int, first: int, stop: int) -> float:
         """Of the tasks in these positions, with the ways into them and the way on from the last."""
         work = self.arrays.jobs.energy[self.tasks[robot][first:stop], robot].sum()

@@ -14,13 +14,12 @@ from cbm_pop_planner.search.stopping import Budget
 from cbm_pop_planner.search.team import Team, search_together
 
 SPACE = SearchSpace(generate_mission(robots=4, tasks=150, seed=1))
-STAGES = 10
 
 
 @pytest.fixture(autouse=True)
 def small_parts(monkeypatch):
     monkeypatch.setattr(division, "LEAST_PART", 40)
-    monkeypatch.setattr(joint_run, "FEWEST_STAGES", STAGES)
+    monkeypatch.setattr(joint_run, "UNEVEN", math.inf)
 
 
 class Network(Team):
@@ -52,9 +51,17 @@ def test_all_take_one_solution_and_then_work_on_one_division_at_each_stage():
     assert [bool(post.routes) for post in sorted(team.posts)[:3]] == [True, False, False]
     stages = [team.divisions_at(stage) for stage in range(1, team.posts[-1].stage + 1)]
     assert all(len(set(digests)) == 1 and len(digests) == 3 for digests in stages)
-    assert len({digests[0] for digests in stages}) == len(stages) >= STAGES - 2
+    assert len({digests[0] for digests in stages}) == len(stages) >= joint_run.FEWEST_STAGES - 2
     assert min(team.merged) > len(stages)
     assert team.best == Network().best
+
+
+def test_early_stages_are_whole_while_the_routes_are_uneven(monkeypatch):
+    monkeypatch.setattr(joint_run, "UNEVEN", 0.0)
+    team = Network(size=2)
+    assert team.divisions_at(1) == [WHOLE, WHOLE]
+    assert [post.rank for post in team.posts if post.stage == 1 and post.routes] == [0]
+    assert team.ends_in_step(agents=2)
 
 
 def test_after_a_lost_part_the_agents_meet_and_go_on_together():
