@@ -3,7 +3,7 @@
     python benchmarks/cooperation.py            # all but `timed`: about 10 minutes of one core
     python benchmarks/cooperation.py timed      # two agents for 5 s against one for 9 s: 90 s on two idle cores
 
-Budgets are kernel work, and a team's agents take turns on one thread. So only `timed` depends on the machine or its load.
+Budgets are kernel work, and a team's agents take turns on one thread. So only `timed` depends on the machine.
 A gain is the mean of paired differences in the objective, with its 95% interval. Each pair has a mission of its own.
 """
 
@@ -143,7 +143,10 @@ def sharing(size: Size, gap_rows: list[str]) -> Iterator[str]:
             of_teams.append([value / best for value in (fmean(apart), *teams.values())])
             of_apart.append([expected_best(apart, agents) / best for agents in TEAMS if agents <= APART])
         yield gain_row(f"A team of {APART}, against the best of {APART} separate searches: {name}", pairs)
-        gap_rows += [_gap_row(f"{name}: a team", of_teams), _gap_row(f"{name}: the best of separate searches", of_apart)]
+        gap_rows += [
+            _gap_row(f"{name}: a team", of_teams),
+            _gap_row(f"{name}: the best of separate searches", of_apart),
+        ]
 
 
 def _gap_row(name: str, ratios: Sequence[Sequence[float]]) -> str:
