@@ -76,6 +76,16 @@ class Walk:
             raise ValueError("the ceiling must be above zero")
         self.s.prices.ceiling = ceiling
 
+    def take_penalties(self, other: Any) -> Any:
+        """Price broken limits at as many temperatures as a walk over more or fewer of the same tasks has come to."""
+        theirs = cython.cast(Walk, other, typecheck=True)
+        if theirs is None:
+            raise TypeError("the penalties come from a walk")
+        own, prices = cython.address(self.s.prices), cython.address(theirs.s.prices)
+        scale = larger(theirs.s.problem.possible_tasks, 1.0) / larger(self.s.problem.possible_tasks, 1.0)
+        own.overload, own.lateness = scale * prices.overload, scale * prices.lateness
+        own.blocked = scale * prices.blocked
+
     def load(self, routes: Sequence[Sequence[int]]) -> bool:
         """Make these routes the current solution, and return whether they keep every limit.
 

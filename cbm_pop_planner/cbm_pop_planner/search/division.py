@@ -56,7 +56,7 @@ def divide(table: Timetable, agents: int, stage: int) -> Division | None:
     places = arrays.locations.points[arrays.locations.entry]
     is_timed, is_tied = arrays.timed.sum() > MOSTLY_TIMED * tasks, 2 * table.arcs.shape[1] > MOSTLY_TIMED * tasks
     teams = min(most, robots // LEAST_ROBOTS)
-    if teams > 1 and not is_tied and (is_timed or tasks < SHORT_ROUTE * robots):
+    if teams > 1 and not is_tied and tasks < SHORT_ROUTE * robots:
         division = Division(table, _by_robots(table, places, teams, rng), teams, is_by_time=False)
     elif is_timed or not np.ptp(places, axis=0)[:2].any():
         shift = (-1) ** stage * CUT_SHIFT * rng.random()

@@ -22,13 +22,13 @@ from cbm_pop_planner.search.space import SearchSpace
 from cbm_pop_planner.search.timetable import Timetable, precedences
 from cbm_pop_planner.search.turns import Aim
 
-STAGE_WORK = 10_000  # for each task of a part: setting one up takes about a tenth of that
+STAGE_WORK = 16_000  # for each task of a part: setting one up takes about an eighth of that
 FEWEST_STAGES = 10
 MOST_STAGES = 16
 FEWEST_AFFORDABLE_STAGES = 5  # where the network does not bear so many, the agents search apart
-# No part can pass much work from one end of the floor to the other. So early stages are whole while routes are uneven.
-UNEVEN = 0.04  # of the objective
-BALANCE_UNTIL = 0.35  # of the run
+BALANCE_UNTIL = 0.35  # of the run: a stage is whole if the routes are uneven
+UNEVEN = 0.04  # by this share of the objective
+MEND_FROM = 0.55  # of the run: a stage is whole if the solution breaks a limit
 MOST_MEETINGS = 8  # after so many, the posts do not arrive in time, and each agent goes on alone
 WAITING_SLICE = 50_000  # kernel work between two looks for the others' posts
 RECORD_FROM = 0.7  # of a stage: an agent posts the best feasible plan that it passes from here on
@@ -62,7 +62,7 @@ class JointRun:
         self._walk, self._link, self._rng = walk, link, rng
         self._members = list(range(link.size))
         self._stage = self._meetings = 0
-        self._team_progress = 0.0
+        self._team_progress, self._is_feasible = 0.0, True
         self._begin_meeting(carrier=0)
 
     @property
@@ -126,6 +126,8 @@ class JointRun:
         self._members = sorted(self._link.take_heard() | {post.rank for post in posts})
         self._team_progress = max(self._team_progress, *(post.progress for post in posts))
         self._stage += 1
+        if self._part:
+            self._walk.take_penalties(self._part.walk)
         offers = sorted((post for post in posts if post.routes), key=lambda post: (post.score, post.rank))
         is_in_step = any(self._load(post.routes) for post in offers if post.division == WHOLE)
         if self._part and not is_in_step:
@@ -155,9 +157,9 @@ class JointRun:
             return False
 
     def _load(self, routes: Routes) -> bool:
-        """False if they make no sense or deadlock. A broken limit is left for the next stage to mend."""
+        """False if they make no sense or deadlock. A broken limit is left for later stages to mend."""
         try:
-            self._walk.load(routes)
+            self._is_feasible = self._walk.load(routes)
         except ValueError:
             return False
         return True
@@ -174,8 +176,7 @@ class JointRun:
         if self._is_last:
             return
         table = Timetable(self._arrays, self._arcs, self._walk)
-        is_uneven = begins < BALANCE_UNTIL and self._arrays.makespan_weight * table.unevenness() > UNEVEN
-        if is_uneven or len(self._members) == 1:
+        if len(self._members) == 1 or self._needs_whole_stage(table):
             self._carrier = self._members[0]
             return
         division = divide(table, len(self._members), self._stage)
@@ -184,7 +185,14 @@ class JointRun:
             return
         index = self._members.index(self._link.rank) % len(division.parts)
         self._part = part = Part(division, index, self._aim, self._rng.getrandbits(64))
+        part.walk.take_penalties(self._walk)  # a stage is too short to find them afresh
         self._unusable |= {one for one in OPERATORS if one not in self._unusable and not one.applies(part.arrays)}
+
+    def _needs_whole_stage(self, table: Timetable) -> bool:
+        """Parts cannot pass much work from one end of the floor to the other, nor mend what breaks between them."""
+        if self._team_progress < BALANCE_UNTIL:
+            return self._arrays.makespan_weight * table.unevenness() > UNEVEN
+        return self._team_progress > MEND_FROM and not self._is_feasible
 
     def _reset(self, carrier: int | None, ends_at: float) -> None:
         self._carrier, self._ends_at, self._records_from = carrier, ends_at, math.inf

@@ -1,12 +1,13 @@
 """Agents that divide a mission among them, with posts that arrive and with posts that do not."""
 
 import math
+import random
 
 import pytest
 from shift_missions import busy_shift_mission
 from teamwork_missions import busy_teamwork_mission
 
-from cbm_pop_planner import SearchSettings, check_plan, generate_mission
+from cbm_pop_planner import Mission, Robot, SearchSettings, Task, check_plan, generate_mission
 from cbm_pop_planner.search import division, joint_run
 from cbm_pop_planner.search.posts import WHOLE, Link, Post
 from cbm_pop_planner.search.space import SearchSpace
@@ -62,6 +63,19 @@ def test_early_stages_are_whole_while_the_routes_are_uneven(monkeypatch):
     assert team.divisions_at(1) == [WHOLE, WHOLE]
     assert [post.rank for post in team.posts if post.stage == 1 and post.routes] == [0]
     assert team.ends_in_step(agents=2)
+
+
+def test_a_mission_full_of_windows_ends_feasible_and_far_from_its_first_plan():
+    rng = random.Random(1)
+    robots = [Robot(f"r{k}", position=(50, 50)) for k in range(4)]
+    visits = [((rng.uniform(0, 100), rng.uniform(0, 100)), rng.uniform(0, 4000)) for _ in range(160)]
+    tasks = [
+        Task(f"t{k}", position=at, duration=20, earliest_start=t, deadline=t + 400) for k, (at, t) in enumerate(visits)
+    ]
+    space = SearchSpace(Mission(robots=robots, tasks=tasks, objective="cost"))
+    team = Network(space, size=2)
+    assert min(team.merged) > 0
+    assert team.best.value < 1.1 * Network(space, size=1).best.value
 
 
 def test_after_a_lost_part_the_agents_meet_and_go_on_together():
