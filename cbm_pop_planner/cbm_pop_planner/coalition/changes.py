@@ -89,7 +89,7 @@ def _awaited_past(ledger: Ledger, tasks: Sequence[Task], ended: Ended) -> dict[s
         for name in task.after:
             past = None if name in held or name in new else ended(name)
             if past is not None and past.outcome == "done":
-                finishes[name] = past.finish
+                finishes[name] = max(past.finish, past.heard)
             elif past is not None or (name in held and waiting.is_in_vain(ledger, name)):
                 raise InputError(f"{shown(task.name)} waits for {shown(name)}, which will not be done", ("tasks",))
     return finishes

@@ -173,6 +173,8 @@ class Attempt(NamedTuple):
     """It only says how a group ended, for tasks that wait for it once it is retired. Users do not see it."""
     late: float = 0.0
     """By how much a task that is done missed its due time."""
+    heard: float = 0.0
+    """As in the task's record."""
     charger: str = ""
     """For a charging stop, which has no task; and what the battery gained there."""
     energy: float = 0.0

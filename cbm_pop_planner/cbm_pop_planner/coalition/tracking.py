@@ -217,6 +217,8 @@ def _attempt(ledger: Ledger, task: str) -> Attempt:
     return entry_without_try._replace(
         robot=record.robot,
         start=min(record.start, ledger.time),
+        finish=ledger.time if record.state in (RecordState.LOST, RecordState.DROPPED) else record.finish,
+        heard=record.heard,
         planned_start=record.planned_start,
         planned_finish=record.planned_finish,
         late=seconds_late(ledger.task(task), record.finish) if record.state == RecordState.DONE else 0.0,

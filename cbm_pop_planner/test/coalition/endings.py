@@ -90,6 +90,8 @@ def check_tasks(watch, mission_id, acknowledged):
     is_newest = ledger.version >= watch.newest[mission_id].version
     require(not is_newest or acknowledged <= statuses.keys(), "a task that was acknowledged is gone")
     watch.teamwork.check_ending(ledger, statuses)
+    if is_newest:
+        watch.loads.check_ending(replica, statuses)
     for task in statuses.values():
         starts = [start for start in world.starts if start.task == task.name]
         watch.seen[f"tasks {task.reason or task.state.name.lower()}"] += 1

@@ -19,7 +19,7 @@ from guarantees import Watch
 from journaled_world import JournaledWorld
 from quick_search import RealSearch
 from random_faults import CALM, SENT, Faults
-from random_missions import FEATURES, TEAMWORK, Generator
+from random_missions import FEATURES, SHIFT_WORK, TEAMWORK, Generator
 from simulated_world import TICK, World
 
 from cbm_pop_planner.coalition import config, retiring
@@ -102,8 +102,8 @@ class Run:
         """Half of the runs have none of these, so that plain missions are tried as often as ever."""
         apart = random.Random(f"teamwork {self.seed}")
         share = apart.choice([0.0, 0.5])
-        drawn = {feature for feature in TEAMWORK if apart.random() < share}
-        return drawn - {"groups"} if self.kind == "one broken robot" else drawn
+        drawn = {feature for feature in TEAMWORK + SHIFT_WORK if apart.random() < share}
+        return drawn - {"groups", "loads"} if self.kind == "one broken robot" else drawn
 
     def _plan_batteries(self):
         """Only the real search plans stops. A faster drain can be followed only in a robot that reports."""

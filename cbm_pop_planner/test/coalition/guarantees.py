@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 
 from broken import require
 from charging_rules import ChargingWatch
+from load_rules import LoadWatch
 from simulated_world import CONFIG, TICK
 from teamwork_rules import TeamworkWatch
 
@@ -27,7 +28,7 @@ class Watch:
         self.all_are_alive = False
         """Whether the run has no crash, cut or lost message, and so no reason to give up a robot."""
         self.seen = Counter()
-        self.teamwork = TeamworkWatch(self)
+        self.teamwork, self.loads = TeamworkWatch(self), LoadWatch(self)
         self.charging, self.is_faulty = ChargingWatch(self), True
         self._paused_since = {}
 
@@ -72,6 +73,7 @@ class Watch:
         require(start.task not in self.cancelled, "a task started after it was cancelled")
         self.check_may_begin(start)
         self.teamwork.check_start(start)
+        self.loads.check_start(start)
         earlier = [s for s in starts if s.task == start.task]
         known = [s for s in earlier if not (options.retry_lost and (s.task, s.executor) in self.lost)]
         known = [s for s in known if not self.teamwork.was_broken_off(s)]

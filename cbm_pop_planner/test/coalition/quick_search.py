@@ -31,15 +31,19 @@ class QuickSearch:
         if self._world.keeps_routes and rest.previous and not rest.evaluate(rest.previous).faults:
             routes = list(rest.previous)
         placed, can_break = {task for route in routes for task in route}, _has_limits(mission)
-        for group in dict.fromkeys(map(teamwork.members, teamwork.order)):
+        groups, pairs = list(dict.fromkeys(map(teamwork.members, teamwork.order))), mission._loads.pairs
+        for group in groups * (2 if pairs else 1):  # a pickup comes in only with its delivery
+            pickups = {task: pickup for pickup, task in pairs if task in group and pickup not in placed}
+            batch = {*group, *pickups.values()}
             is_settled = not placed.isdisjoint(teamwork.options(group[0]))
-            if is_settled or any(teamwork.missing_predecessor(task, placed) for task in group):
+            if is_settled or any(teamwork.missing_predecessor(task, placed | batch) for task in batch):
                 continue
             for robots in self._crews(mission, group):
-                longer = self._appended(mission, routes, dict(zip(group, robots)))
+                owners = dict(zip(group, robots))
+                longer = self._appended(mission, self._with_pickups(routes, pickups, owners), owners)
                 if not (can_break and rest.evaluate(longer).faults):
                     routes = longer
-                    placed.update(group)
+                    placed |= batch
                     break
         return rest.plan_of(tuple(routes))
 
@@ -47,6 +51,15 @@ class QuickSearch:
         able = [[k for k, robot in enumerate(mission.robots) if robot.can_do(mission.tasks[task])] for task in group]
         crews = [crew for crew in itertools.product(*able) if len(set(crew)) == len(crew)]
         return self._rng.sample(crews, len(crews))[:8]
+
+    def _with_pickups(self, routes, pickups, owners):
+        """Some come a task early, so that a robot works with a load on board."""
+        routes = list(routes)
+        for delivery, pickup in pickups.items():
+            route = routes[owners[delivery]]
+            place = max(len(route) - (not self._world.keeps_routes and self._rng.random() < 0.5), 0)
+            routes[owners[delivery]] = (*route[:place], pickup, *route[place:])
+        return routes
 
     def _appended(self, mission, routes, robots):
         teamwork, routes = mission._teamwork, list(routes)
@@ -77,5 +90,7 @@ class RealSearch(QuickSearch):
 
 
 def _has_limits(mission):
-    limits = ((r.capacity, r.deadline, r.map, r.setup_time) for r in mission.robots)
-    return any(t.deadline is not None for t in mission.tasks) or any(x is not None for each in limits for x in each)
+    limits = ((r.capacity, r.deadline, r.map, r.setup_time, r.payload) for r in mission.robots)
+    return any(t.deadline is not None or t.delivers for t in mission.tasks) or any(
+        x is not None for each in limits for x in each
+    )

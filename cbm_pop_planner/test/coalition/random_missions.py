@@ -8,6 +8,7 @@ from cbm_pop_planner.model.site import Site
 
 FEATURES = ("windows", "batteries", "matrices", "homes", "carrying", "shifts", "per robot", "places", "maps")
 TEAMWORK = ("groups", "options", "gaps", "resources")
+SHIFT_WORK = ("loads", "urgency")
 RESOURCES = {"lift": 1, "bench": 2}
 _SPOTS = [(0.1, 0.1), (0.7, 0.1), (1.3, 0.1), (1.3, 0.7), (0.7, 0.7), (0.1, 0.7), (0.7, 0.4)]
 PLACES = {f"p{k}": Pose(spot, place=f"p{k}", yaw=k / 2) for k, spot in enumerate(_SPOTS)}
@@ -48,7 +49,26 @@ class Generator:
         return "matrices" in self.features and robot.name in ("r0", "r2")
 
     def job(self, name, earlier, time=0.0):
-        """One task, or all the tasks of a group with that name. They may wait for the `earlier` tasks."""
+        """A task or a group with that name, and perhaps a pickup for it. They may wait for the `earlier` tasks."""
+        tasks = self._task_or_group(name, earlier, time)
+        if self._uses("loads"):
+            tasks = self._with_load(name, tasks, earlier, time)
+        return tuple(self._with_urgency(task, time) if self._uses("urgency") else task for task in tasks)
+
+    def _with_load(self, name, tasks, earlier, time):
+        """The first task takes it on board for good, or gets it delivered, as may all the options beside it."""
+        rng, load = self.rng, self.rng.choice([0, 1, 2, 2, 3, 3])
+        if rng.random() < 0.35:
+            return replace(tasks[0], load=load), *tasks[1:]
+        pickup = replace(self.task(f"{name}.pickup", self._awaitable(earlier), time), load=load)
+        takers = [tasks[0], *(task for task in tasks[1:] if task.one_of and rng.random() < 0.8)]
+        return pickup, *(replace(task, delivers=pickup.name) if task in takers else task for task in tasks)
+
+    def _with_urgency(self, task, time):
+        rng = self.rng
+        return replace(task, priority=rng.choice([0, 1, 5]), due=rng.choice([None, time + rng.uniform(0, 3)]))
+
+    def _task_or_group(self, name, earlier, time):
         key = "together" if self._uses("groups") else "one_of" if self._uses("options") else None
         if key is None:
             return (self._with_teamwork(self.task(name, self._awaitable(earlier), time), RESOURCES),)
@@ -111,6 +131,7 @@ class Generator:
             available_at=rng.uniform(0, 2) * self._uses("shifts"),
             deadline=rng.uniform(5, 15) if self._uses("shifts") else None,
             map=rng.choice([*MAPS, None]) if "maps" in self.features else None,
+            payload=rng.choice([3, 3, 3, 4, None]) if "loads" in self.features else None,
             time_per_leg=0.1 * self._uses("maps"),
         )
 

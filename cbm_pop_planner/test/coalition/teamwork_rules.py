@@ -78,7 +78,7 @@ class TeamworkWatch:
     def check_ending(self, ledger, statuses):
         done = {name for name, status in statuses.items() if status.state.name == "DONE"}
         for task in (task for task in self.watch.tasks[ledger.mission_id].values() if task.name in statuses):
-            if task.together and task.name in done and ledger.at_rest:
+            if task.together and task.name in done and ledger.at_rest and not self._moves_a_load(ledger, task):
                 names = {member.name for member in self.named(ledger.mission_id, task.together)}
                 require(names <= done, "a group was reported done in part")
                 wholes = (s for s in self.world.starts if s.task == task.name and s.succeeded)
@@ -87,6 +87,10 @@ class TeamworkWatch:
             if statuses[task.name].reason == "passed_over":
                 options = self.named(ledger.mission_id, task.one_of)
                 require(any(option.name in done for option in options), "an option was passed over for none")
+
+    def _moves_a_load(self, ledger, task):
+        tasks = self.watch.tasks[ledger.mission_id].values()
+        return task.load or task.delivers or any(other.delivers == task.name for other in tasks)
 
     def _has_come_through(self, start):
         succeeded = {_key(s.task, s) for s in self.world.starts if s.succeeded}

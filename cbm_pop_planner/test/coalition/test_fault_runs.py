@@ -4,7 +4,7 @@ from dataclasses import replace
 import fault_runs
 import pytest
 from random_faults import Faults
-from random_missions import FEATURES, TEAMWORK
+from random_missions import FEATURES, SHIFT_WORK, TEAMWORK
 from simulated_world import Host
 
 from cbm_pop_planner.coalition import commitments, orders, quorum, retiring, rounds, starting, tracking
@@ -41,11 +41,13 @@ def test_no_guarantee_breaks_under_random_faults():
         "tasks retired",
         "gaps waited out",
         "slots taken",
+        "deliveries",
+        "late tasks",
         "groups tried again",
         "tasks of groups done",
         "fall-backs on another option",
     )
-    for event in (*faults, *outcomes, *(f"runs with {feature}" for feature in FEATURES + TEAMWORK)):
+    for event in (*faults, *outcomes, *(f"runs with {feature}" for feature in FEATURES + TEAMWORK + SHIFT_WORK)):
         assert seen[event] >= 5, event
     assert all(
         seen[f"logs of '{text}'"]
