@@ -58,16 +58,20 @@ class Client:
 
 
 class Run:
-    """`kind`, `features`, `standing` and a method of Faults to `aim` with narrow the choice, to test one fault."""
+    """`kind`, `features`, `standing` and a method of Faults to `aim` with narrow the choice, to test one fault.
 
-    def __init__(self, seed, kind=None, features=(), aim=Faults.plan, standing=False):
+    Unless it `mixes`, it has no teamwork, loads, urgency or chargers beyond its `features`.
+    """
+
+    def __init__(self, seed, kind=None, features=(), aim=Faults.plan, standing=False, mixes=True):
         self.seed = seed
         self.rng = rng = random.Random(seed)
         self.kind = kind or rng.choices(list(KINDS), list(KINDS.values()))[0]
         self.is_faulty = self.kind in ("faults", "power cut")
         possible = ("homes", "carrying", "places") if self.kind == "one broken robot" else FEATURES
-        drawn = {feature for feature in possible if rng.random() < 0.25} | self._draw_teamwork()
-        if self.kind != "one broken robot":
+        drawn = {feature for feature in possible if rng.random() < 0.25}
+        drawn |= self._draw_teamwork() if mixes else set()
+        if mixes and self.kind != "one broken robot":
             drawn.update(random.Random(f"chargers {seed}").choices(*zip(*CHARGING.items()))[0])
         self.generator = Generator(rng, {*features, *drawn})
         self.journaled = self.kind == "power cut" or (self.kind == "faults" and rng.random() < 0.1)
@@ -108,6 +112,7 @@ class Run:
     def _plan_batteries(self):
         """Only the real search plans stops. A faster drain can be followed only in a robot that reports."""
         self.world.search = RealSearch
+        self.standing |= random.Random(f"idle {self.seed}").random() < 0.4  # only then do idle robots charge
         for body in (host.body for host in self.world.hosts.values() if host.body.reports):
             body.drain, body.meters = self.rng.choice([1.0, 1.2, 1.4]), self.rng.random() < 0.5
 
@@ -242,7 +247,7 @@ def catches(rule, **narrowed):
     """Whether some run breaks a rule that matches, as one must when the protocol is broken on purpose."""
     for seed in range(300):
         try:
-            play(seed, **narrowed)
+            play(seed, mixes=False, **narrowed)
         except Broken as broken:
             if re.search(rule, str(broken)):
                 return True
