@@ -50,6 +50,15 @@ def stages_of(cycle: Annealing, space: SearchSpace, walk: Walk, link: Link) -> i
 class JointRun:
     """Runs `cycle` on one part after another. `walk` holds the common solution, and anneals the last stage whole."""
 
+    # Of the present stage.
+    _carrier: int | None  # in a whole stage, the agent whose solution all take
+    _part: Part | None
+    _ends_at: float
+    _records_from: float
+    _is_last: bool
+    _posted: Post | None
+    _unusable: set[Operator]
+
     def __init__(
         self, cycle: Annealing, aim: Aim, stages: int, space: SearchSpace, walk: Walk, link: Link, rng: random.Random
     ) -> None:
@@ -165,7 +174,6 @@ class JointRun:
         return True
 
     def _begin_meeting(self, carrier: int) -> None:
-        """The carrier is the one whose solution all take."""
         self._meetings += 1
         self._reset(carrier, ends_at=0.0)
 
@@ -197,8 +205,7 @@ class JointRun:
     def _reset(self, carrier: int | None, ends_at: float) -> None:
         self._carrier, self._ends_at, self._records_from = carrier, ends_at, math.inf
         self._is_last = self._team_progress > 1 - 1.5 * self._stage_length or self._meetings > MOST_MEETINGS
-        self._posted: Post | None = None
-        self._part: Part | None = None
+        self._posted = self._part = None
         self._unusable = set(self._cycle.spent_operators)
 
     @property

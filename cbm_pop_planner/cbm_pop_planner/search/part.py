@@ -51,7 +51,7 @@ class PartArrays(MissionArrays):
         whole, pieces = division.table.arrays, division.parts[index]
         vars(self).update(vars(whole))  # the locations, the maps and the objective are the mission's
         self.tasks: Indices = np.fromiter(chain(*division.routes_of(index)), dtype=np.intp)
-        count, robots = len(self.tasks), list(pieces)
+        count, robots = len(self.tasks), np.array(list(pieces))
         self.local = np.full(len(division.part_of), STAYS)
         self.local[self.tasks] = np.arange(count)
         self.pinned = division.part_of[self.tasks] == STAYS
@@ -61,9 +61,9 @@ class PartArrays(MissionArrays):
         self.next_at_place = np.arange(count)
         self.move_charge = whole.move_charge * whole.possible_count / count
         self.jobs = Jobs(*(column[np.ix_(self.tasks, robots)] for column in whole.jobs))
-        self.robots = Robots(*(column[robots] for column in whole.robots))
+        self.robots = Robots._make(column[robots] for column in whole.robots)
         self.tails = np.zeros(len(robots))
-        nodes = np.concatenate([self.tasks, *(np.array(robots) + len(self.local) + k for k in (0, len(whole.tables)))])
+        nodes = np.concatenate([self.tasks, *(robots + len(self.local) + k for k in (0, len(whole.tables)))])
         self.stops = Stops(whole.stops.entry[nodes], whole.stops.exit[nodes])
         self._set_precedence(division, index)
         for row, (robot, own) in enumerate(pieces.items()):
