@@ -19,7 +19,7 @@ _BENCHES = ["bench_1", "bench_2", "bench_3"]
 
 class Order(NamedTuple):
     arrives: float  # s of mission time
-    tasks: tuple[Task, ...]
+    tasks: tuple[Task, ...]  # the pick, its delivery, and perhaps a count
 
 
 def site_file() -> Path:
@@ -36,13 +36,16 @@ def random_orders(count: int, seed: int) -> list[Order]:
         pick = _task(
             f"pick_{number}",
             position=shelf,
-            end_position=luck.choice(_BENCHES),
             duration=2 + 2 * pieces,
             requires=["pick"],
+            load=pieces,
             parameters={"sku": f"{shelf.upper()}-{luck.randrange(1000):03}", "pieces": str(pieces)},
         )
+        drop = _task(
+            f"drop_{number}", position=luck.choice(_BENCHES), duration=3, requires=["pick"], delivers=pick.name
+        )
         check = _task(f"count_{number}", position=shelf, duration=15, requires=["count"], after=[pick.name])
-        orders.append(Order(clock, (pick, check) if number % _COUNTED == 0 else (pick,)))
+        orders.append(Order(clock, (pick, drop, check) if number % _COUNTED == 0 else (pick, drop)))
     return orders
 
 

@@ -1,4 +1,4 @@
-# The warehouse of `make warehouse`: its map, its places and its robots. See docs/warehouse.md.
+# The warehouse of `make warehouse`: its map, its places, its chargers and its robots. See docs/warehouse.md.
 maps:
   floor: {grid: floor.yaml, radius: 0.3}
 
@@ -35,7 +35,44 @@ places:
   d5: {x: 18.5, y: 12.2, yaw: 1.57}
   d6: {x: 21, y: 12.2, yaw: 1.57}
 
+chargers:  # two plugs for three robots
+  - {name: west, position: {x: 0.8, y: 8, yaw: 3.14}, rate: 2}
+  - {name: east, position: {x: 23.2, y: 4, yaw: 0}, rate: 2}
+
+# The batteries are small, so that a shift of minutes needs several charges.
 robots:
-  - {name: picker_1, position: bay_1, end_position: bay_1, map: floor, speed: 1, time_per_leg: 3, skills: [pick]}
-  - {name: picker_2, position: bay_2, end_position: bay_2, map: floor, speed: 1, time_per_leg: 3, skills: [pick]}
-  - {name: checker, position: bay_3, end_position: bay_3, map: floor, speed: 0.8, time_per_leg: 3, skills: [count]}
+  - name: picker_1
+    position: bay_1
+    end_position: bay_1
+    map: floor
+    speed: 1
+    time_per_leg: 3
+    skills: [pick]
+    payload: 6
+    capacity: 100
+    battery: 80
+    reserve: 15
+    energy_per_meter: 0.5
+  - name: picker_2
+    position: bay_2
+    end_position: bay_2
+    map: floor
+    speed: 1
+    time_per_leg: 3
+    skills: [pick]
+    payload: 6
+    capacity: 100
+    battery: 60
+    reserve: 15
+    energy_per_meter: 0.5
+  - name: checker
+    position: bay_3
+    end_position: bay_3
+    map: floor
+    speed: 0.8
+    time_per_leg: 3
+    skills: [count]
+    capacity: 100
+    battery: 50
+    reserve: 15
+    energy_per_meter: 0.4
