@@ -140,10 +140,9 @@ class Stage:
         holders = {move.plant: self.greenhouse._homes[move.plant] for move in self._moves}
         holders |= {move.plant: move.target for move in self._moves if move.name in moment.done}
         plants = {plant: Plant(_on(holder), PLAIN_PLANT, False) for plant, holder in holders.items()}
-        for job in self.jobs.values():
-            for plant in job.batch.plants if isinstance(job, ArmJob) and job.stage == "perform" else ():
+        for job in (job for job in self.jobs.values() if isinstance(job, ArmJob) and job.stage == "perform"):
+            for plant in job.batch.plants:
                 if plants[plant].color == PLAIN_PLANT or plants[plant].tended:
-                    assert job.batch
                     color = self.group_colors[job.batch.group.name]
                     plants[plant] = Plant(plants[plant].spot, color, job.name in moment.done)
         return plants
