@@ -19,7 +19,7 @@ from cython.cimports.cbm_pop_planner.kernel.layout import (
     Visit,
 )
 from cython.cimports.libc.math import INFINITY
-from cython.cimports.libc.stdlib import calloc, free
+from cython.cimports.libc.stdlib import calloc, free, malloc
 
 
 class Memory:
@@ -32,7 +32,13 @@ class Memory:
 
     def take(self, count: int, size: int) -> Any:
         """Zeroed room for `count` items, on cache lines of its own."""
-        block = cython.cast(cython.size_t, calloc(count * size + 2 * (CACHE_LINE - 1), 1))
+        return self.own(cython.cast(cython.size_t, calloc(count * size + 2 * (CACHE_LINE - 1), 1)))
+
+    def reserve(self, count: int, size: int) -> Any:
+        """The same, but not zeroed. So the part that is never written takes up no memory."""
+        return self.own(cython.cast(cython.size_t, malloc(count * size + 2 * (CACHE_LINE - 1))))
+
+    def own(self, block: int) -> Any:
         if not block:
             raise MemoryError
         self.blocks.append(block)

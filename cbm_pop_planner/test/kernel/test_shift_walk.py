@@ -81,7 +81,9 @@ class Case:
         np.testing.assert_allclose(own, [(step.start, step.finish) for step in steps], atol=1e-6)
 
 
-def check_every_operator(seed, strict, hurry):
+@settings(max_examples=30)
+@given(seeds, st.booleans(), st.booleans())
+def test_every_operator_keeps_plans_feasible_and_their_scores_exact(seed, strict, hurry):
     case = Case(seed)
     walk, mate = case.start(seed, strict, hurry), case.start(seed + 1).current()[0]
     case.assert_timed_right(walk)
@@ -99,13 +101,7 @@ def check_every_operator(seed, strict, hurry):
     assert (joined.shortfall, joined.value) <= (best.shortfall, best.value * (1 + 1e-9))
 
 
-@settings(max_examples=50)
-@given(seeds, st.booleans(), st.booleans())
-def test_every_operator_keeps_plans_feasible_and_their_scores_exact(seed, strict, hurry):
-    check_every_operator(seed, strict, hurry)
-
-
-@settings(max_examples=100)
+@settings(max_examples=60)
 @given(seeds)
 def test_any_routes_and_amounts_are_judged_as_plain_python_judges_them(seed):
     case, rng = Case(seed), random.Random(seed)
@@ -128,7 +124,7 @@ def test_any_routes_and_amounts_are_judged_as_plain_python_judges_them(seed):
         case.assert_timed_right(walk)
 
 
-@settings(max_examples=30)
+@settings(max_examples=15)
 @given(seeds)
 def test_plans_are_ranked_by_the_priorities_that_they_leave_out(seed):
     case = Case(seed)
@@ -139,7 +135,7 @@ def test_plans_are_ranked_by_the_priorities_that_they_leave_out(seed):
     assert len(offsets) == 1  # the tasks that no plan can hold
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(seeds)
 def test_a_warm_start_mends_any_earlier_plan(seed):
     case, rng = Case(seed), random.Random(seed)

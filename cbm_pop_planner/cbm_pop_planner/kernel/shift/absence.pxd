@@ -1,6 +1,6 @@
 from cbm_pop_planner.kernel.shift.layout cimport Shift, Tours
 
-cdef double WORTH, HOT, GROWTH, DECAY, COMPLETE_SHARE, HIGHEST_PRICE
+cdef double WORTH, LEAST_WORTH, HOT, GROWTH, DECAY, COMPLETE_SHARE, HIGHEST_PRICE
 cdef int FEW, STEERING_ROUNDS
 
 cdef void list_absent(Shift* t) noexcept nogil

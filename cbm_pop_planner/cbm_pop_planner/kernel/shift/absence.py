@@ -10,13 +10,14 @@ from cython.cimports.cbm_pop_planner.kernel.shift.bundles import chosen_option
 from cython.cimports.cbm_pop_planner.kernel.shift.layout import Shift, Tours
 from cython.cimports.libc.math import sqrt
 
-WORTH = 3.0  # of an average priority, in tasks' shares of the objective
+WORTH = 3.0  # of the usual priority, in tasks' shares of the objective
+LEAST_WORTH = 0.1  # of that: what even the lowest priority counts for, where all may fit
 HOT = 0.3  # below this heat the worth rises, since in the end no saving makes up for a priority
 FEW = 4  # bundles: with no more left out, all may fit
 GROWTH = 0.01  # of a bundle's weight, for each round that it is left out
 DECAY = 0.99  # of what it has gained, at each steering
 COMPLETE_SHARE = 0.6  # of rounds: how often the current solution should leave nothing out
-HIGHEST_PRICE = 30.0
+HIGHEST_PRICE = 30.0  # times WORTH
 STEERING_ROUNDS = 100
 
 
@@ -46,7 +47,7 @@ def any_absent(t: Shift) -> int:
 
 
 def unit_price(t: Shift) -> float:
-    """Of an average priority."""
+    """Of the usual priority."""
     prices, tasks = address(t.s.prices), t.problem.possible_tasks
     price = WORTH * (prices.makespan_weight + prices.cost_weight) / tasks
     heat = larger(prices.temperature * tasks / (prices.makespan_weight + prices.cost_weight + 1e-9), 1e-9)
@@ -58,11 +59,11 @@ def weight_of(t: Shift, bundle: int) -> float:
 
 
 def absence_price(t: Shift, tours: Tours) -> float:
-    points = 0.0
+    worth, least = 0.0, LEAST_WORTH if aims_at_all(t) else 0.0
     for i in range(tours.absent_count):
         terms = t.extras.terms + tours.absent[i]
-        points += terms.points * weight_of(t, terms.bundle)
-    return unit_price(t) * points / t.extras.mean_points if points else 0.0
+        worth += larger(terms.points / t.extras.usual_points, least) * weight_of(t, terms.bundle)
+    return unit_price(t) * worth if worth else 0.0
 
 
 def count_absences(t: Shift) -> None:

@@ -4,6 +4,7 @@ from cython.cimports.cbm_pop_planner.kernel.layout import LEFT_OUT, NONE, REMOVE
 from cython.cimports.cbm_pop_planner.kernel.routes import detach, eject, unlink
 from cython.cimports.cbm_pop_planner.kernel.shift.layout import Shift, robot_of
 from cython.cimports.cbm_pop_planner.kernel.shift.tours import close_gaps, survey
+from cython.cimports.cbm_pop_planner.kernel.teamwork.needs import option_in, predecessors_in
 
 
 def queue_bundle(t: Shift, bundle: int) -> None:
@@ -38,24 +39,11 @@ def pass_over_options(t: Shift, task: int) -> None:
 
 
 def chosen_option(t: Shift, task: int) -> int:
-    """The task, or another option of its `one_of`, whichever is not left out; or NONE."""
-    option = task
-    while robot_of(t, option) == LEFT_OUT:
-        option = t.rules.ties[option].next_option
-        if option == task:
-            return NONE
-    return option
+    return option_in(t.rules, t.s.trial.visit, task)
 
 
 def has_predecessors(t: Shift, task: int) -> bool:
-    """Whether nothing that the task's unit waits for is left out."""
-    rules, task = t.rules, t.rules.ties[task].unit
-    while task != NONE:
-        for i in range(rules.ties[task].first_predecessor, rules.ties[task].end_predecessor):
-            if chosen_option(t, rules.link[i].task) == NONE:
-                return False
-        task = rules.ties[task].next_member
-    return True
+    return predecessors_in(t.rules, t.s.trial.visit, t.rules.ties[task].unit)
 
 
 def is_supported(t: Shift, task: int) -> bool:

@@ -56,7 +56,7 @@ cdef struct Terms:  # the rest of a task
 
 cdef struct Bundle:
     int first, end  # a range of Extras.member, in an order of precedence
-    double worth  # its points, over those of an average task
+    double worth  # its points, over the usual ones
 
 cdef struct Extras:
     Charger* charger
@@ -66,7 +66,7 @@ cdef struct Extras:
     int* member
     double* free_at  # by slot: the resources', and then the chargers'
     int chargers, bundles, slots, most_stops
-    double mean_points
+    double usual_points  # of a task: the median
     bint has_ties  # between tasks
     bint is_coupled  # a route can delay another: by a tie, or by a slot
     bint has_lateness, has_priorities

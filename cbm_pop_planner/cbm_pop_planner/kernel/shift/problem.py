@@ -3,6 +3,7 @@
 
 from collections.abc import Sequence
 from itertools import chain
+from statistics import median
 from typing import Any
 
 import cython
@@ -110,6 +111,7 @@ class ShiftProblem(TeamworkProblem):
         p, extras = cython.address(self.data), cython.address(self.extras)
         if not 0 <= sum(terms.points) < 2**31 - 1 or min(terms.points, default=1) < 1:
             raise ValueError("each task needs some points, and not too many")
+        extras.usual_points = median(terms.points or [1])
         extras.terms = cython.cast("Terms*", self.memory.take(p.tasks, cython.sizeof(Terms)))
         for task in range(p.tasks):
             own, ties = extras.terms + task, self.rules.ties + task
@@ -157,6 +159,4 @@ class ShiftProblem(TeamworkProblem):
                 bundle.worth += extras.terms[task].points
                 count += 1
             bundle.end = count
-            extras.mean_points += bundle.worth / p.possible_tasks
-        for index in range(extras.bundles):
-            extras.bundle[index].worth /= extras.mean_points
+            bundle.worth /= extras.usual_points

@@ -46,6 +46,7 @@ from cython.cimports.cbm_pop_planner.kernel.shift.tours import (
     survey,
     task_call,
 )
+from cython.cimports.cbm_pop_planner.kernel.teamwork.needs import check_only_option
 from cython.cimports.cbm_pop_planner.kernel.walk import Walk
 from cython.cimports.libc.limits import INT_MAX
 
@@ -80,9 +81,9 @@ class ShiftWalk(Walk):
         self.forget_best()
 
     def calls(self) -> Any:
-        """Room for the longest tour. Only the part that is used takes up memory."""
+        """Room for the longest tour."""
         most = self.t.problem.tasks + 2 + self.t.extras.most_stops
-        return cython.cast("Call*", self.memory.take(most, cython.sizeof(Call)))
+        return cython.cast("Call*", self.memory.reserve(most, cython.sizeof(Call)))
 
     def allocate_tours(self, tours: Tours) -> Any:
         p = self.t.problem
@@ -108,7 +109,7 @@ class ShiftWalk(Walk):
             t.absence.weight[bundle] = 1.0
         if extras.chargers:
             own.most_labels = BEAM * (SHORTLIST * (p.tasks + 2) + 64 * extras.chargers)
-            own.label = cython.cast("Label*", memory.take(own.most_labels, cython.sizeof(Label)))
+            own.label = cython.cast("Label*", memory.reserve(own.most_labels, cython.sizeof(Label)))
             own.waypoint = cython.cast("Waypoint*", memory.take(p.tasks + 2, cython.sizeof(Waypoint)))
             own.shortlist = cython.cast("Shortlist*", memory.take(SHORTLISTS, cython.sizeof(Shortlist)))
             own.queue = cython.cast(cython.p_double, memory.take(extras.chargers, number))
@@ -216,11 +217,7 @@ class ShiftWalk(Walk):
             for turn in range(ties.first_turn, ties.end_turn):
                 if t.timetable.ticket[turn].slot == NONE:
                     raise ValueError(f"task {task} has no slot of a resource that it uses")
-            option = ties.next_option
-            while option != task:
-                if robot_of(t, option) >= 0:
-                    raise ValueError(f"tasks {task} and {option} are options of which only one may be planned")
-                option = t.rules.ties[option].next_option
+            check_only_option(t.rules, t.s.trial.visit, task)
 
     def time_as_given(self) -> bool:
         """If the trial keeps every limit, it becomes the current solution."""

@@ -12,7 +12,8 @@ from cython.cimports.cbm_pop_planner.kernel.layout import (
     start_of,
 )
 from cython.cimports.cbm_pop_planner.kernel.routes import detach, unlink
-from cython.cimports.cbm_pop_planner.kernel.teamwork.layout import Graph, Team, Times, is_left_out, no_times
+from cython.cimports.cbm_pop_planner.kernel.teamwork.layout import Graph, Team, Times, no_times
+from cython.cimports.cbm_pop_planner.kernel.teamwork.needs import option_in, predecessors_in
 from cython.cimports.libc.string import memcpy
 
 
@@ -74,24 +75,11 @@ def set_durations(t: Team, robot: int) -> None:
 
 
 def chosen_option(t: Team, task: int) -> int:
-    """The task, or another option of its `one_of`, whichever is not left out; or NONE."""
-    option = task
-    while is_left_out(t, option):
-        option = t.rules.ties[option].next_option
-        if option == task:
-            return NONE
-    return option
+    return option_in(t.rules, t.s.trial.visit, task)
 
 
 def has_predecessors(t: Team, unit: int) -> bool:
-    """Whether nothing that the unit needs is left out."""
-    rules, task = t.rules, unit
-    while task != NONE:
-        for i in range(rules.ties[task].first_predecessor, rules.ties[task].end_predecessor):
-            if chosen_option(t, rules.link[i].task) == NONE:
-                return False
-        task = rules.ties[task].next_member
-    return True
+    return predecessors_in(t.rules, t.s.trial.visit, unit)
 
 
 def keep_trial(t: Team) -> None:

@@ -8,6 +8,7 @@ import cython
 from cython.cimports.cbm_pop_planner.kernel.layout import NONE, SavedPlan
 from cython.cimports.cbm_pop_planner.kernel.teamwork import rounds
 from cython.cimports.cbm_pop_planner.kernel.teamwork.layout import Graph, Member, Offer, Team, Times, is_planned
+from cython.cimports.cbm_pop_planner.kernel.teamwork.needs import check_only_option
 from cython.cimports.cbm_pop_planner.kernel.teamwork.order import order_afresh
 from cython.cimports.cbm_pop_planner.kernel.teamwork.problem import TeamworkProblem
 from cython.cimports.cbm_pop_planner.kernel.teamwork.timing import outdate
@@ -112,11 +113,7 @@ class TeamworkWalk(Walk):
             for turn in range(ties.first_turn, ties.end_turn):
                 if t.trial.slot_of[turn] == NONE:
                     raise ValueError(f"task {task} has no slot of a resource that it uses")
-            option = ties.next_option
-            while option != task:
-                if is_planned(t, option):
-                    raise ValueError(f"tasks {task} and {option} are options of which only one may be planned")
-                option = t.rules.ties[option].next_option
+            check_only_option(t.rules, t.s.trial.visit, task)
 
     def adopt_trial(self) -> None:
         Walk.adopt_trial(self)
