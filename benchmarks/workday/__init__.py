@@ -1,0 +1,1 @@
+"""The parts of the simulated day in `day.py`."""
