@@ -85,7 +85,7 @@ class Body:
             self._count_plugs(order.charging.charger, -1)
         elif order.task and not goal.drive_only:
             self.position = exit_position(order.task)
-            self.tally.done += order.task.deadline is None or self.clock.now <= order.task.deadline + CONFIG.lease
+            self.tally.done += order.task.deadline is None or self.clock.now <= order.task.deadline + 1e-3
             self.after_task(self)
         self.executor.on_result(succeeded, "", Reading(self.position, max(self.battery, 0) if self.is_gauged else None))
 

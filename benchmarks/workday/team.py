@@ -93,7 +93,7 @@ class Team:
                 self.agreed = self.latest = replace(ledger, attempts=ledger.attempts[-8:])
             for name, body in self._bodies.items():
                 order = orders.next_order(name, self._reports[name], [self], now)  # type: ignore[list-item]
-                if command := order and body.executor.on_order(order, now):
+                if order is not None and (command := body.executor.on_order(order, now)) is not None:
                     body.obey(command)
             if not self._take_reports(now):
                 return

@@ -9,6 +9,7 @@ from __future__ import annotations
 import itertools
 import math
 from dataclasses import replace
+from statistics import median_low
 
 from cbm_pop_planner.coalition import chargers, energy, robot_records
 from cbm_pop_planner.coalition.ledger import Ledger
@@ -19,6 +20,8 @@ from cbm_pop_planner.model.effort import Effort
 from cbm_pop_planner.model.limits import MAX_NUMBER
 from cbm_pop_planner.model.mission import Charger
 from cbm_pop_planner.replanning.drain import with_margin
+
+_WORTH_A_STOP = 0.2  # of a battery
 
 
 def start_stops(ledger: Ledger, reports: Reports) -> Ledger:
@@ -73,7 +76,8 @@ def _start(ledger: Ledger, name: str, charger: Charger, report: Report) -> Ledge
     way = energy.way_to_charger(ledger, name, charger, report)
     if not math.isfinite(way.time):
         return ledger
-    target = _target(ledger, name, charger, _on_arrival(ledger, name, report, way) + ledger.next_stops[name].energy)
+    amount = ledger.next_stops[name].energy + _extra(ledger, name, charger)
+    target = _target(ledger, name, charger, _on_arrival(ledger, name, report, way) + amount)
     return _as_planned(plug_in(ledger, name, charger, report, way, target), name, target)
 
 
@@ -101,6 +105,29 @@ def _target(ledger: Ledger, name: str, charger: Charger, planned: float) -> floa
     robot, onward = ledger.robot(name), itertools.islice(ledger.steps_ahead(name), 1, None)
     needed = robot.reserve + energy.stretch(ledger, name, charger.position, onward) * with_margin(ledger.drain(name))
     return min(max(needed, planned), robot._full_energy, MAX_NUMBER)
+
+
+def _extra(ledger: Ledger, name: str, charger: Charger) -> float:
+    """What a stop takes beyond its plan. That covers only the known work, and in a standing mission more will come."""
+    step, capacity = ledger.next_stops[name], ledger.robot(name).capacity
+    wanted = _WORTH_A_STOP * (capacity or 0.0) - step.energy
+    if wanted <= 0 or not ledger.standing:
+        return 0.0
+    # Others may stay longer too before the plan is made again.
+    spare = (_least_slack(ledger) - max(ledger.time - step.start, 0.0)) / len(ledger.team)
+    return min(wanted, max(spare, 0.0) * charger.rate)
+
+
+def _least_slack(ledger: Ledger) -> float:
+    """How long all the planned work could wait. Work of more than the usual priority cannot."""
+    ahead = [(name, step) for name in ledger.team for step in ledger.steps_ahead(name) if step.charger is None]
+    usual = median_low([ledger.task(step.task).priority for _, step in ahead] or [0.0])
+    slack = math.inf
+    for name, step in ahead:
+        task = ledger.task(step.task)
+        limits = (task.deadline, task.due, ledger.robot(name).deadline, step.finish if task.priority > usual else None)
+        slack = min([slack, *(limit - step.finish for limit in limits if limit is not None)])
+    return slack
 
 
 def _on_arrival(ledger: Ledger, name: str, report: Report, way: Effort) -> float:

@@ -30,9 +30,8 @@ def level(ledger: Ledger, name: str, report: Report | None) -> float:
 
 def level_on_plug(ledger: Ledger, name: str, report: Report | None) -> float:
     """What the robot says that it has charged to so far, or else what it arrives with."""
-    return (
-        report.battery if report and report.battery and is_rising(ledger, name, report) else ledger.plugged[name].level
-    )
+    said = report.battery if report is not None and is_rising(ledger, name, report) else None
+    return ledger.plugged[name].level if said is None else said
 
 
 def is_rising(ledger: Ledger, name: str, report: Report) -> bool:
@@ -60,7 +59,7 @@ def stretch(ledger: Ledger, name: str, origin: Position | None, steps: Iterable[
         ledger.task(step.task) if step.charger is None else ledger.charger(step.charger) for step in steps
     )
     possible = itertools.takewhile(lambda visit: isinstance(visit, Task) or visit in usable, visits)
-    return stretch_energy(ledger.travel(name), origin, possible, usable)
+    return stretch_energy(ledger.travel(name), origin, possible, usable, standing=ledger.standing)
 
 
 def can_go_on(ledger: Ledger, name: str, way: effort.Effort, battery: float) -> bool:

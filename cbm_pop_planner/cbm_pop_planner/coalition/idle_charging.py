@@ -135,10 +135,8 @@ def _trips(ledger: Ledger, name: str, report: Report, among: list[Charger], slac
         way, nearest = ways[charger.name], min(way.energy for way in ways.values())
         if way.energy * drain > min(max(level - robot.reserve, nearest * drain), level):
             continue
-        arrival, room = (
-            ledger.time + ledger.pace(name).leg_time(way.time),
-            robot._full_energy - level + way.energy * drain,
-        )
+        arrival = ledger.time + ledger.pace(name).leg_time(way.time)
+        room = robot._full_energy - level + way.energy * drain
         gain = min(room, (_sets_off(ledger, name, charger) - slack - arrival) * charger.rate)
         onward = ledger.task(ledger.upcoming[name]).position if name in ledger.upcoming else robot.end_position
         back = ledger.travel(name).drive(charger.position, onward)

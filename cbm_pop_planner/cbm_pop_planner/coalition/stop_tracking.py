@@ -71,7 +71,9 @@ def _attempt(ledger: Ledger, name: str, record: StopRecord, outcome: Outcome | N
         finish = min(began + outcome.took, heard)
         drive_time = record.start - record.sent if outcome.drive_time is None else outcome.drive_time
         attempt = attempt._replace(start=min(began + drive_time, finish), finish=finish)
-    gained = 0.0 if outcome.began is None else max((outcome.battery or 0.0) - record.level, 0.0)
+    # One that is called off on its way has more than it would have arrived with, but has gained nothing.
+    has_docked = outcome.began is not None and (outcome.succeeded or attempt.finish > (attempt.start or 0.0))
+    gained = max((outcome.battery or 0.0) - record.level, 0.0) if has_docked else 0.0
     attempt = attempt._replace(charger=record.charger, energy=gained, detail=outcome.detail)
     if outcome.succeeded:
         return attempt._replace(outcome="done")

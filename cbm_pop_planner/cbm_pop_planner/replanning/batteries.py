@@ -98,9 +98,17 @@ def leaving_a_charger(mission: Mission, robot: Robot, tasks: Sequence[Task]) -> 
 
 
 def stretch_energy(
-    travel: effort.RobotTravel, origin: Position | None, visits: Iterable[Task | Charger], chargers: Sequence[Charger]
+    travel: effort.RobotTravel,
+    origin: Position | None,
+    visits: Iterable[Task | Charger],
+    chargers: Sequence[Charger],
+    *,
+    standing: bool = False,
 ) -> float:
-    """What a robot needs up to the first charger among the visits, or else to get home or to one of `chargers`."""
+    """What a robot needs up to the first charger among the visits, or else to get home or to one of `chargers`.
+
+    In a standing mission it must be able to get from its home to a charger too.
+    """
     energy = 0.0
     for visit in visits:
         energy += travel.drive(origin, visit.position).energy
@@ -108,7 +116,10 @@ def stretch_energy(
             return energy
         energy, origin = energy + travel.work(visit).energy, effort.exit_position(visit)
     home = travel.robot.end_position
-    return energy + (travel.rescue(origin, chargers) if home is None else travel.drive(origin, home).energy)
+    if home is None:
+        return energy + travel.rescue(origin, chargers)
+    onward = travel.rescue(home, chargers) if standing else 0.0
+    return energy + travel.drive(origin, home).energy + (onward if math.isfinite(onward) else 0.0)
 
 
 def refitted(mission: Mission, routes: Routes, charges: Charges) -> Charges:

@@ -98,7 +98,7 @@ class World:
             self.rng.getrandbits(63), CONFIG, drives_ahead=host.drives_ahead, clock=lambda: self.now
         )
         host.body.restarted = self.now
-        if host.body.goal and not host.body.is_at_work:
+        if host.body.goal and not host.body.goal.start:
             host.body.cancel()
 
     def crash(self, name, planner=True, executor=True):

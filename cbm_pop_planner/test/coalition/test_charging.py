@@ -209,3 +209,20 @@ def test_a_stop_the_drain_and_a_charger_that_is_out_outlast_a_restart_of_every_p
     assert (scene.robot("a").state.name, scene.robot("a").drain) == ("CHARGING", pytest.approx(1.2))
     scene.finish()
     assert (set(scene.outcomes().values()), set(stops(scene))) == ({"DONE"}, {("a", "wall", True)})
+
+
+@pytest.mark.parametrize(("limit", "gained"), [({}, 2.0), ({"due": 0}, 0.6)])
+def test_a_short_stop_of_a_standing_mission_is_lengthened_unless_work_is_pressing(limit, gained):
+    scene = team(robot(battery=4))
+    scene.send(chores(1, **WORK, **limit), open=True)
+    assert scene.run_until(lambda: scene.starts)
+    assert scene.ledger.attempts[0].energy == pytest.approx(gained, abs=0.01)
+
+
+def test_a_stop_that_is_called_off_on_the_way_has_gained_nothing():
+    scene = team(robot(position=(8, 0), battery=5))
+    scene.send(open=True)
+    scene.run(1)
+    scene.change(add=(Task("near", position=(7, 0)),))
+    assert scene.run_until(lambda: scene.starts)
+    assert (scene.ledger.attempts[0].outcome, scene.ledger.attempts[0].energy) == ("cancelled", 0)

@@ -6,6 +6,7 @@ from scenes import Scene, chores
 
 from cbm_pop_planner import Robot, Task
 from cbm_pop_planner.coalition import encoding, retiring, status
+from cbm_pop_planner.coalition.messages import Change
 from cbm_pop_planner.coalition.requests import Code
 
 
@@ -158,3 +159,19 @@ def test_the_status_says_why_each_task_waits_and_the_history_has_planned_beside_
     assert (second.planned_start, second.planned_finish) == (5, 10)
     assert (second.start, second.finish) == pytest.approx((5, 10), abs=0.05)
     assert "mission 'm0': 'a' finished 'second' at 10.0 s (planned: 10.0 s)" in scene.log
+
+
+def test_a_mission_that_an_older_paused_one_holds_up_is_not_replanned_for_ever():
+    scene = Scene("abcd", search=QuickSearch, drives_ahead=True)
+    scene.split("ab")
+    scene.run(3)
+    scene.send(chores(1, prefix="old", requires=["c"]), open=True)
+    older = scene.mission_id
+    scene.asked = "c"
+    scene.send(chores(4, prefix="new", requires=["c"], earliest_start=8))
+    scene.ask("a", older, change=Change(mission_id=older, request_id="pause", pause=True))
+    scene.heal()
+    scene.run(10)
+    revision = scene.ledger.revision
+    scene.run(10)
+    assert (scene.ledger.revision, bool(scene.ledger.upcoming)) == (revision, True)

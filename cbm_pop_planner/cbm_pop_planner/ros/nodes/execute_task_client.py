@@ -21,7 +21,7 @@ from unique_identifier_msgs.msg import UUID
 from cbm_pop_msgs.action import ExecuteTask
 
 _ACTIVE = (GoalStatus.STATUS_ACCEPTED, GoalStatus.STATUS_EXECUTING, GoalStatus.STATUS_CANCELING)
-_DRIVE_MARK = b"driv"  # begins the id of a drive_only goal, so that a restarted executor knows what it may cancel
+_DRIVE_MARK = b"driv"  # begins the id of a drive or a charging stop, which a restarted executor may cancel
 _LONGEST_PAUSE = 30.0  # s between two repeats of a request
 _PROBES = 4  # in one time-out
 _SETTLING = 0.25  # s
@@ -100,7 +100,7 @@ class ExecuteTaskClient:
         if self._statuses is not None:
             self._node.destroy_subscription(self._statuses)
             self._statuses = None
-        mark = _DRIVE_MARK if message.drive_only else b"work"
+        mark = _DRIVE_MARK if message.drive_only or message.charger else b"work"
         self._goal = goal = self._new_goal(mark + uuid.uuid4().bytes[len(mark) :])
         sent = self._action.send_goal_async(message, partial(self._take_feedback, goal), goal.handle.goal_id)
         sent.add_done_callback(partial(self._take_response, goal))
