@@ -1,6 +1,6 @@
 """Where moves begin: anywhere, or only in the part of the solution that a diversifier changed."""
 
-from cython.cimports.cbm_pop_planner.kernel.layout import NEIGHBOURS, State, below, new_stamp
+from cython.cimports.cbm_pop_planner.kernel.layout import NEIGHBOURS, State, below, new_stamp, start_of
 from cython.cimports.cbm_pop_planner.kernel.neighbours import count_neighbours
 
 
@@ -61,3 +61,18 @@ def pressing_task(s: State) -> int:
             break
         task = random_task(s)
     return task
+
+
+def overloaded_task(s: State) -> int:
+    """A task of a robot whose battery does not last, or else any."""
+    p, robot = s.problem, below(s, s.problem.robots)
+    for _ in range(p.robots):
+        robot = robot + 1 if robot + 1 < p.robots else 0
+        route = s.trial.route + robot
+        if route.size and route.energy > p.robot[robot].capacity:
+            task = s.trial.visit[start_of(p, robot)].next
+            for _ in range(below(s, route.size)):
+                task = s.trial.visit[task].next
+            s.work += route.size // 4
+            return task
+    return any_in_focus(s)

@@ -10,6 +10,7 @@ from cython.cimports.cbm_pop_planner.kernel.task_times import time_head
 from cython.cimports.cbm_pop_planner.kernel.timing import time_all, time_end
 
 ROUGH_FROM = 1000  # tasks placed: from here on, timing the whole solution after each one takes too long
+ROUGH_PRICING = 8  # and the prices are renewed only once for so many
 
 
 def insert_slice(s: State, tasks: list[int], count: int, work: int, hurry: bool) -> int:
@@ -37,8 +38,9 @@ def insert_until(s: State, tasks: list[int], count: int, until: int) -> int:
     for i in range(count):
         if s.work >= until:
             return i
-        if can_be_tried(s, tasks[i]):
+        if not s.rough or i % ROUGH_PRICING == 0:
             price_for_building(s)
+        if can_be_tried(s, tasks[i]):
             place(
                 s, tasks[i], NEAR_PLANNED if s.problem.possible_tasks - s.trial.left_out >= ROUGH_FROM else EVERYWHERE
             )

@@ -13,6 +13,7 @@ from cython.cimports.cbm_pop_planner.kernel.layout import (
     Insertion,
     Scope,
     State,
+    can_do,
     end_of,
     excess,
     is_tied,
@@ -23,7 +24,7 @@ from cython.cimports.cbm_pop_planner.kernel.layout import (
     start_of,
     uniform,
 )
-from cython.cimports.cbm_pop_planner.kernel.neighbours import count_neighbours, find_nearest, separation
+from cython.cimports.cbm_pop_planner.kernel.neighbours import count_neighbours, find_nearest
 from cython.cimports.cbm_pop_planner.kernel.pricing import old_path_share, price_of
 from cython.cimports.cbm_pop_planner.kernel.scoring import overrun
 from cython.cimports.cbm_pop_planner.kernel.task_times import awaited_until
@@ -38,7 +39,7 @@ from cython.cimports.libc.math import INFINITY
 
 FIRST_NEAREST = 8  # neighbours beside which a task is always tried
 NEAREST = 18  # and at most, unless its times may rule many of them out
-LEAST_DETOUR = 0.7  # of the way to a neighbour: what a position beside it or a farther one seldom adds less than
+GOOD_DETOUR = 2.5  # times the way to the next neighbour: a position that costs less than that ends the search
 BLINK_RATE = 0.005
 ROUNDING = 1e-9  # metres
 
@@ -47,16 +48,18 @@ def best_position(s: State, task: int, scope: Scope) -> int:
     """The node after which the task is best inserted, or NONE if it fits nowhere."""
     started = begin_insertion(s, task)
     insertion = address(started)
-    set_rates(s, insertion)
     if scope == ROUTE_ENDS:
-        list_route_ends(s, insertion, False, True)
+        rate_all(s, insertion)
+        for robot in range(s.problem.robots):
+            list_after(s, insertion, s.trial.visit[end_of(s.problem, robot)].previous)
+        set_bounds(s, insertion)
         return choose(s, insertion)
     if scope == NEARBY and s.problem.tasks > 2 * NEAREST and count_neighbours(s, task):
-        count = min(s.neighbour_count[task], NEIGHBOURS if is_bound(s, task) else NEAREST)
-        list_nearby(s, insertion, s.neighbour + task * NEIGHBOURS, count)
+        list_nearby(s, insertion)
     elif scope == NEAR_PLANNED and s.problem.task[task].guide != NONE:
-        count = find_nearest(s, task, s.segment, 2 * NEAREST if is_bound(s, task) else FIRST_NEAREST, True)
-        list_nearby(s, insertion, s.segment, count)
+        count = find_nearest(s, task, s.segment, NEAREST if is_bound(s, task) else FIRST_NEAREST, True)
+        list_beside(s, insertion, s.segment, count, new_stamp(s))
+        list_all_route_ends(s, insertion)
     else:
         list_routes(s, insertion, True)
     after = choose(s, insertion)
@@ -73,9 +76,24 @@ def is_bound(s: State, task: int) -> bool:
 def begin_insertion(s: State, task: int) -> Insertion:
     p, timing, own = s.problem, s.trial.timing, s.problem.task + task
     awaited = awaited_until(p, timing, task)
-    ready = larger(awaited, own.earliest_start)
     insertion = Insertion(
-        task, 0, NONE, INFINITY, 0.0, 0.0, own.timed, awaited, ready, 0.0, own.deadline, INFINITY, 0, 0, new_stamp(s)
+        task=task,
+        count=0,
+        bounded=0,
+        best=NONE,
+        price=INFINITY,
+        least_floor=INFINITY,
+        least_per_meter=INFINITY,
+        carried=straight_meters(p, task, task),
+        timed=own.timed,
+        awaited=awaited,
+        ready=larger(awaited, own.earliest_start),
+        tail=0.0,
+        due=own.deadline,
+        first_successor_finish=INFINITY,
+        ancestors=0,
+        descendants=0,
+        stamp=new_stamp(s),
     )
     for i in range(own.first_successor, own.end_successor):
         other = timing + p.related[i]
@@ -86,48 +104,67 @@ def begin_insertion(s: State, task: int) -> Insertion:
     return insertion
 
 
-def set_rates(s: State, insertion: Insertion) -> None:
+def set_rate(s: State, insertion: Insertion, robot: int) -> None:
     """A robot with a matrix gets no useful bound, since a detour may then be a short cut.
 
     With no timed task, the makespan's price is convex in the added time, so its tangent is a bound too.
     """
-    p, prices, straight = s.problem, address(s.prices), straight_meters(s.problem, insertion.task, insertion.task)
-    per_cost, per_overload, per_move = prices.cost, prices.overload, p.move_charge
-    per_overrun = 0.0 if p.timed_tasks else prices.time
-    least_floor = least_per_meter = INFINITY
-    for robot in range(p.robots):
-        job, own, rate, route = job_of(p, insertion.task, robot), p.robot + robot, s.rate + robot, s.trial.route + robot
-        carried, time, per_time, floor = straight, job.time, prices.busy, per_move * job.moved
-        if not own.has_plain_legs:
-            carried = carried_meters(p, robot, insertion.task)
-            time -= own.time_per_leg  # carrying may stand in for the old leg
-        if per_overrun:
-            per_time += per_overrun * smaller(excess(route.end, prices.level) / prices.softness, 1.0)
-            floor += per_overrun * (1 - old_path_share()) * overrun(prices, route.end)
-        per_meter = per_cost * own.cost_per_meter + per_time * own.pace
-        floor += per_cost * job.cost + per_time * time - per_meter * carried
-        floor += per_overload * excess(job.energy - own.energy_per_meter * carried, excess(own.capacity, route.energy))
-        rate.floor = INFINITY if job.time == INFINITY else -INFINITY if own.has_matrix else floor
-        rate.per_meter, rate.carried = per_meter, carried
-        least_floor, least_per_meter = smaller(rate.floor, least_floor), smaller(per_meter, least_per_meter)
-    insertion.least_floor, insertion.least_per_meter = least_floor, least_per_meter
-    s.work += 8 + p.robots // 2
+    p, prices = s.problem, address(s.prices)
+    job, own, rate, route = job_of(p, insertion.task, robot), p.robot + robot, s.rate + robot, s.trial.route + robot
+    carried, time, per_time, floor = insertion.carried, job.time, prices.busy, p.move_charge * job.moved
+    if not own.has_plain_legs:
+        carried = carried_meters(p, robot, insertion.task)
+        time -= own.time_per_leg  # carrying may stand in for the old leg
+    if prices.time and not p.timed_tasks:
+        per_time += prices.time * smaller(excess(route.end, prices.level) / prices.softness, 1.0)
+        floor += prices.time * (1 - old_path_share()) * overrun(prices, route.end)
+    per_meter = prices.cost * own.cost_per_meter + per_time * own.pace
+    overload = excess(job.energy - own.energy_per_meter * carried, excess(own.capacity, route.energy))
+    floor += prices.cost * job.cost + per_time * time - per_meter * carried
+    floor += prices.overload * s.pressure[robot] * overload
+    rate.floor = INFINITY if job.time == INFINITY else -INFINITY if own.has_matrix else floor
+    rate.per_meter, rate.carried, rate.stamp = per_meter, carried, insertion.stamp
+    insertion.least_floor = smaller(rate.floor, insertion.least_floor)
+    insertion.least_per_meter = smaller(per_meter, insertion.least_per_meter)
 
 
-def list_nearby(s: State, insertion: Insertion, nearest: list[int], count: int) -> None:
+def rate_all(s: State, insertion: Insertion) -> None:
+    for robot in range(s.problem.robots):
+        set_rate(s, insertion, robot)
+    s.work += s.problem.robots // 2
+
+
+def rate_listed(s: State, insertion: Insertion, first: int) -> None:
+    """Most robots of a large team are nowhere near the task, so only those with a listed position get a rate."""
+    count = 0
+    for i in range(first, insertion.count):
+        robot = s.trial.visit[s.point[i].after].robot
+        s.unrated[count] = robot
+        count += s.rate[robot].stamp != insertion.stamp
+        s.rate[robot].stamp = insertion.stamp
+    for i in range(count):
+        set_rate(s, insertion, s.unrated[i])
+    s.work += count
+
+
+def list_nearby(s: State, insertion: Insertion) -> None:
     """Where the task was, and beside ever more of its neighbours until farther ones are unlikely to be better."""
-    p, task, stamp = s.problem, insertion.task, new_stamp(s)
-    list_old_position(s, insertion, stamp)
+    task, stamp = insertion.task, new_stamp(s)
+    nearest, gaps = s.neighbour + task * NEIGHBOURS, s.neighbour_gap + task * NEIGHBOURS
+    count = min(s.neighbour_count[task], NEIGHBOURS if is_bound(s, task) else NEAREST)
     first, end = 0, min(FIRST_NEAREST, count)
+    list_old_position(s, insertion, stamp)
+    for i in range(s.open_count):
+        if can_do(s.problem, task, s.open_robots[i]):
+            list_route_ends(s, insertion, s.open_robots[i], stamp)
     while True:
         list_beside(s, insertion, nearest + first, end - first, stamp)
         if end == count:
-            break
-        detour = LEAST_DETOUR * separation(p, p.task[task].guide, task, nearest[end])
-        if insertion.price <= insertion.least_floor + insertion.least_per_meter * detour:
-            break
+            list_all_route_ends(s, insertion)
+            return
+        if insertion.price <= insertion.least_floor + insertion.least_per_meter * GOOD_DETOUR * gaps[end]:
+            return
         first, end = end, min(2 * end + 2, count)
-    list_route_ends(s, insertion, True, end == count or first > 0)
 
 
 def list_old_position(s: State, insertion: Insertion, stamp: int) -> None:
@@ -138,44 +175,56 @@ def list_old_position(s: State, insertion: Insertion, stamp: int) -> None:
     if s.trial.visit[node].robot >= 0:
         s.seen[node] = stamp
         list_after(s, insertion, node)
-        set_bounds(s, insertion, 0)
+
+
+def list_route_ends(s: State, insertion: Insertion, robot: int, stamp: int) -> None:
+    start, last = start_of(s.problem, robot), s.trial.visit[end_of(s.problem, robot)].previous
+    s.point[insertion.count].after = start
+    insertion.count += s.seen[start] != stamp
+    s.seen[start] = stamp
+    s.point[insertion.count].after = last
+    insertion.count += s.seen[last] != stamp
+    s.seen[last] = stamp
 
 
 def list_beside(s: State, insertion: Insertion, tasks: list[int], count: int, stamp: int) -> None:
     """Both sides of some tasks, unless seen under the stamp. Sums stand in for branches."""
-    visit, point, seen, first, listed = s.trial.visit, s.point, s.seen, insertion.count, insertion.count
+    visit, point, seen, listed = s.trial.visit, s.point, s.seen, insertion.count
+    able = s.problem.task[insertion.task].robots
     for i in range(count):
         other = tasks[i]
         previous = visit[other].previous
+        usable = (visit[other].robot >= 0) & (able >> (visit[other].robot & 63))
         point[listed].after = other
-        listed += (visit[other].robot >= 0) & (seen[other] != stamp)
+        listed += usable & (seen[other] != stamp)
         point[listed].after = previous
-        listed += (visit[other].robot >= 0) & (seen[previous] != stamp)
+        listed += usable & (seen[previous] != stamp)
         seen[other] = seen[previous] = stamp
     s.work += count // 2
     insertion.count = listed
-    set_bounds(s, insertion, first)
+    rate_listed(s, insertion, insertion.bounded)
+    set_bounds(s, insertion)
 
 
-def list_route_ends(s: State, insertion: Insertion, starts_too: bool, all_routes: bool) -> None:
-    """Of all routes, or of those that are empty or changed. On a table the floor alone rules no robot out."""
-    p, point, first, count = s.problem, s.point, insertion.count, insertion.count
+def list_all_route_ends(s: State, insertion: Insertion) -> None:
+    """On a table the detour may be a short cut, so there the floor alone rules no robot out."""
+    p, point, count = s.problem, s.point, insertion.count
+    rate_all(s, insertion)
     for robot in range(p.robots):
-        is_empty = s.trial.route[robot].size == 0
         hopeful = s.rate[robot].floor < (INFINITY if p.robot[robot].table else insertion.price)
-        hopeful &= all_routes | s.touched[robot] | is_empty
         point[count].after = s.trial.visit[end_of(p, robot)].previous
         count += hopeful
         point[count].after = start_of(p, robot)
-        count += starts_too & hopeful & (not is_empty)
+        count += hopeful & (s.trial.route[robot].size > 0)
     insertion.count = count
-    set_bounds(s, insertion, first)
+    set_bounds(s, insertion)
 
 
 def list_routes(s: State, insertion: Insertion, prune: bool) -> None:
     """Every position. With `prune`, a robot that never travels skips those that cannot be better than the rest."""
     p = s.problem
-    insertion.count, insertion.best, insertion.price = 0, NONE, INFINITY
+    insertion.count, insertion.bounded, insertion.best, insertion.price = 0, 0, NONE, INFINITY
+    rate_all(s, insertion)
     for robot in range(p.robots):
         if s.rate[robot].floor == INFINITY:
             continue
@@ -185,7 +234,7 @@ def list_routes(s: State, insertion: Insertion, prune: bool) -> None:
             list_in_time(s, insertion, robot)
         else:
             list_route(s, insertion, robot)
-    set_bounds(s, insertion, 0)
+    set_bounds(s, insertion)
 
 
 def list_after(s: State, insertion: Insertion, node: int) -> None:
@@ -222,8 +271,10 @@ def list_in_time(s: State, insertion: Insertion, robot: int) -> None:
     s.work += s.trial.route[robot].size // 4
 
 
-def set_bounds(s: State, insertion: Insertion, first: int) -> None:
+def set_bounds(s: State, insertion: Insertion) -> None:
     """Bound the newly listed positions by distance alone, which rules most of them out."""
+    first, insertion.bounded = insertion.bounded, insertion.count
+    s.work += 3
     if s.problem.has_tables:
         bound_on_maps(s, insertion, first)
     else:
@@ -235,7 +286,7 @@ def set_bounds(s: State, insertion: Insertion, first: int) -> None:
 def bound_on_straight_lines(s: State, insertion: Insertion, first: int) -> None:
     stop, visit = s.problem.stop, s.trial.visit
     own = stop[insertion.task]  # a copy, which the compiler may keep in registers
-    carried = straight_line(address(own), address(own))
+    carried = insertion.carried
     for i in range(first, insertion.count):
         point = s.point + i
         following, rate = visit[point.after].next, s.rate + visit[point.after].robot

@@ -125,6 +125,7 @@ cdef struct Prices:
 cdef struct Rate:  # the task being placed costs a robot at least floor + per_meter * the metres that it adds
     double floor, per_meter
     double carried  # the metres that the task itself drives
+    int64_t stamp  # of the insertion for which this was worked out
 
 cdef struct TimeEffect:  # of an insertion
     double path, old_path  # the longest path through the position, with the task and without
@@ -138,10 +139,11 @@ cdef struct InsertionPoint:
 
 cdef struct Insertion:  # the search for one task's best position
     int task
-    int count  # of State.point in use
+    int count, bounded  # of State.point: those in use, and those with a bound or a price
     int best  # index into those, or NONE
     double price  # of the best
-    double least_floor, least_per_meter  # of the robots' rates
+    double least_floor, least_per_meter  # of the robots' rates so far
+    double carried  # the straight line that the task itself drives
     bint timed
     double awaited  # when its last predecessor finishes
     double ready, tail, due  # what its predecessors, successors and time window ask
@@ -193,11 +195,16 @@ cdef struct State:
     double* urgency  # by task: the order in which the pool goes back in
     bint* touched  # by robot
     Rate* rate  # by robot
+    int* unrated  # robots whose rates are about to be worked out
+    int* open_robots  # those at the ends of whose routes this round tries every task
+    int open_count
+    double* pressure  # by robot: how many times the usual price its own broken limits cost
     InsertionPoint* point  # those in the running for the task being placed
     double chosen_price  # of the last position chosen among those
     BlendedTask* blended
     int* neighbour  # NEIGHBOURS for each task, nearest first, found on first use
     int* neighbour_count
+    float* neighbour_gap  # how near each is
     double gaps[NEIGHBOURS]
     int64_t* mark  # by node; a node is marked when this equals a stamp
     int64_t* seen

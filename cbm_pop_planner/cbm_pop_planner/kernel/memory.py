@@ -63,6 +63,10 @@ class Memory:
         s.touched = cython.cast("bint*", self.integers(p.robots))
         s.urgency = cython.cast(cython.p_double, self.take(p.tasks, cython.sizeof(cython.double)))
         s.rate = cython.cast("Rate*", self.take(p.robots, cython.sizeof(Rate)))
+        s.unrated, s.open_robots = self.integers(p.robots + 1), self.integers(p.robots + 1)
+        s.pressure = cython.cast(cython.p_double, self.take(p.robots, cython.sizeof(cython.double)))
+        for robot in range(p.robots):
+            s.pressure[robot] = 1.0
         s.point = cython.cast("InsertionPoint*", self.take(2 * (nodes + NEIGHBOURS), cython.sizeof(InsertionPoint)))
         s.blended = cython.cast("BlendedTask*", self.take(p.tasks, cython.sizeof(BlendedTask)))
         s.mark = cython.cast("int64_t*", self.take(nodes, cython.sizeof(s.stamp)))
@@ -71,6 +75,7 @@ class Memory:
         s.stretch_stamp = cython.cast("int64_t*", self.take(nodes, cython.sizeof(s.stamp)))
         s.tabu_until = cython.cast("int64_t*", self.take(p.tasks, cython.sizeof(s.rounds)))
         s.neighbour, s.neighbour_count = self.integers(p.tasks * NEIGHBOURS), self.integers(p.tasks)
+        s.neighbour_gap = cython.cast(cython.p_float, self.take(p.tasks * NEIGHBOURS, cython.sizeof(cython.float)))
         for task in range(p.tasks):
             s.neighbour_count[task] = NONE
         s.best.next, s.front_capacity = self.integers(nodes + p.turns), front_capacity

@@ -24,6 +24,8 @@ def count_neighbours(s: State, task: int) -> int:
     """How many entries the task has in `s.neighbour`. They are found on first use, so a search starts at once."""
     if s.neighbour_count[task] == NONE:
         s.neighbour_count[task] = find_nearest(s, task, s.neighbour + task * NEIGHBOURS, NEIGHBOURS, False)
+        for i in range(s.neighbour_count[task]):
+            s.neighbour_gap[task * NEIGHBOURS + i] = s.gaps[i]
     return s.neighbour_count[task]
 
 
@@ -71,7 +73,8 @@ def search_box(s: State, query: Query, index: int) -> None:
     if box.end - box.first <= LEAF_SIZE:
         for i in range(box.first, box.end):
             place = places.place + i
-            search_place(s, query, place, meters_to_box(p, query.task, place.point, place.point))
+            if place.end - place.first > 1 or is_wanted(s, query, places.task[place.first]):
+                search_place(s, query, place, meters_to_box(p, query.task, place.point, place.point))
         return
     near, far = 2 * index, 2 * index + 1
     to_near = meters_to_box(p, query.task, places.box[near].low, places.box[near].high)

@@ -28,14 +28,15 @@ cdef inline double price_of(State* s, const Insertion* insertion, int after) noe
     cdef Leg into = leg_of(p, robot, after, insertion.task), onward = leg_of(p, robot, insertion.task, following)
     cdef double added_time = into.time + job.time + onward.time - old.time
     cdef double added_energy = job.energy + (into.meters + onward.meters - old.meters) * limits.energy_per_meter
+    cdef double overload = excess(route.energy + added_energy, limits.capacity) - excess(route.energy, limits.capacity)
     cdef TimeEffect effect
     if p.timed_tasks:
         effect = effect_with_waiting(s, insertion, after, into.time, job.time, onward.time)
     else:
         effect = effect_without_waiting(limits, route, added_time)
     cdef double penalty = (
-        prices.overload * (excess(route.energy + added_energy, limits.capacity) - excess(route.energy, limits.capacity))
-        + prices.lateness * effect.lateness
+        prices.overload * s.pressure[robot] * overload
+        + prices.lateness * (1.0 if p.tied else s.pressure[robot]) * effect.lateness
         + prices.blocked * (into.blocked + onward.blocked - old.blocked)
     )
     cdef double price = (

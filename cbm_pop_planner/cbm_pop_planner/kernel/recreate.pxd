@@ -2,11 +2,13 @@ cimport cython
 
 from cbm_pop_planner.kernel.layout cimport Scope, State
 
-cdef double BUSY_SHARE, DELAY_SHARE, NOISE, EVERYWHERE_RATE, BY_TIME_RATE, RESERVED_SHARE
+cdef double BUSY_SHARE, DELAY_SHARE, NOISE, EVERYWHERE_RATE, BY_TIME_RATE, EMPTY_RATE, RESERVED_SHARE
 
 cdef bint recreate(State* s, double allowance) noexcept nogil
 cdef bint is_dear(State* s) noexcept nogil
 cdef Scope draw_prices(State* s) noexcept nogil
+@cython.locals(opens_empty=cython.bint)
+cdef void open_routes(State* s) noexcept nogil
 cdef bint place_within(State* s, Scope scope, double limit) noexcept nogil
 cdef double reserve_for(State* s, int task) noexcept nogil
 @cython.locals(is_new=cython.bint, dropped=cython.bint)

@@ -24,10 +24,11 @@ from cython.cimports.cbm_pop_planner.kernel.travel import leg_of, meters
 # Greedy insertion is short-sighted, so each round also puts a random price, up to these shares of the makespan's,
 BUSY_SHARE = 0.15  # on the time that a task takes from its robot
 DELAY_SHARE = 0.5  # and on delaying the task behind it.
-NOISE = 0.2  # in temperatures, on each position's price
+NOISE = 0.05  # in temperatures, on each position's price
 EVERYWHERE_RATE = 0.01  # of rounds, and fewer beyond 100 tasks: those that try every position, not only the nearby ones
-RESERVED_SHARE = 0.5
-BY_TIME_RATE = 0.4  # of rounds: those that reinsert in order of time
+EMPTY_RATE = 0.15  # of rounds: those that try every task on each empty route
+RESERVED_SHARE = 0.7  # of what a task cost where it was: what it is expected to cost at least
+BY_TIME_RATE = 0.5  # of rounds: those that reinsert in order of time
 
 
 def recreate(s: State, allowance: float) -> bool:
@@ -39,6 +40,7 @@ def recreate(s: State, allowance: float) -> bool:
     if s.trial.left_out:
         pool_left_out(s, 1 + below(s, 4))
     sort_pool(s)
+    open_routes(s)
     limit = badness(s, address(s.score)) + allowance
     if s.trial.left_out or s.current.left_out or s.problem.has_matrices or is_dear(s):
         place_all(s, scope)
@@ -59,6 +61,14 @@ def draw_prices(s: State) -> Scope:
     prices.delay = prices.time * DELAY_SHARE * p.timing_weight * uniform(s) / p.robots
     prices.noise = prices.temperature * NOISE
     return EVERYWHERE if uniform(s) * larger(p.tasks / 100.0, 1.0) < EVERYWHERE_RATE else NEARBY
+
+
+def open_routes(s: State) -> None:
+    """Choose the routes at whose ends every task is tried: those that the move changed, and some empty ones."""
+    s.open_count, opens_empty = 0, uniform(s) < EMPTY_RATE
+    for robot in range(s.problem.robots):
+        s.open_robots[s.open_count] = robot
+        s.open_count += s.touched[robot] | (opens_empty & (s.trial.route[robot].size == 0))
 
 
 def place_within(s: State, scope: Scope, limit: float) -> bool:

@@ -4,7 +4,7 @@ from libc.stdint cimport int64_t
 from cbm_pop_planner.kernel.layout cimport Score, State
 from cbm_pop_planner.kernel.moves cimport Move
 
-cdef double SOFTNESS, PRESSING_RATE, NEAR_SIZE, CONCURRENT_SIZE, RELATED_SIZE
+cdef double SOFTNESS, PRESSING_RATE, OVERLOADED_RATE, NEAR_SIZE, CONCURRENT_SIZE, RELATED_SIZE
 
 ctypedef bint (*Round)(State* s, Move move, bint rough, const int* donor, double allowance) noexcept nogil
 

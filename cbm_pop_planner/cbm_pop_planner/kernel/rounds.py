@@ -6,7 +6,7 @@ from cython import NULL, address
 from cython.cimports.cbm_pop_planner.kernel.archive import is_dominated, note
 from cython.cimports.cbm_pop_planner.kernel.blending import blend_schedules
 from cython.cimports.cbm_pop_planner.kernel.crossover import best_cost_route, transplant_routes
-from cython.cimports.cbm_pop_planner.kernel.focus import any_in_focus, pressing_task, random_task
+from cython.cimports.cbm_pop_planner.kernel.focus import any_in_focus, overloaded_task, pressing_task, random_task
 from cython.cimports.cbm_pop_planner.kernel.layout import Score, State, excess, larger, smaller, uniform
 from cython.cimports.cbm_pop_planner.kernel.moves import Move
 from cython.cimports.cbm_pop_planner.kernel.mutations import (
@@ -35,11 +35,12 @@ from cython.cimports.cbm_pop_planner.kernel.scoring import (
 from cython.cimports.cbm_pop_planner.kernel.timing import sweep_tails, time_heads, time_removal
 from cython.cimports.libc.math import log, pow
 
-SOFTNESS = 1.0  # of the smooth makespan at a heat of 1, in makespans
+SOFTNESS = 0.75  # of the smooth makespan at a heat of 1, in makespans
 PRESSING_RATE = 0.5  # of ruins: those that look for a seed that sets the makespan or breaks a deadline
+OVERLOADED_RATE = 0.2  # of ruins, while a battery does not last: those that begin on its route
 NEAR_SIZE = 10.0  # tasks that each kind of ruin removes on average
-CONCURRENT_SIZE = 6.0
-RELATED_SIZE = 4.0
+CONCURRENT_SIZE = 9.0
+RELATED_SIZE = 5.0
 
 
 def anneal(
@@ -115,9 +116,12 @@ def propose(s: State, move: Move, donor: list[int]) -> bool:
 
 
 def ruin(s: State, move: Move) -> bool:
-    weight = 1.0 if s.score.lateness > 0 else s.problem.timing_weight
+    weight = 1.0 if s.score.lateness > 0 else s.problem.timing_weight * smaller(s.prices.makespan_weight, 1.0) ** 2
     pressed = s.problem.timed_tasks > 0 and uniform(s) < PRESSING_RATE * weight
-    seed = pressing_task(s) if pressed else any_in_focus(s)
+    if s.score.overload > 0 and uniform(s) < OVERLOADED_RATE:
+        seed = overloaded_task(s)
+    else:
+        seed = pressing_task(s) if pressed else any_in_focus(s)
     if move == Move.RUIN_NEAR:
         ruin_near(s, seed, NEAR_SIZE)
     elif move == Move.RUIN_CONCURRENT:

@@ -5,12 +5,15 @@ limit. The true makespan is flat under most moves, and tight limits cut the feas
 """
 
 from cython import address
-from cython.cimports.cbm_pop_planner.kernel.layout import Score, State, excess, larger, smaller
-from cython.cimports.libc.math import log
+from cython.cimports.cbm_pop_planner.kernel.layout import Score, State, excess, larger, new_stamp, smaller, start_of
+from cython.cimports.libc.math import INFINITY, log
 
 LEFT_OUT_PRICE = 100.0  # more than any change in the logarithm of the objective
 FEASIBLE_SHARE = 0.65  # of rounds: how often the current solution should keep each limit
 STEERING = 0.5
+PRESSURE_RISE = 1.02
+PRESSURE_FALL = 0.98
+MOST_PRESSURE = 30.0
 
 
 def measure(s: State) -> Score:
@@ -24,12 +27,15 @@ def measure(s: State) -> Score:
         score.busy += route.busy
         score.moved += route.moved
         score.blocked += route.blocked
-        score.overload += excess(route.energy, p.robot[robot].capacity)
-        score.lateness += excess(route.end, p.robot[robot].deadline)
+        score.overload += s.pressure[robot] * excess(route.energy, p.robot[robot].capacity)
+        score.lateness += (1.0 if p.tied else s.pressure[robot]) * excess(route.end, p.robot[robot].deadline)
     for i in range(p.deadlines):
         task = p.with_deadline[i]
-        if trial.timing[task].next != p.nowhere:
-            score.lateness += excess(trial.timing[task].finish, p.task[task].deadline) + trial.timing[task].warp
+        timing = trial.timing + task
+        if p.tied and timing.next != p.nowhere:
+            score.lateness += excess(timing.finish, p.task[task].deadline)
+        elif timing.warp and timing.next != p.nowhere:
+            score.lateness += s.pressure[trial.visit[task].robot] * timing.warp
     score.cost = larger(score.cost, 0.0)
     score.level = score.smooth_makespan = score.makespan
     if s.prices.makespan_weight > 0:
@@ -104,6 +110,27 @@ def steer_penalties(s: State) -> None:
         prices.lateness = steered(s, prices.lateness, s.on_time, p.task_time)
         prices.blocked = steered(s, prices.blocked, s.unblocked, 1.0)
         s.within_capacity = s.on_time = s.unblocked = s.judged = 0
+        steer_pressures(s)
+
+
+def steer_pressures(s: State) -> None:
+    """Under a ceiling, a robot that keeps breaking its limits pays ever more, until it passes the trouble on."""
+    p, trial, broken, changed = s.problem, s.trial, new_stamp(s), False
+    for i in range(0 if p.tied else p.deadlines):
+        task = p.with_deadline[i]
+        if trial.timing[task].warp and trial.visit[task].robot >= 0:
+            s.mark[start_of(p, trial.visit[task].robot)] = broken
+    for robot in range(p.robots):
+        route, limits, before = trial.route + robot, p.robot + robot, s.pressure[robot]
+        if s.prices.ceiling == INFINITY:
+            s.pressure[robot] = 1.0
+        elif route.energy > limits.capacity or route.end > limits.deadline or s.mark[start_of(p, robot)] == broken:
+            s.pressure[robot] = smaller(before * PRESSURE_RISE, MOST_PRESSURE)
+        else:
+            s.pressure[robot] = larger(before * PRESSURE_FALL, 1.0)
+        changed |= s.pressure[robot] != before
+    if changed:
+        set_prices(s)
 
 
 def steered(s: State, price: float, kept: int, unit: float) -> float:

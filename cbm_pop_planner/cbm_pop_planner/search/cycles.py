@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection, Sequence
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from cbm_pop_planner.kernel.walk import Walk
 from cbm_pop_planner.model.plan import Routes
@@ -17,6 +17,11 @@ FROZEN = 1e-9
 LEAST_FOCUS = 28  # tasks
 MUTATION_HEAT = 2.0  # a mutation changes little, so its cycle begins this many times hotter
 TABU_PATIENCE = 60  # kernel work, times the square of the mission's tasks
+QUENCH_FROM = 0.88  # of an annealing
+# A lenient annealing caps the prices of broken limits, in tasks' shares, unless the mission cannot nearly be completed.
+FIRST_CEILING = 5.0
+LAST_CEILING = 60.0
+MOST_LEFT_OUT = 0.03  # of the tasks
 
 
 class Cycle(Protocol):
@@ -81,20 +86,37 @@ class Tabu:
         return 0.0
 
 
+class Heats(NamedTuple):
+    """At a heat of 1, the temperature is one task's share of the objective."""
+
+    first: float
+    last: float
+    lingering: float = 1.0
+    """How many times hotter it is when the quench begins than it would be if it cooled evenly."""
+
+    def at(self, progress: float) -> float:
+        progress = min(progress, 1.0)
+        ramp = min(progress / QUENCH_FROM, (1 - progress) / (1 - QUENCH_FROM))
+        return float(self.first * (self.last / self.first) ** progress * self.lingering**ramp)
+
+
 class Annealing:
     """Worse solutions are accepted too, less and less as the heat falls.
 
     The cooling takes `work_per_task` of the kernel for each task in focus, or less if the allowance reaches `until`.
+    If it is `lenient`, broken limits stay cheap until the quench: prices that rise without bound freeze a plan
+    that has not yet found room for every task.
     """
 
     spent_operators = frozenset({BLEND, TABU})
     longest_slice = LONGEST_SLICE
 
     def __init__(
-        self, allowance: Allowance, heats: tuple[float, float], work_per_task: float, tasks: int, until: float
+        self, allowance: Allowance, heats: Heats, work_per_task: float, tasks: int, until: float, lenient: bool = False
     ) -> None:
         self._allowance = allowance
-        self._first_heat, self._last_heat = heats
+        self._heats = heats
+        self._lenient = lenient
         self._work_per_task = work_per_task
         self._tasks = tasks
         self._span = allowance.spent, until
@@ -110,18 +132,21 @@ class Annealing:
         walk.force(operator.move, mate)
         self._tasks = walk.focus_on_changes(origin, LEAST_FOCUS)
         if operator.kind is Kind.MUTATION:
-            self._first_heat *= MUTATION_HEAT
+            self._heats = self._heats._replace(first=MUTATION_HEAT * self._heats.first)
 
     def intensify(self, walk: Walk, operator: Operator) -> float:
         length, progress, before = self.length, self.progress, walk.work
         work = min(_slice(length / 40), self.longest_slice)
-        first, last = self._heat(progress), self._heat(progress + work / length)
+        first, last = self._heats.at(progress), self._heats.at(progress + work / length)
+        walk.cap_penalties(self._ceiling(walk, progress))
         gain: float = walk.anneal(operator.move, operator.rough, work, work, first, last)
         self._work += walk.work - before
         return gain / first
 
-    def _heat(self, progress: float) -> float:
-        return float(self._first_heat * (self._last_heat / self._first_heat) ** min(progress, 1.0))
+    def _ceiling(self, walk: Walk, progress: float) -> float:
+        if not self._lenient or progress >= QUENCH_FROM or walk.fewest_left_out > MOST_LEFT_OUT * self._tasks:
+            return math.inf
+        return float(FIRST_CEILING * (LAST_CEILING / FIRST_CEILING) ** (progress / QUENCH_FROM))
 
     @property
     def length(self) -> float:

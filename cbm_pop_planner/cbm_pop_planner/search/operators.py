@@ -37,8 +37,13 @@ def _is_timed(arrays: MissionArrays) -> bool:
     return arrays.timing_weight >= 0.5
 
 
-def _is_timed_with_places(arrays: MissionArrays) -> bool:
-    return _is_timed(arrays) and has_places(arrays)
+def _is_tied(arrays: MissionArrays) -> bool:
+    """Whether, besides, one route can delay another. If not, a rough ruin is the same as an exact one."""
+    return _is_timed(arrays) and (arrays.teamwork is not None or any(arrays.predecessors))
+
+
+def _is_tied_with_places(arrays: MissionArrays) -> bool:
+    return _is_tied(arrays) and has_places(arrays)
 
 
 def is_shop(arrays: MissionArrays) -> bool:
@@ -78,10 +83,10 @@ ADDED = (
     Operator("hand_over", Kind.MUTATION, Move.HAND_OVER, _has_team, weight=2),
     Operator("ruin_near", Kind.INTENSIFIER, Move.RUIN_NEAR, weight=8),
     Operator("ruin_concurrent", Kind.INTENSIFIER, Move.RUIN_CONCURRENT, _is_timed, weight=4),
-    Operator("ruin_related", Kind.INTENSIFIER, Move.RUIN_RELATED, _is_timed, weight=4),
-    Operator("ruin_near_rough", Kind.INTENSIFIER, Move.RUIN_NEAR, _is_timed_with_places, weight=8, rough=True),
-    Operator("ruin_concurrent_rough", Kind.INTENSIFIER, Move.RUIN_CONCURRENT, _is_timed, weight=2, rough=True),
-    Operator("rewire", Kind.INTENSIFIER, Move.REWIRE, has_places, weight=3),
+    Operator("ruin_related", Kind.INTENSIFIER, Move.RUIN_RELATED, _is_tied, weight=4),
+    Operator("ruin_near_rough", Kind.INTENSIFIER, Move.RUIN_NEAR, _is_tied_with_places, weight=8, rough=True),
+    Operator("ruin_concurrent_rough", Kind.INTENSIFIER, Move.RUIN_CONCURRENT, _is_tied, weight=2, rough=True),
+    Operator("rewire", Kind.INTENSIFIER, Move.REWIRE, has_places, weight=5),
     Operator("trade_routes", Kind.INTENSIFIER, Move.HAND_OVER, _has_team),
 )
 # These two make a cycle of their own.

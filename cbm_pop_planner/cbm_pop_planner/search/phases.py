@@ -5,9 +5,12 @@ from __future__ import annotations
 import math
 import random
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Protocol
 
-from cbm_pop_planner.search.cycles import Annealing, Tabu
+import numpy as np
+
+from cbm_pop_planner.search.cycles import Annealing, Heats, Tabu
 from cbm_pop_planner.search.operators import has_places, is_shop
 from cbm_pop_planner.search.space import SearchSpace
 from cbm_pop_planner.search.stopping import Allowance
@@ -17,6 +20,11 @@ from cbm_pop_planner.search.turns import AgentStatus, Aim, Origin, Turn, aim_at
 HOT = 1.5
 WARM = 0.25
 COLD = 0.035
+# A plan whose tasks wait or are due sets at a higher heat. For each unit of `Context.stiffness`, a run
+STIFF_HEAT = 0.5  # begins hotter by this share,
+STIFF_LINGERING = 2.5  # and is hotter by this share when its quench begins,
+PATIENT_WORK = 100_000  # if it has so much kernel work for each task
+LENIENT_FROM = 1.0  # stiffness: beyond it, a mission without precedences is annealed leniently
 
 
 @dataclass(frozen=True)
@@ -35,17 +43,30 @@ class Context:
     def makespan_weight(self) -> float:
         return self.space.arrays.makespan_weight
 
+    @cached_property
+    def stiffness(self) -> float:
+        """The share of the tasks that are timed, plus three times the share that are due."""
+        arrays = self.space.arrays
+        if arrays.teamwork is not None or self.space.previous is not None or is_shop(arrays):
+            return 0.0
+        due = arrays.possible & np.isfinite(arrays.windows.deadline)
+        return float(arrays.timed.sum() + 3 * due.sum()) / self.tasks
+
     def affordable(self, status: AgentStatus) -> float:
         """The kernel work for each task that the whole budget pays for, at the rate so far."""
         return status.work / max(self.allowance.spent + self.allowance.stretches, 1e-9) / self.tasks
 
     def cooling(self, heat: float, work_per_task: float) -> Annealing:
-        return Annealing(self.allowance, (heat, COLD), work_per_task, self.tasks, until=Polish.FROM)
+        return Annealing(self.allowance, Heats(heat, COLD), work_per_task, self.tasks, until=Polish.FROM)
 
-    def whole_mission_turn(self, origin: Origin, work_per_task: float) -> Turn:
+    def whole_mission_turn(self, origin: Origin, work_per_task: float, until: float = 1.0) -> Turn:
         """Anneal every task. A replan stays cooler, to keep what is good in the old plan."""
         heat = HOT if self.space.previous is None else WARM
-        return Turn(origin, self.cooling(heat, work_per_task), aim_at(self.makespan_weight, guided=True))
+        stiffness = self.stiffness * min(work_per_task / PATIENT_WORK, 1.0)
+        heats = Heats(heat * (1 + STIFF_HEAT * stiffness), COLD, 1 + STIFF_LINGERING * stiffness)
+        lenient = stiffness > LENIENT_FROM and not any(self.space.arrays.predecessors)
+        cycle = Annealing(self.allowance, heats, work_per_task, self.tasks, min(until, Polish.FROM), lenient)
+        return Turn(origin, cycle, aim_at(self.makespan_weight, guided=True))
 
     def tabu(self) -> Tabu:
         return Tabu(self.allowance, self.tasks, until=Polish.FROM)
@@ -85,9 +106,11 @@ class LongRuns:
     """Long, hot cycles turn fresh members into good solutions: several of a small mission, one of a large one."""
 
     WORK = 1_300  # for each task, times the mission's tasks: beyond this, a second run is worth more than a longer one
+    STIFF_WORK = 4.0  # that many times more for each unit of stiffness
     MOST = 3
     BUDGET_SHARE_OF_SEVERAL = 0.4
     BUDGET_SHARE_OF_ONE = 0.85
+    LEEWAY = 1.5  # the probes may have run slower than a long run does, so the budget is what ends that
     # In a shop, those are shares of only this part of the budget.
     SHOP_PART_WITH_TRAVEL = 0.7
     SHOP_PART_WITHOUT_TRAVEL = 0.2
@@ -99,7 +122,10 @@ class LongRuns:
     def next_turn(self, status: AgentStatus) -> Turn | None:
         if self._runs is None:
             self._runs = self._plan(self._context.affordable(status) * self._part_of_budget())
-        return self._context.whole_mission_turn(Origin.FRESH, self._runs.pop()) if self._runs else None
+        if not self._runs:
+            return None
+        until = self._context.allowance.spent + self.BUDGET_SHARE_OF_ONE * self._part_of_budget()
+        return self._context.whole_mission_turn(Origin.FRESH, self._runs.pop(), until)
 
     def _part_of_budget(self) -> float:
         arrays = self._context.space.arrays
@@ -109,10 +135,11 @@ class LongRuns:
 
     def _plan(self, affordable: float) -> list[float]:
         """Each run's work for each task."""
-        wanted, for_several = self.WORK * self._context.tasks, self.BUDGET_SHARE_OF_SEVERAL * affordable
+        wanted = self.WORK * self._context.tasks * (1 + self.STIFF_WORK * self._context.stiffness)
+        for_several = self.BUDGET_SHARE_OF_SEVERAL * affordable
         count = min(int(for_several / wanted), self.MOST)
         if not count:
-            return [min(wanted, self.BUDGET_SHARE_OF_ONE * affordable)]
+            return [min(wanted, self.LEEWAY * self.BUDGET_SHARE_OF_ONE * affordable)]
         return [min(for_several / count, 4 * wanted)] * count
 
 
@@ -141,13 +168,14 @@ class Diversification:
     LEAST_SIDE_AIMS = 0.08
     MOST_SIDE_AIMS = 0.5
     STALL_PER_TASK = 4
+    STIFF_WARMTH = 0.5
 
     def __init__(self, context: Context) -> None:
         self._context = context
 
     def next_turn(self, status: AgentStatus) -> Turn:
         context, rng = self._context, self._context.rng
-        focused = context.cooling(WARM, min(self.WORK, self.SMALL_WORK * context.tasks))
+        focused = context.cooling(WARM * (1 + self.STIFF_WARMTH * context.stiffness), min(self.WORK, self.SMALL_WORK * context.tasks))
         stalled = min(status.fruitless_cycles / (self.STALL_PER_TASK * context.tasks), 1.0)
         if rng.random() < self.LEAST_SIDE_AIMS + (self.MOST_SIDE_AIMS - self.LEAST_SIDE_AIMS) * stalled:
             return Turn(Origin.DIVERSIFIED, focused, self._side_aim())
@@ -174,5 +202,5 @@ class Polish:
         context = self._context
         if context.allowance.spent < self.FROM:
             return None
-        cycle = Annealing(context.allowance, (2 * COLD, COLD / 4), math.inf, context.tasks, until=1.0)
+        cycle = Annealing(context.allowance, Heats(2 * COLD, COLD / 4), math.inf, context.tasks, until=1.0)
         return Turn(Origin.BEST, cycle, context.tie_breaking_aim())
