@@ -16,6 +16,7 @@ setup(
     entry_points={
         "console_scripts": [
             "initial_pose = cbm_pop_nav2.ros.initial_pose:main",
+            "loopback_battery = cbm_pop_nav2.ros.loopback_battery:main",
             "nav2_robot = cbm_pop_nav2.ros.robot_node:main",
         ],
     },

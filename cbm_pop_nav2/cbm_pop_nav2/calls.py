@@ -3,9 +3,13 @@
 from __future__ import annotations
 
 import enum
+from collections.abc import Generator
 from dataclasses import dataclass
 
 from cbm_pop_nav2.poses import Pose
+
+# A phase yields whenever it has to wait, and gives its failure, or nothing, when it ends.
+Phase = Generator[None, None, str]
 
 
 class Status(enum.Enum):
@@ -32,6 +36,16 @@ class Navigation(Call):
     target: Pose
     meters_left: float = 0.0  # Nav2 says 0 until it has a path
     abandoned: bool = False  # no result will come, and Nav2's controller may still be following the path
+
+
+@dataclass(eq=False, kw_only=True)
+class Dock(Call):
+    charger: str
+    target: Pose  # of the robot on the dock
+
+
+class Undock(Call):
+    pass
 
 
 @dataclass(eq=False)

@@ -16,6 +16,7 @@ _SERVERS = {
     "controller_server": "nav2_controller",
     "bt_navigator": "nav2_bt_navigator",
 }
+_DOCKING = {"docking_server": "opennav_docking"}  # its program has the name of its package
 _PACKAGES = (
     *_SERVERS.values(),
     "nav2_lifecycle_manager",
@@ -32,22 +33,26 @@ def loopback_nodes(
     fleet_file: str | Path, *, parameters: Parameters | None = None, params_file: str | None = None
 ) -> list[NodeSpec]:
     """`parameters` and `params_file` are for our own nodes. With `use_sim_time`, the first simulator is the clock."""
-    _require_nav2()
-    nodes = fleet_nodes(fleet_file, execution="nav2", parameters=parameters, params_file=params_file)
     fleet, simulated_time = Mission(robots=read_fleet(fleet_file)), bool((parameters or {}).get("use_sim_time"))
+    _require([*_PACKAGES, *(_DOCKING.values() if fleet.chargers else ())])
+    nodes = fleet_nodes(fleet_file, execution="nav2", parameters=parameters, params_file=params_file)
     for index, robot in enumerate(fleet.robots):
         grid = fleet.map_of(robot)
         if not isinstance(grid, GridMap) or robot.position is None:
             cause = f"{robot.name!r} needs a position, and a map that is a grid, to be simulated with Nav2"
             raise InputError(cause, ("robots",), file=str(fleet_file))
         nodes += _simulator(robot, is_clock=simulated_time and index == 0)
-        nodes += _nav2(robot, grid, simulated_time)
+        charges = bool(fleet.chargers and robot.capacity)
+        nodes += _nav2(robot, grid, simulated_time, docks=charges)
+        if charges:
+            own: Parameters = {"fleet_file": str(Path(fleet_file).resolve()), "robot": robot.name, "use_sim_time": simulated_time}
+            nodes.append(NodeSpec("cbm_pop_nav2", "loopback_battery", robot_namespace(robot.name), own))
     return nodes
 
 
-def _require_nav2() -> None:
+def _require(packages: list[str]) -> None:
     installed = get_packages_with_prefixes()
-    if missing := [f"ros-jazzy-{name.replace('_', '-')}" for name in _PACKAGES if name not in installed]:
+    if missing := [f"ros-jazzy-{name.replace('_', '-')}" for name in packages if name not in installed]:
         raise RuntimeError(f"Parts of Nav2 are missing. Run: sudo apt install {' '.join(missing)}")
 
 
@@ -60,7 +65,7 @@ def _simulator(robot: Robot, *, is_clock: bool) -> list[NodeSpec]:
     ]
 
 
-def _nav2(robot: Robot, grid: GridMap, simulated_time: bool) -> list[NodeSpec]:
+def _nav2(robot: Robot, grid: GridMap, simulated_time: bool, *, docks: bool) -> list[NodeSpec]:
     parameters: Parameters = {
         "use_sim_time": simulated_time,
         "yaml_filename": str(grid.source["grid"]),
@@ -69,9 +74,11 @@ def _nav2(robot: Robot, grid: GridMap, simulated_time: bool) -> list[NodeSpec]:
         # One of Nav2's own trees. It has no recoveries, so it needs no behavior server.
         "default_nav_to_pose_bt_xml": _shared("nav2_bt_navigator", "behavior_trees/navigate_w_replanning_time.xml"),
     }
+    docking = _DOCKING if docks else {}
     return [
         *(_upstream(robot, package, server, parameters) for server, package in _SERVERS.items()),
-        _upstream(robot, "nav2_lifecycle_manager", "lifecycle_manager", {"node_names": list(_SERVERS)}),
+        *(_upstream(robot, package, package, parameters) for package in docking.values()),
+        _upstream(robot, "nav2_lifecycle_manager", "lifecycle_manager", {"node_names": [*_SERVERS, *docking]}),
     ]
 
 

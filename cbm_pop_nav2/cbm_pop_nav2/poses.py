@@ -28,6 +28,11 @@ class Pose(NamedTuple):
             return self
         return self._replace(yaw=math.atan2(self.y - origin.y, self.x - origin.x))
 
+    def behind(self, meters: float) -> Pose:
+        """With the same heading, so far back along it."""
+        yaw = self.yaw or 0.0
+        return self._replace(x=self.x - meters * math.cos(yaw), y=self.y - meters * math.sin(yaw))
+
 
 def yaw_of_quaternion(x: float, y: float, z: float, w: float) -> float:
     return math.atan2(2 * (w * z + x * y), 1 - 2 * (y * y + z * z))

@@ -4,9 +4,16 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from cbm_pop_nav2.poses import Pose
 from cbm_pop_nav2.settings import Settings
+
+
+class Battery(NamedTuple):
+    share: float  # of a full one
+    is_charging: bool = False
+    is_full: bool = False  # by its driver's word, which is given on a charger only
 
 
 @dataclass
@@ -22,6 +29,25 @@ class RobotState:
     work_server_found: bool = False
     last_pose: Pose | None = None
     pose_stamp: float = -math.inf  # ROS clock
+    battery: Battery | None = None
+    docking_state: str = ""  # these three are as for the navigator
+    docking_heard: float = -math.inf
+    docking_found: bool = False
+    needs_docking: bool = False  # it has been asked to charge, so a missing docking server is a fault
+    on_dock: bool = False  # it has begun to dock, and not undocked since
+
+    @property
+    def is_charging(self) -> bool:
+        return self.battery is not None and (self.battery.is_charging or self.battery.is_full)
+
+    @property
+    def docking_fault(self) -> str:
+        """Why the robot cannot dock, or nothing if it can."""
+        if not self.docking_found:
+            return "Nav2 does not offer dock_robot; start its docking server, or set the parameter docking to false"
+        if self.now - self.docking_heard > self.settings.nav2_timeout:
+            return "Nav2's docking_server does not answer"
+        return "" if self.docking_state == "active" else f"Nav2's docking_server is {self.docking_state}"
 
     @property
     def pose(self) -> Pose | None:
@@ -53,4 +79,4 @@ class RobotState:
         """Why the robot should get no tasks, or nothing if it should."""
         if self.settings.work_action and not self.work_server_found:
             return self.drive_fault or f"nothing serves the action {self.settings.work_action}"
-        return self.drive_fault
+        return self.drive_fault or (self.docking_fault if self.needs_docking else "")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 from cbm_pop_planner import InputError
@@ -27,9 +27,16 @@ class Settings:
     yaw_tolerance: float = _described(0.3, "Radians off its heading within which a robot in place need not turn")
     drive_attempts: int = _described(2, "How often a drive is tried before its task fails")
     nav2_timeout: float = _described(5.0, "Seconds of silence after which Nav2, or the pose, counts as lost")
+    docking: bool = _described(True, "Charge through Nav2's docking server. False: just stand at the charger")
+    dock_by_name: bool = _described(False, "Take a charger's name for a dock's id in the docking server's database")
+    dock_type: str = _described("", "The docking server's plugin for the docks. Empty: its only one")
+    staging_distance: float = _described(0.7, "Metres in front of a charger from which the robot docks")
+    queue_distance: float = _described(1.5, "Metres in front of a charger at which the robot waits for its turn")
+    docking_timeout: float = _described(180.0, "Seconds that docking, or undocking, may take")
+    charge_timeout: float = _described(120.0, "Seconds in which a charging battery must rise")
 
     def __post_init__(self) -> None:
-        for name in ("xy_tolerance", "yaw_tolerance", "drive_attempts", "nav2_timeout"):
+        for name in (key.name for key in fields(self) if type(key.default) in (int, float)):
             if not 0 < getattr(self, name) < math.inf:
                 raise InputError(f"the parameter {name} must be a number above 0, not {getattr(self, name)}")
         for name in ("global_frame", "robot_base_frame"):

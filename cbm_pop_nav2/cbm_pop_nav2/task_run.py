@@ -6,7 +6,8 @@ from collections.abc import Generator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from cbm_pop_nav2.calls import Call, Navigation, Status, Work
+from cbm_pop_nav2 import docking
+from cbm_pop_nav2.calls import Call, Navigation, Phase, Status, Undock, Work
 from cbm_pop_nav2.poses import Pose
 from cbm_pop_nav2.robot_state import RobotState
 
@@ -26,9 +27,6 @@ _WORK_FAILURES = {
     Status.REJECTED: "rejected the task",
     Status.UNKNOWN: "has lost the task",
 }
-
-# A phase yields whenever it has to wait, and gives its failure, or nothing, when it ends.
-Phase = Generator[None, None, str]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -66,9 +64,9 @@ class TaskRun:
         self._phases = self._carry_out()
 
     def cancel(self) -> None:
-        """The run ends once the robot has stopped."""
+        """The run ends once the robot has stopped, and is off any dock."""
         self._cancelled = True
-        if self.call is not None:
+        if self.call is not None and not isinstance(self.call, Undock):
             self.call.cancel_wanted = True
 
     def step(self) -> None:
@@ -98,7 +96,8 @@ class TaskRun:
     def _drive(self, target: Pose | None, planned: float, time_after: float) -> Phase:
         if target is None or (planned == 0 and self._is_at(target)):
             return ""
-        failure = ""
+        if failure := (yield from self._leave_dock()):
+            return failure
         for _ in range(self._settings.drive_attempts):
             if self._cancelled:
                 break
@@ -109,6 +108,24 @@ class TaskRun:
             if self._robot.drive_fault or self._was_stopped():
                 break
         return "cancelled" if self._cancelled else self._robot.drive_fault or failure
+
+    def _leave_dock(self) -> Phase:
+        """An undocking may have failed, or the robot was put on a dock before this node started."""
+        robot = self._robot
+        if robot.on_dock:
+            failure = yield from self._undock()
+            if failure:
+                yield from self._settle()
+            return failure
+        if self._settings.docking and robot.is_charging and not robot.docking_fault:
+            yield from self._undock()  # a charger that the server does not know is no reason to stay
+        return ""
+
+    def _undock(self) -> Phase:
+        if fault := self._robot.docking_fault:
+            return f"undocking failed: {fault}"
+        self.call = call = Undock()
+        return (yield from docking.undock(call, self._robot))
 
     def _was_stopped(self) -> bool:
         """Whoever cancels Nav2's goal, say from RViz, wants the robot to stand still."""

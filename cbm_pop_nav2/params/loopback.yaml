@@ -84,6 +84,21 @@
       inflation_radius: 0.7
       cost_scaling_factor: 3.0
 
+/**/docking_server:
+  ros__parameters:
+    controller_frequency: 10.0
+    max_retries: 1
+    wait_charge_timeout: 3.0
+    undock_linear_tolerance: 0.15
+    undock_angular_tolerance: 0.3
+    dock_plugins: [plug]
+    plug:
+      plugin: opennav_docking::SimpleChargingDock
+      docking_threshold: 0.1  # within the 0.2 m at which loopback_battery charges
+    controller:
+      use_collision_detection: false
+      transform_tolerance: 1.0
+
 /**/lifecycle_manager:
   ros__parameters:
     autostart: true

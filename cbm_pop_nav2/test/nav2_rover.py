@@ -21,15 +21,15 @@ ROBOT = "picker_1"
 
 
 class Rover:
-    """The warehouse's first robot. Its work fails for a task with the parameter `error`."""
+    """The first robot of the warehouse, or of another `site`. Its work fails for a task with the parameter `error`."""
 
-    def __init__(self, folder, **parameters):
+    def __init__(self, folder, site=None, **parameters):
         self.fault, self.pose, self.moved = None, None, 0.0
         self.worked, self.feedback = [], []
         self._log = (folder / "nodes.log").open("w+b")
         self._nodes = {
             node.executable: node
-            for node in loopback_nodes(site_file(), parameters={"work_action": "do_task", **parameters})
+            for node in loopback_nodes(site or site_file(), parameters={"work_action": "do_task", **parameters})
             if node.namespace == f"/{ROBOT}" and node.package != "cbm_pop_planner"
         }
         self._processes = Processes(output=self._log)

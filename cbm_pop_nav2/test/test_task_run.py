@@ -3,11 +3,10 @@
 import math
 
 import pytest
+from nav2_news import arrive, end_call, ready_robot, wait
 
 from cbm_pop_nav2.calls import Navigation, Status, Work
 from cbm_pop_nav2.poses import Pose
-from cbm_pop_nav2.robot_state import RobotState
-from cbm_pop_nav2.settings import Settings
 from cbm_pop_nav2.task_run import SETTLING_TIME, Goal, Outcome, TaskRun
 
 START, SHELF, BENCH = Pose(0, 0, 0), Pose(3, 4, 1.5), Pose(9, 4, -1.0)
@@ -17,33 +16,10 @@ DONE = Outcome(Status.SUCCEEDED)
 
 
 def started(goal, *, at=START, **settings):
-    robot = RobotState(Settings(**settings), navigator_state="active", navigator_heard=0, last_pose=at, pose_stamp=0)
-    robot.navigator_found = robot.work_server_found = True
+    robot = ready_robot(at, **settings)
     run = TaskRun(goal, robot)
     run.step()
     return run, robot
-
-
-def wait(run, robot, seconds, *, clock_rate=1.0, navigator_answers=True, feedback=True):
-    for _ in range(round(seconds * 4)):
-        robot.now += 0.25
-        robot.clock += 0.25 * clock_rate
-        robot.pose_stamp = robot.clock
-        if navigator_answers:
-            robot.navigator_heard = robot.now
-        if feedback and run.call:
-            run.call.feedbacks += 1
-        run.step()
-
-
-def end_call(run, status=Status.SUCCEEDED, error=""):
-    run.call.status, run.call.error = status, error
-    run.step()
-
-
-def arrive(run, robot):
-    robot.last_pose = run.call.target
-    end_call(run)
 
 
 def test_it_drives_with_the_heading_and_waits_out_the_duration():

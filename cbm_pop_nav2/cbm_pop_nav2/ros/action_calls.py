@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import time
 import uuid
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from action_msgs.msg import GoalStatus
@@ -27,10 +27,20 @@ _STATUSES = {
 
 
 class SentCall:
-    """A goal that is with its server. `on_end` is called once the `call` has its last status."""
+    """A goal that is with its server. `on_end` is called once the `call` has its last status.
 
-    def __init__(self, call: Call, client: ActionClient, goal: Any, on_end: Callable[[], None]) -> None:
-        self.call, self._on_end = call, on_end
+    `causes` has words for error codes.
+    """
+
+    def __init__(
+        self,
+        call: Call,
+        client: ActionClient,
+        goal: Any,
+        on_end: Callable[[], None],
+        causes: Mapping[int, str] | None = None,
+    ) -> None:
+        self.call, self._on_end, self._causes = call, on_end, causes or {}
         # With an id of our own, the goal can be cancelled and asked after even if its acceptance is lost.
         goal_id = UUID(uuid=list(uuid.uuid4().bytes))
         self._handle = ClientGoalHandle(client, goal_id, None)
@@ -71,7 +81,9 @@ class SentCall:
         """Only the status says how it went: Nav2 may fail with neither a code nor a message."""
         response = future.result()
         code = getattr(response.result, "error_code", 0)
-        error = getattr(response.result, "error_msg", "") or (f"error code {code}" if code else "")
+        error = getattr(response.result, "error_msg", "") or self._causes.get(
+            code, f"error code {code}" if code else ""
+        )
         self._end(_STATUSES.get(response.status, Status.UNKNOWN), error)
 
     def _end(self, status: Status, error: str) -> None:

@@ -7,12 +7,17 @@ import math
 from collections.abc import Sequence
 
 from geometry_msgs import msg as geometry
+from sensor_msgs.msg import BatteryState
 
 from cbm_pop_msgs.action import ExecuteTask
 from cbm_pop_msgs.msg import Task
+from cbm_pop_nav2.charge_run import Charge
 from cbm_pop_nav2.poses import Pose, quaternion_of_yaw
+from cbm_pop_nav2.robot_state import Battery
 from cbm_pop_nav2.task_run import Goal
 from cbm_pop_planner import InputError
+
+_OVERFULL = 1.05  # a share above this is no rounding error, but a driver that counts to 100
 
 
 def goal_from_msg(message: ExecuteTask.Goal, robot: str) -> Goal:
@@ -23,9 +28,36 @@ def goal_from_msg(message: ExecuteTask.Goal, robot: str) -> Goal:
         return Goal(position=position, drive_only=True, drive_time=drive_time)
     end = _pose(task.end_position, task.end_yaw if task.has_end_yaw else None, "end_position")
     work_time = _seconds(message.work_time, "work_time")
+    if message.charger:
+        return Goal(position=position, drive_time=drive_time, duration=work_time)
     duration = _seconds(_duration(task, robot, work_time if end is None else None), "duration")
     carry_time = 0.0 if end is None else max(work_time - duration, 0.0)
     return Goal(position=position, end_position=end, drive_time=drive_time, duration=duration, carry_time=carry_time)
+
+
+def charge_from_msg(message: ExecuteTask.Goal, goal: Goal, capacity: float | None) -> Charge:
+    if goal.position is None:
+        raise InputError("a charging goal needs the charger's position")
+    if goal.drive_only:
+        return Charge(message.charger, goal.position, 0.0, 0.0)
+    if not capacity:
+        raise InputError("the battery's capacity is not known; give nav2_robot the parameter fleet_file, or capacity")
+    for key in ("charge_rate", "target_level"):
+        if not 0 < getattr(message, key) < math.inf:
+            raise InputError(f"a charging goal's {key} must be above 0, not {getattr(message, key)}")
+    target = min(message.target_level / capacity, 1.0)
+    return Charge(message.charger, goal.position, target, message.charge_rate / capacity)
+
+
+def battery_from_msg(message: BatteryState) -> Battery | None:
+    """The share is read as the executor reads it. None: the message has none."""
+    by_charge = message.charge / message.capacity if message.capacity > 0 else math.nan
+    share, status = by_charge if math.isnan(message.percentage) else message.percentage, message.power_supply_status
+    if not 0 <= share <= _OVERFULL:
+        return None
+    return Battery(
+        min(share, 1.0), status == message.POWER_SUPPLY_STATUS_CHARGING, status == message.POWER_SUPPLY_STATUS_FULL
+    )
 
 
 def work_to_msg(message: ExecuteTask.Goal, goal: Goal) -> ExecuteTask.Goal:

@@ -16,16 +16,19 @@ from rclpy.task import Future
 from std_msgs.msg import String
 
 from cbm_pop_msgs.action import ExecuteTask
-from cbm_pop_nav2.calls import Navigation, Status
+from cbm_pop_nav2.calls import Dock, Navigation, Status, Undock
+from cbm_pop_nav2.charge_run import ChargeRun
 from cbm_pop_nav2.robot_state import RobotState
 from cbm_pop_nav2.ros import messages
 from cbm_pop_nav2.ros.action_calls import SentCall
+from cbm_pop_nav2.ros.docking_client import DockingClient
 from cbm_pop_nav2.ros.localization import Localization
 from cbm_pop_nav2.ros.nav2_client import Nav2Client
 from cbm_pop_nav2.settings import Settings
 from cbm_pop_nav2.task_run import Outcome, TaskRun
 from cbm_pop_planner import InputError
 from cbm_pop_planner.ros import LATCHED, parameter, run_node
+from cbm_pop_planner.ros.nodes.parameters import read_robot
 
 _STEP_PERIOD = 0.05  # s, while there is a goal
 _REPORT_PERIOD = 0.5  # s
@@ -45,13 +48,14 @@ class Nav2Robot(Node):
     def __init__(self) -> None:
         super().__init__("nav2_robot")
         self._settings = settings = self._read_settings()
-        self._name = parameter(self, "robot", self.get_namespace().rpartition("/")[2], "The robot's name in missions")
+        self._name, self._capacity = self._read_robot()
         self._robot = RobotState(settings)
         self._goals: deque[_Accepted] = deque()
         self._sent: SentCall | None = None
         self._fault: str | None = None
         self._localization = Localization(self, settings)
         self._nav2 = Nav2Client(self, self._robot)
+        self._docking = DockingClient(self, self._robot)
         self._worker = ActionClient(self, ExecuteTask, settings.work_action) if settings.work_action else None
         self._poses = self.create_publisher(PoseStamped, "robot_pose", 1)
         self._faults = self.create_publisher(String, "fault", LATCHED)
@@ -85,9 +89,19 @@ class Nav2Robot(Node):
             raise InputError("the parameter work_action names this node's own action; serve yours as do_task, say")
         return settings
 
+    def _read_robot(self) -> tuple[str, float | None]:
+        """The name, and the capacity that the executor reads too. Only charging needs that."""
+        capacity = None
+        try:
+            capacity = read_robot(self).capacity
+        except InputError as error:
+            self.get_logger().warning(f"cannot charge: {error}")
+        name = self.get_parameter_or("robot").value or self.get_namespace().rpartition("/")[2]
+        return str(name), capacity
+
     async def _execute(self, handle: ServerGoalHandle) -> ExecuteTask.Result:
         try:
-            run = TaskRun(messages.goal_from_msg(handle.request, self._name), self._robot)
+            run = self._run_of(handle.request)
         except InputError as error:
             return self._finish(handle, Outcome(Status.ABORTED, str(error)), None)
         for earlier in self._goals:
@@ -99,17 +113,25 @@ class Nav2Robot(Node):
         self._step()
         return self._finish(handle, await accepted.ended, run.drive_time)
 
+    def _run_of(self, request: ExecuteTask.Goal) -> TaskRun:
+        goal = messages.goal_from_msg(request, self._name)
+        if request.charger:
+            return ChargeRun(goal, messages.charge_from_msg(request, goal, self._capacity), self._robot)
+        return TaskRun(goal, self._robot)
+
     def _finish(self, handle: ServerGoalHandle, outcome: Outcome, drive_time: float | None) -> ExecuteTask.Result:
         if outcome.status is Status.SUCCEEDED:
             handle.succeed()
         elif handle.is_cancel_requested:
             handle.canceled()
         else:
-            name = handle.request.task.name
-            self.get_logger().warning(f"{repr(name) if name else 'the way home'} failed: {outcome.error}")
+            self.get_logger().warning(f"{_subject(handle.request)} failed: {outcome.error}")
             handle.abort()
         return ExecuteTask.Result(
-            error_msg=outcome.error, position=self._position(), drive_time=-1.0 if drive_time is None else drive_time
+            error_msg=outcome.error,
+            position=self._position(),
+            battery=self._battery(handle),
+            drive_time=-1.0 if drive_time is None else drive_time,
         )
 
     def _step(self) -> None:
@@ -138,6 +160,8 @@ class Nav2Robot(Node):
             return
         elif isinstance(call, Navigation):
             self._sent = self._nav2.send(call, self._step)
+        elif isinstance(call, Dock | Undock):
+            self._sent = self._docking.send(call, self._step)
         else:
             work = messages.work_to_msg(accepted.handle.request, accepted.run.goal)
             self._sent = SentCall(call, self._worker, work, self._step)
@@ -151,6 +175,7 @@ class Nav2Robot(Node):
 
     def _report(self) -> None:
         self._nav2.poll()
+        self._docking.poll()
         self._observe()
         self._report_fault(self._robot.fault)
         if pose := self._robot.pose:
@@ -160,7 +185,9 @@ class Nav2Robot(Node):
         if self._goals:
             first = self._goals[0]
             first.handle.publish_feedback(
-                ExecuteTask.Feedback(position=self._position(), time_left=first.run.time_left)
+                ExecuteTask.Feedback(
+                    position=self._position(), battery=self._battery(first.handle), time_left=first.run.time_left
+                )
             )
 
     def _report_fault(self, fault: str) -> None:
@@ -176,6 +203,17 @@ class Nav2Robot(Node):
     def _position(self) -> list[float]:
         pose = self._robot.pose
         return [] if pose is None else [pose.x, pose.y]
+
+    def _battery(self, handle: ServerGoalHandle) -> float:
+        """For a charging stop only, whose end the team should not hear of before it hears of the new level."""
+        battery = self._robot.battery
+        return battery.share * self._capacity if battery and self._capacity and handle.request.charger else -1.0
+
+
+def _subject(goal: ExecuteTask.Goal) -> str:
+    if goal.charger:
+        return f"charging at {goal.charger!r}"
+    return repr(goal.task.name) if goal.task.name else "the way home"
 
 
 def main() -> int:
