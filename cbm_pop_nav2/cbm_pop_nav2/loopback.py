@@ -45,7 +45,11 @@ def loopback_nodes(
         charges = bool(fleet.chargers and robot.capacity)
         nodes += _nav2(robot, grid, simulated_time, docks=charges)
         if charges:
-            own: Parameters = {"fleet_file": str(Path(fleet_file).resolve()), "robot": robot.name, "use_sim_time": simulated_time}
+            own: Parameters = {
+                "fleet_file": str(Path(fleet_file).resolve()),
+                "robot": robot.name,
+                "use_sim_time": simulated_time,
+            }
             nodes.append(NodeSpec("cbm_pop_nav2", "loopback_battery", robot_namespace(robot.name), own))
     return nodes
 

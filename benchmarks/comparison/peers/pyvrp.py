@@ -93,4 +93,4 @@ class _Model:
 
 
 def _demand(task: Entry) -> int:
-    return round(SCALE * task.get("energy", task.get("load", 0)))
+    return round(SCALE * (task.get("energy") or task.get("load") or 0))

@@ -175,7 +175,9 @@ class Diversification:
 
     def next_turn(self, status: AgentStatus) -> Turn:
         context, rng = self._context, self._context.rng
-        focused = context.cooling(WARM * (1 + self.STIFF_WARMTH * context.stiffness), min(self.WORK, self.SMALL_WORK * context.tasks))
+        focused = context.cooling(
+            WARM * (1 + self.STIFF_WARMTH * context.stiffness), min(self.WORK, self.SMALL_WORK * context.tasks)
+        )
         stalled = min(status.fruitless_cycles / (self.STALL_PER_TASK * context.tasks), 1.0)
         if rng.random() < self.LEAST_SIDE_AIMS + (self.MOST_SIDE_AIMS - self.LEAST_SIDE_AIMS) * stalled:
             return Turn(Origin.DIVERSIFIED, focused, self._side_aim())

@@ -19,7 +19,9 @@ def walk_of(*tasks):
 
 @pytest.mark.parametrize(("after", "span"), [((), 3 + 1), (("long",), 10 + 2 + 1)])
 def test_without_precedences_a_late_task_does_not_delay_the_next(after, span):
-    walk = walk_of(Task("long", duration=10), Task("due", duration=2, deadline=3), Task("last", duration=1, after=after))
+    walk = walk_of(
+        Task("long", duration=10), Task("due", duration=2, deadline=3), Task("last", duration=1, after=after)
+    )
     assert not walk.load(((0, 1, 2),))
     assert walk.current()[1] == span
     assert walk.load(((1, 0, 2),))

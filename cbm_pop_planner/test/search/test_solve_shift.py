@@ -28,7 +28,10 @@ def test_a_long_shift_is_planned_whole_however_short_the_search(agents, iteratio
     assert plan.complete
     for point in plan.front:
         assert any(step.charger for steps in point.schedules.values() for step in steps)
-        assert check_plan(mission, replace(plan, schedules=point.schedules, makespan=point.makespan, cost=point.cost)) == []
+        assert (
+            check_plan(mission, replace(plan, schedules=point.schedules, makespan=point.makespan, cost=point.cost))
+            == []
+        )
 
 
 def test_a_robot_leaves_the_nearest_cluster_for_one_that_is_worth_more():

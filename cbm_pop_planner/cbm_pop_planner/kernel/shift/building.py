@@ -1,5 +1,6 @@
 """Making a solution: by greedy insertion, or from what can stand of an earlier plan."""
 
+from cython import address
 from cython.cimports.cbm_pop_planner.kernel.greedy import price_for_building
 from cython.cimports.cbm_pop_planner.kernel.layout import NEARBY, NONE, ROUTE_ENDS
 from cython.cimports.cbm_pop_planner.kernel.scoring import set_prices
@@ -28,14 +29,14 @@ def insert_slice(t: Shift, tasks: list[int], count: int, work: int, hurry: bool)
     until, done, size = t.s.work + work, 0, 1
     while done < count and (hurry or t.s.work < until):
         size = min(size, count - done)
-        if insert_batch(t, tasks + done, size, 0, hurry):
+        if insert_batch(t, address(tasks[done]), size, 0, hurry):
             done += size
             size = min(2 * size, 1 + (t.problem.possible_tasks - t.s.trial.left_out) // BATCH_SHARE)
         elif size > 1:
             size //= 2
         else:
             for attempt in range(1, 1 if hurry else ATTEMPTS):
-                if insert_batch(t, tasks + done, 1, attempt, False):
+                if insert_batch(t, address(tasks[done]), 1, attempt, False):
                     break
             done += 1
     return done

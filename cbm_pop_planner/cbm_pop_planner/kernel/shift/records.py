@@ -19,7 +19,7 @@ def write_record(t: Shift) -> None:
             call = tour.call + index
             if is_stop(call):
                 stop = SavedStop(robot, index - 1, charger_of(t, call), call.ticket, call.amount)
-                memcpy(record + stop_offset(t, record[0]), address(stop), sizeof(SavedStop))
+                memcpy(address(record[stop_offset(t, record[0])]), address(stop), sizeof(SavedStop))
                 record[0] += 1
     t.s.work += t.problem.turns // 8
 
@@ -30,7 +30,7 @@ def stop_offset(t: Shift, stop: int) -> int:
 
 def saved_stop(t: Shift, record: list[int], stop: int) -> SavedStop:
     saved = SavedStop(0, 0, 0, Ticket(0, 0), 0.0)
-    memcpy(address(saved), record + stop_offset(t, stop), sizeof(SavedStop))
+    memcpy(address(saved), address(record[stop_offset(t, stop)]), sizeof(SavedStop))
     return saved
 
 
