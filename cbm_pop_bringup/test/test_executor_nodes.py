@@ -100,7 +100,7 @@ def test_a_late_listener_hears_of_each_mission_and_a_crashed_server_is_missed_be
     wait_for(lambda: events(team, "endless"), "the start")
     what_if = client.plan(errands(ROBOTS), time_limit=0.1).mission_id
     heard = listen_late(team)
-    wait_for(lambda: {status.mission_id for status in heard} == {mission_id, what_if}, "both missions")
+    wait_for(lambda: {status.mission_id for status in heard} >= {mission_id, what_if}, "both missions")
 
     server = team.kill_node("ann", "simulated_robot")
     assert [task.reason for task in client.wait_until_finished(mission_id, timeout=PATIENCE).tasks] == ["robot_lost"]

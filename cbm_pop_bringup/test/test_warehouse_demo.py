@@ -23,17 +23,17 @@ def test_robots_can_stand_at_every_place_and_reach_it():
 
 
 def test_a_short_shift_is_done_in_order_and_drawn(tmp_path):
-    words = ("--orders=6", "--speedup=100", f"--output={tmp_path}")
+    words = ("--orders=16", "--speedup=100", f"--output={tmp_path}")  # more than the batteries hold
     demo = command(NodeSpec("cbm_pop_bringup", "warehouse_demo", arguments=words))
     result = subprocess.run(demo, capture_output=True, text=True, timeout=2 * PATIENCE)
     assert result.returncode == 0, result.stderr
-    assert "14 of 14 tasks done" in result.stdout
+    assert "37 of 37 tasks done" in result.stdout
     with (tmp_path / "history.csv").open(encoding="utf-8-sig") as table:
         rows = {row["task"]: row for row in csv.DictReader(table)}
-    assert float(rows["pick_6"]["start"]) >= random_orders(6, 1)[-1].arrives > 0
+    assert float(rows["pick_16"]["start"]) >= random_orders(16, 1)[-1].arrives > 0
     assert rows["count_6"]["robot"] == "checker"
     assert float(rows["count_6"]["start"]) >= float(rows["pick_6"]["finish"])
-    assert all(rows[f"drop_{k}"]["robot"] == rows[f"pick_{k}"]["robot"] for k in range(1, 7))
+    assert all(rows[f"drop_{k}"]["robot"] == rows[f"pick_{k}"]["robot"] for k in range(1, 17))
     table = [line.split() for line in result.stdout.splitlines() if line.startswith(("picker", "checker"))]
     assert sum(int(charges) for _, _, charges, _ in table) > 0
     assert all(0 < float(lowest) < 80 for *_, lowest in table)

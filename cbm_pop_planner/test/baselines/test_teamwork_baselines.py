@@ -25,7 +25,7 @@ def every_feasible_plan(mission):
     for chosen in product((False, True), repeat=len(mission.tasks)):
         tasks = [task for task, is_in in enumerate(chosen) if is_in]
         for routes in every_split(tasks, len(mission.robots)):
-            if evaluate_without_slots(mission, routes, {}).faults:
+            if evaluate_without_slots(mission, routes, {}, {}, 0.0).faults:
                 continue
             users = ([task for task in own if task in tasks] for own in teamwork.users)
             for orders in product(*map(every_split, users, map(len, teamwork.slots))):

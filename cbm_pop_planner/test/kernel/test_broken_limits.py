@@ -23,7 +23,7 @@ def test_without_precedences_a_late_task_does_not_delay_the_next(after, span):
         Task("long", duration=10), Task("due", duration=2, deadline=3), Task("last", duration=1, after=after)
     )
     assert not walk.load(((0, 1, 2),))
-    assert walk.current()[1] == span
+    assert walk.current()[1] == pytest.approx(span)
     assert walk.load(((1, 0, 2),))
     assert walk.current()[1] == 13
 

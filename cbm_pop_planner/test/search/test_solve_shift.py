@@ -41,5 +41,5 @@ def test_a_robot_leaves_the_nearest_cluster_for_one_that_is_worth_more():
         return [Task(f"{name}{k}", position=(x, rng.random()), priority=priority) for k in range(count)]
 
     tasks = [*cluster("near", 30, 10, 3), *cluster("far", -40, 40, 1)]
-    plan = solve(Mission(robots=[Robot("r", position=(0, 0), deadline=45)], tasks=tasks), agents=1, iterations=300)
+    plan = solve(Mission(robots=[Robot("r", position=(0, 0), deadline=45)], tasks=tasks), agents=1, iterations=3000)
     assert {step.task for step in plan.schedules["r"]} == {f"far{k}" for k in range(40)}
