@@ -6,7 +6,7 @@ import math
 import random
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -24,7 +24,7 @@ COLD = 0.035
 STIFF_HEAT = 0.5  # begins hotter by this share,
 STIFF_LINGERING = 2.5  # and is hotter by this share when its quench begins,
 PATIENT_WORK = 100_000  # if it has so much kernel work for each task
-LENIENT_FROM = 1.0  # stiffness: beyond it, a mission without precedences is annealed leniently
+TIGHT_FROM = 1.0  # stiffness: beyond it, a mission has either many basins or narrow windows
 
 
 @dataclass(frozen=True)
@@ -52,6 +52,11 @@ class Context:
         due = arrays.possible & np.isfinite(arrays.windows.deadline)
         return float(arrays.timed.sum() + 3 * due.sum()) / self.tasks
 
+    @cached_property
+    def has_many_basins(self) -> bool:
+        """Precedences tie a tight mission's routes together, so a run stays with the division of work that it drew."""
+        return self.stiffness > TIGHT_FROM and any(self.space.arrays.predecessors)
+
     def affordable(self, status: AgentStatus) -> float:
         """The kernel work for each task that the whole budget pays for, at the rate so far."""
         return status.work / max(self.allowance.spent + self.allowance.stretches, 1e-9) / self.tasks
@@ -64,7 +69,7 @@ class Context:
         heat = HOT if self.space.previous is None else WARM
         stiffness = self.stiffness * min(work_per_task / PATIENT_WORK, 1.0)
         heats = Heats(heat * (1 + STIFF_HEAT * stiffness), COLD, 1 + STIFF_LINGERING * stiffness)
-        lenient = stiffness > LENIENT_FROM and not any(self.space.arrays.predecessors)
+        lenient = stiffness > TIGHT_FROM and not self.has_many_basins
         cycle = Annealing(self.allowance, heats, work_per_task, self.tasks, min(until, Polish.FROM), lenient)
         return Turn(origin, cycle, aim_at(self.makespan_weight, guided=True))
 
@@ -102,13 +107,19 @@ class Probes:
         return self._context.whole_mission_turn(Origin.BEST, work)
 
 
+class Restarts(NamedTuple):
+    most: int
+    budget_share: float
+    stiff_work: float
+    """A run takes that many times more work for each unit of stiffness."""
+
+
 class LongRuns:
     """Long, hot cycles turn fresh members into good solutions: several of a small mission, one of a large one."""
 
     WORK = 1_300  # for each task, times the mission's tasks: beyond this, a second run is worth more than a longer one
-    STIFF_WORK = 4.0  # that many times more for each unit of stiffness
-    MOST = 3
-    BUDGET_SHARE_OF_SEVERAL = 0.4
+    USUAL = Restarts(most=3, budget_share=0.4, stiff_work=4.0)
+    AMONG_BASINS = Restarts(most=10, budget_share=0.7, stiff_work=1.0)
     BUDGET_SHARE_OF_ONE = 0.85
     LEEWAY = 1.5  # the probes may have run slower than a long run does, so the budget is what ends that
     # In a shop, those are shares of only this part of the budget.
@@ -135,9 +146,11 @@ class LongRuns:
 
     def _plan(self, affordable: float) -> list[float]:
         """Each run's work for each task."""
-        wanted = self.WORK * self._context.tasks * (1 + self.STIFF_WORK * self._context.stiffness)
-        for_several = self.BUDGET_SHARE_OF_SEVERAL * affordable
-        count = min(int(for_several / wanted), self.MOST)
+        context = self._context
+        restarts = self.AMONG_BASINS if context.has_many_basins else self.USUAL
+        wanted = self.WORK * context.tasks * (1 + restarts.stiff_work * context.stiffness)
+        for_several = restarts.budget_share * affordable
+        count = min(int(for_several / wanted), restarts.most)
         if not count:
             return [min(wanted, self.LEEWAY * self.BUDGET_SHARE_OF_ONE * affordable)]
         return [min(for_several / count, 4 * wanted)] * count
