@@ -19,9 +19,9 @@ MUTATION_HEAT = 2.0  # a mutation changes little, so its cycle begins this many 
 TABU_PATIENCE = 60  # kernel work, times the square of the mission's tasks
 QUENCH_FROM = 0.88  # of an annealing
 # A lenient annealing caps the prices of broken limits, in tasks' shares, unless the mission cannot nearly be completed.
-FIRST_CEILING = 5.0
-LAST_CEILING = 60.0
-MOST_LEFT_OUT = 0.03  # of the tasks
+FIRST_CEILING = 1.5
+LAST_CEILING = 200.0
+MOST_LEFT_OUT = 0.1  # of the tasks
 
 
 class Cycle(Protocol):

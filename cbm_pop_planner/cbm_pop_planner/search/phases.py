@@ -22,6 +22,7 @@ WARM = 0.25
 COLD = 0.035
 # A plan whose tasks wait or are due sets at a higher heat. For each unit of `Context.stiffness`, a run
 STIFF_HEAT = 0.5  # begins hotter by this share,
+LENIENT_HEAT = 1.5  # or by this if it is lenient,
 STIFF_LINGERING = 2.5  # and is hotter by this share when its quench begins,
 PATIENT_WORK = 100_000  # if it has so much kernel work for each task
 TIGHT_FROM = 1.0  # stiffness: beyond it, a mission has either many basins or narrow windows
@@ -68,8 +69,9 @@ class Context:
         """Anneal every task. A replan stays cooler, to keep what is good in the old plan."""
         heat = HOT if self.space.previous is None else WARM
         stiffness = self.stiffness * min(work_per_task / PATIENT_WORK, 1.0)
-        heats = Heats(heat * (1 + STIFF_HEAT * stiffness), COLD, 1 + STIFF_LINGERING * stiffness)
         lenient = stiffness > TIGHT_FROM and not self.has_many_basins
+        heat *= 1 + (LENIENT_HEAT if lenient else STIFF_HEAT) * stiffness
+        heats = Heats(heat, COLD, 1 + STIFF_LINGERING * stiffness)
         cycle = Annealing(self.allowance, heats, work_per_task, self.tasks, min(until, Polish.FROM), lenient)
         return Turn(origin, cycle, aim_at(self.makespan_weight, guided=True))
 
