@@ -13,7 +13,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from comparison import claims, generated, machine, public
+from comparison import generated, machine, paper_table, public
 from comparison.bench import PEERS, SOLVERS, Bench, Options
 from comparison.best_known import BEST_KNOWN
 from comparison.sets import DATA_SETS, JOB_SHOPS
@@ -26,10 +26,9 @@ SUITES: dict[str, Callable[[Bench], str]] = {
     "optimum": generated.optimum,
     "grid": generated.grid,
     "scale": generated.scale,
+    "growth": generated.growth,
     "stopping": generated.stopping,
-    "agents": claims.two_agents,
-    "mechanisms": claims.mechanisms,
-    "paper": claims.paper_operators,
+    "paper": paper_table.paper_operators,
 }
 
 

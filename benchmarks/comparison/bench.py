@@ -1,4 +1,4 @@
-"""Carries runs out, each in its own process on its own cores, and keeps their results."""
+"""Carries runs out, each in its own process on its own core, and keeps their results."""
 
 from __future__ import annotations
 
@@ -94,8 +94,7 @@ class Bench:
         missing = [run for run in runs if run.solver in self.options.solvers and not self._is_done(run)]
         if any(run.solver in PEERS for run in missing):
             _ = self._peers_python
-        for cores in sorted({run.cores for run in missing}):
-            self._carry_out([run for run in missing if run.cores == cores], cores)
+        self._carry_out(missing)
         found = {run: Result(**json.loads(self._file(run).read_text())) for run in runs if self._file(run).exists()}
         self.failures.update(run for run, result in found.items() if result.faults)
         for run, result in found.items():
@@ -137,17 +136,12 @@ class Bench:
     def _peers_python(self) -> Path:
         return self.options.peers_python or machine.install_peers()
 
-    def _carry_out(self, runs: list[Run], cores: int) -> None:
-        usable = sorted(os.sched_getaffinity(0))
-        if cores > len(usable):
-            print(f"Skipped {len(runs)} runs that need {cores} cores", file=sys.stderr)
-            return
-        slots: SimpleQueue[list[int]] = SimpleQueue()
-        count = max(1, self.options.jobs // cores)
-        for slot in range(count):
-            slots.put(usable[slot * cores : (slot + 1) * cores])
-        # A thread's cores pass to the processes that it starts, and its own checking disturbs no other run.
-        threads = ThreadPoolExecutor(count, initializer=lambda: os.sched_setaffinity(0, slots.get()))
+    def _carry_out(self, runs: list[Run]) -> None:
+        cores: SimpleQueue[int] = SimpleQueue()
+        for core in sorted(os.sched_getaffinity(0)):
+            cores.put(core)
+        # A thread's core passes to the processes that it starts, and its own checking disturbs no other run.
+        threads = ThreadPoolExecutor(self.options.jobs, initializer=lambda: os.sched_setaffinity(0, {cores.get()}))
         runs.sort(key=lambda run: (-(run.time_limit or _GRACE), -run.instance.path.stat().st_size))
         try:
             for number, (run, result) in enumerate(zip(runs, threads.map(self._measure, runs)), 1):

@@ -127,6 +127,27 @@ def scale(bench: Bench) -> str:
     return section("Large missions", results, note, table(header, rows))
 
 
+def growth(bench: Bench) -> str:
+    sizes = (2_000, 20_000)
+    runs = {
+        Run(instance, US, bench.time_limit(5), seed): (family, tasks)
+        for family in FAMILIES
+        for tasks in sizes
+        for instance in bench.generated(family, 32, tasks)
+        for seed in bench.seeds(3)
+    }
+    results, rows = bench.results(runs), []
+    for family in FAMILIES:
+        small, large = (
+            mean(one.trace[0][0] if one.trace else math.inf for run, one in results.items() if runs[run] == size)
+            for size in ((family, tasks) for tasks in sizes)
+        )
+        times = figure(small, " s", 3), figure(large, " s", 3)
+        rows.append((family, *times, figure(large / small, "", 1), "15", met(large <= 15 * small)))
+    header = ["Family", *(f"{tasks:,} tasks" for tasks in sizes), "Ratio", "Target", "Met"]
+    return section("The first complete plan, with 32 robots", results, table(header, rows))
+
+
 def stopping(bench: Bench) -> str:
     sizes = {(2, 8): (0.1, 1), (4, 30): (0.1, 1), (8, 128): (0.1, 1), (8, 1024): (0.2, 1, 3), (32, 10_000): (1, 3, 10)}
     unlimited = {(4, 30): 1, (8, 1024): 60}  # seconds within which the search should end by itself

@@ -33,17 +33,13 @@ class Run:
     solver: str = US
     time_limit: float | None = None
     seed: int = 0
-    agents: int = 1
-    cores: int = 1
     settings: tuple[tuple[str, Any], ...] = ()
-    counts_steps: bool = False
 
     @property
     def label(self) -> str:
         """Differs between any two runs."""
         parts = [self.instance.name, self.solver, f"{self.time_limit:g}s" if self.time_limit else "unlimited"]
-        parts += [f"seed{self.seed}", f"{self.agents}on{self.cores}", *(f"{k}={v}" for k, v in self.settings)]
-        return "_".join(parts + ["steps"] * self.counts_steps)
+        return "_".join([*parts, f"seed{self.seed}", *(f"{k}={v}" for k, v in self.settings)])
 
 
 @dataclass(frozen=True)
@@ -61,7 +57,6 @@ class Result:
     trace: list[list[float]] = field(default_factory=list)  # the time and the value of each better complete plan
     front: list[list[float]] = field(default_factory=list)  # makespans and costs
     megabytes: float = math.nan
-    steps: int = 0
     commit: str = ""
 
     def value_at(self, seconds: float) -> float:

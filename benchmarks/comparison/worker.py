@@ -5,7 +5,6 @@ from __future__ import annotations
 import json
 import re
 import sys
-import threading
 import time
 from dataclasses import asdict
 from pathlib import Path
@@ -15,9 +14,6 @@ from cbm_pop_planner import Mission, Plan, Progress, SearchSettings, check_plan,
 from cbm_pop_planner.baselines.exhaustive import exhaustive
 from cbm_pop_planner.model.evaluation import objective_value
 from cbm_pop_planner.model.reasons import plan_from_routes
-from cbm_pop_planner.search.space import SearchSpace
-from cbm_pop_planner.search.stopping import Budget
-from cbm_pop_planner.search.team import Team
 from comparison.runs import Result
 
 
@@ -35,32 +31,20 @@ def judge(mission: Mission, plan: Plan, sums_priorities: bool, **measured: Any) 
 
 
 def run(job: dict[str, Any]) -> Result:
-    mission, steps = read_mission(job["path"]), 0
+    mission = read_mission(job["path"])
     history: list[Progress] = []
-    options = {key: job[key] for key in ("time_limit", "seed", "agents")}
+    options = {key: job[key] for key in ("time_limit", "seed")}
     settings = SearchSettings(**dict(job["settings"]))
     began = time.monotonic()
     if job["solver"] == "exhaustive":
         plan = plan_from_routes(mission, exhaustive(mission))
-    elif job["counts_steps"]:
-        plan, steps = _solve_counting_steps(mission, settings, **options)
     else:
-        plan = solve(mission, method=job["solver"], settings=settings, progress=history.append, **options)
+        plan = solve(mission, method=job["solver"], agents=1, settings=settings, progress=history.append, **options)
     seconds = time.monotonic() - began
     history.append(Progress(elapsed=seconds, makespan=plan.makespan, cost=plan.cost, unassigned=len(plan.unassigned)))
     trace = [[p.elapsed, objective_value(mission, p.makespan, p.cost)] for p in history if not p.unassigned]
-    measured = {"seconds": seconds, "trace": trace, "megabytes": _peak_megabytes(), "steps": steps}
+    measured = {"seconds": seconds, "trace": trace, "megabytes": _peak_megabytes()}
     return judge(mission, plan, job["sums_priorities"], **measured)
-
-
-def _solve_counting_steps(
-    mission: Mission, settings: SearchSettings, time_limit: float, seed: int, agents: int
-) -> tuple[Plan, int]:
-    """As `solve`, which does not show its agents."""
-    budget, space = Budget(time.monotonic() + time_limit), SearchSpace(mission)
-    team = Team(space, settings, seed, agents)
-    team.run(budget, threading.Event())
-    return space.plan(team.best), sum(agent.stats.steps for agent in team.agents)
 
 
 def _peak_megabytes() -> float:

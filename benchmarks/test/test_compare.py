@@ -23,7 +23,7 @@ def test_it_reports_resumes_and_redoes_one_solver(tmp_path):
         options = ["--results", tmp_path, "--seeds", "1", "--time-limit", "0.05", "--solvers", "cbm-pop", "auction"]
         command = [sys.executable, COMPARE, data.parent, "--best-known", best_known, *options, *words]
         subprocess.run(command, check=True, timeout=300, env=environment)
-        return {path.name.split("_")[1]: path.read_text() for path in tmp_path.glob("runs/*seed0_1on1.json")}
+        return {path.name.split("_")[1]: path.read_text() for path in tmp_path.glob("runs/*seed0.json")}
 
     first = compare("--suites", "missions")
     assert set(first) == {"cbm-pop", "auction"}
