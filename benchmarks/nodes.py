@@ -132,7 +132,7 @@ def replan(_: argparse.Namespace) -> Rows:
             mission = replace(mission, tasks=[*mission.tasks, task])
             require_valid(mission, plan)
     result = f"{median(seconds):.2f} s, at worst {max(seconds):.2f} s of 10"
-    yield f"New plan after one added task, 256 tasks and {TEAM} robots", "≤ 0.5 s", result
+    yield f"New plan after one added task, 256 tasks and {TEAM} robots", "≤ 0.15 s", result
 
 
 def sixteen(_: argparse.Namespace) -> Rows:

@@ -40,6 +40,7 @@ class Announcer:
         self._plans: Any = None
         self._statuses: Any = None
         self._scheduled = self._planned = 0
+        self._logged = ("", 0)  # the mission and the revision
         self._told: dict[str, _Told] = {}
         self._farewells: dict[str, Replica] = {}
         self._latched = ""
@@ -99,8 +100,10 @@ class Announcer:
                 plan=conversion.plan_to_msg(replace(plan, front=())),
             )
         )
-        if decision.quick:  # one for each added task
+        # There is a quick plan for each added task, and dropping ended tasks renews a plan without changing it.
+        if decision.quick or self._logged == (ledger.mission_id, decision.revision):
             return
+        self._logged = (ledger.mission_id, decision.revision)
         after = f", after {ledger.cause}" if ledger.cause else ""
         self._node.get_logger().info(
             f"mission {ledger.mission_id!r}: agreed on plan {decision.revision} of {plan.mission!r}{after}: "
