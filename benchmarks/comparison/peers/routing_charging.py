@@ -33,7 +33,14 @@ def solve(job: Job, trace: Trace) -> Routes:
     parameters = guided_local_search(routing, job)
     trace.start()
     found = routing.SolveWithParameters(parameters)
-    return [model.route(found, robot, trace.charges) if found else [] for robot in range(routing.vehicles())]
+    routes = [model.route(found, robot, trace.charges) if found else [] for robot in range(routing.vehicles())]
+    tasks = len(model.task_indices)
+    plugs = [  # each robot has its own on every charger
+        [step for step in route if step >= tasks and trace.charges[step - tasks][0] == charger]
+        for charger in range(len(job["mission"]["chargers"]))
+        for route in routes
+    ]
+    return routes + plugs
 
 
 class _Model:
