@@ -138,14 +138,13 @@ def growth(bench: Bench) -> str:
     }
     results, rows = bench.results(runs), []
     for family in FAMILIES:
-        small, large = (
-            mean(one.trace[0][0] if one.trace else math.inf for run, one in results.items() if runs[run] == size)
-            for size in ((family, tasks) for tasks in sizes)
-        )
+        plans = [[one.first_plan for run, one in results.items() if runs[run] == (family, tasks)] for tasks in sizes]
+        small, large = (mean(seconds for seconds, _ in of_size) for of_size in plans)
+        left_out = " and ".join(str(max((count for _, count in of_size), default=0)) for of_size in plans)
         times = figure(small, " s", 3), figure(large, " s", 3)
-        rows.append((family, *times, figure(large / small, "", 1), "15", met(large <= 15 * small)))
-    header = ["Family", *(f"{tasks:,} tasks" for tasks in sizes), "Ratio", "Target", "Met"]
-    return section("The first complete plan, with 32 robots", results, table(header, rows))
+        rows.append((family, *times, left_out, figure(large / small, "", 1), "15", met(large <= 15 * small)))
+    header = ["Family", *(f"{tasks:,} tasks" for tasks in sizes), "Left out", "Ratio", "Target", "Met"]
+    return section("The first plan, with 32 robots", results, table(header, rows))
 
 
 def stopping(bench: Bench) -> str:

@@ -56,6 +56,7 @@ class Result:
     seconds: float = math.nan
     trace: list[list[float]] = field(default_factory=list)  # the time and the value of each better complete plan
     front: list[list[float]] = field(default_factory=list)  # makespans and costs
+    first_plan: tuple[float, int] = (math.nan, 0)  # its time, and how many tasks it leaves out
     megabytes: float = math.nan
     commit: str = ""
 

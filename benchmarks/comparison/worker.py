@@ -43,7 +43,8 @@ def run(job: dict[str, Any]) -> Result:
     seconds = time.monotonic() - began
     history.append(Progress(elapsed=seconds, makespan=plan.makespan, cost=plan.cost, unassigned=len(plan.unassigned)))
     trace = [[p.elapsed, objective_value(mission, p.makespan, p.cost)] for p in history if not p.unassigned]
-    measured = {"seconds": seconds, "trace": trace, "megabytes": _peak_megabytes()}
+    first_plan = history[0].elapsed, history[0].unassigned
+    measured = {"seconds": seconds, "trace": trace, "first_plan": first_plan, "megabytes": _peak_megabytes()}
     return judge(mission, plan, job["sums_priorities"], **measured)
 
 

@@ -17,6 +17,9 @@ from cbm_pop_planner.search.candidate import Candidate
 from cbm_pop_planner.search.space import InfeasibleError, SearchSpace
 
 SLICE = 400_000
+LARGE = 500  # tasks
+MOST_URGENT = 200
+ATTEMPTS = 4
 
 
 def generate(
@@ -26,8 +29,7 @@ def generate(
 
     A `start` as a rule lacks only a few tasks, so it gets one slice of proper insertion however late it is.
     """
-    weight = space.arrays.makespan_weight
-    walk.aim(max(weight, 1e-3), max(1 - weight, 1e-3))
+    _aim(walk, space.arrays.makespan_weight)
     walk.forget_best()
     if space.arrays.shift is None:
         walk.load(start or space.empty_routes)
@@ -35,9 +37,48 @@ def generate(
         walk.restore(start or space.empty_routes)  # type: ignore[attr-defined]
     order = np.array(_insertion_order(space, rng), dtype=np.intc)
     done = 0
+    if len(order) > LARGE and not start and space.arrays.shift is None and not space.mission._teamwork:
+        done = _insert_most_urgent(space, walk, order[:MOST_URGENT], hurry)
     while done < len(order):
         done = walk.insert(order, done, SLICE, (done > 0 or not start) and hurry())
     return space.candidate(walk.best())
+
+
+def _aim(walk: Walk, makespan_weight: float) -> None:
+    walk.aim(max(makespan_weight, 1e-3), max(1 - makespan_weight, 1e-3))
+
+
+def _insert_most_urgent(space: SearchSpace, walk: Walk, tasks: np.ndarray, hurry: Callable[[], bool]) -> int:
+    """If one finds no room behind its predecessors, begin again with that chain, placed for an early finish.
+
+    All that waits for such a task would be left out with it, and in a large mission the search takes long to get those
+    back. Returns how many of the tasks it has dealt with.
+    """
+    predecessors, order, first = space.arrays.predecessors, tasks.tolist(), list[int]()
+    if not any(predecessors[task] for task in order):
+        return 0
+    for attempts_left in reversed(range(ATTEMPTS)):
+        _insert_all(walk, tasks, hurry)
+        planned = {task for route in walk.current()[0] for task in route}
+        missed = [task for task in order if task not in planned and predecessors[task]]
+        if not missed or not attempts_left or hurry():
+            break
+        chain = {missed[0]}
+        for task in reversed(order):
+            if task in chain:
+                chain.update(predecessors[task])
+        first = list(dict.fromkeys([*(task for task in order if task in chain), *first]))
+        walk.load(space.empty_routes)
+        _aim(walk, 1.0)
+        _insert_all(walk, np.array(first, dtype=np.intc), hurry)
+        _aim(walk, space.arrays.makespan_weight)
+    return len(tasks)
+
+
+def _insert_all(walk: Walk, tasks: np.ndarray, hurry: Callable[[], bool]) -> None:
+    done = 0
+    while done < len(tasks):
+        done = walk.insert(tasks, done, SLICE, hurry())
 
 
 def still_feasible(space: SearchSpace, previous: Routes) -> Routes | None:
