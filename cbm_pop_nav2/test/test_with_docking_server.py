@@ -77,7 +77,7 @@ def test_a_charger_that_does_not_charge_is_left(rover, charger, error):
     assert (status, rover.fault) == (GoalStatus.STATUS_ABORTED, "")
     assert result.error_msg.startswith(error)
     assert "undocking" not in result.error_msg
-    assert is_off(rover, charger)
+    assert is_off(rover, charger), rover.pose
 
 
 def test_a_dead_docking_server_is_the_robots_fault(rover):

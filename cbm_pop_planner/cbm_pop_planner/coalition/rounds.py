@@ -161,6 +161,7 @@ def remainder_of(ledger: Ledger, round_: Round) -> Remainder:
         chargers=round_.chargers,
         drains=round_.drains,
         standing=ledger.standing,
+        is_only_planned=not ledger.options.execute,
     )
     return Remainder(ledger.spec.mission, round_charging.plan_to_come(ledger), situation)
 

@@ -49,7 +49,8 @@ def with_battery(mission: Mission, robot: Robot, battery: float | None, situatio
         robot = replace(robot, battery=min(battery, robot._full_energy), skills=(*robot.skills, *passes))
     travel, usable = effort.travel_of(mission, robot), list(filter(robot.can_use, open_chargers(mission, states)))
     kept = min(robot.reserve + _kept_for_later(mission, travel, usable, situation), robot._full_energy)
-    if usable and robot.reserve <= robot._initial_energy and not _can_finish(travel, usable, kept):
+    may_use_reserve = usable and robot.reserve <= robot._initial_energy and not situation.is_only_planned
+    if may_use_reserve and not _can_finish(travel, usable, kept):
         return _sent_to_charge(robot, travel.rescue(robot.position, usable), kept)
     return robot if kept == robot.reserve else replace(robot, reserve=kept)
 

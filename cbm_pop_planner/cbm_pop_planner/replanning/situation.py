@@ -107,3 +107,5 @@ class Situation:
     """By robot, the energy that it is to be planned with, as a multiple of the stated."""
     standing: bool = False
     """Whether more work may follow the plan's end."""
+    is_only_planned: bool = False
+    """If so, no robot may use its reserve to get to a charger: the plan must keep the mission's rules as stated."""
