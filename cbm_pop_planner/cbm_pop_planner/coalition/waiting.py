@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 
 from cbm_pop_planner.coalition import groups, slots
 from cbm_pop_planner.coalition.ledger import Ledger
@@ -15,6 +16,13 @@ def clear_at(ledger: Ledger, task: Task) -> float | None:
     """From when the task's whole group may start, as its gaps allow. None while it waits for more than the clock."""
     members = groups.members(ledger, task)
     return None if slots.obstacle(ledger, members) else expected_clear_at(ledger, members, {})
+
+
+def sets_off_at(ledger: Ledger, task: Task) -> float | None:
+    """The same for the drives to a group. As in the plan, a partner's pickup does not hold those up."""
+    members = groups.members(ledger, task)
+    unladen = (replace(member, delivers=None) if member.delivers else member for member in members)
+    return None if slots.obstacle(ledger, members) else expected_clear_at(ledger, unladen, {})
 
 
 def expected_clear_at(ledger: Ledger, members: Iterable[Task], finishes: Mapping[str, float]) -> float | None:

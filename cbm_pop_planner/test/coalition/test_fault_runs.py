@@ -216,3 +216,14 @@ FAULTS, POWER_CUT, PUNCTUAL = ({"kind": kind} for kind in ("faults", "power cut"
 def test_the_checks_catch_a_protocol_that_is_broken_on_purpose(sabotage, rule, runs, monkeypatch):
     sabotage(monkeypatch)
     assert fault_runs.catches(rule, **runs), "the checks saw nothing"
+
+
+@pytest.mark.parametrize(
+    "seed",
+    [
+        pytest.param(56668, id="a mission that is only planned has a robot too weak to reach a charger"),
+        pytest.param(58574, id="a task of a group delivers a load"),
+    ],
+)
+def test_a_rare_case_breaks_no_guarantee(seed):
+    assert fault_runs.play(seed)
