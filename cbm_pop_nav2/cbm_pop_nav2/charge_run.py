@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from cbm_pop_nav2 import docking
-from cbm_pop_nav2.calls import Dock, Phase
+from cbm_pop_nav2.calls import Dock, Phase, Status
 from cbm_pop_nav2.poses import Pose
 from cbm_pop_nav2.robot_state import RobotState
 from cbm_pop_nav2.task_run import Goal, TaskRun
@@ -49,10 +49,14 @@ class ChargeRun(TaskRun):
         if failure := (yield from self._drive(spot, self.goal.drive_time, self.goal.duration)):
             return failure
         failure = yield from self._charge()
+        stuck = yield from self._drive_off(spot)
+        return failure or stuck
+
+    def _drive_off(self, spot: Pose) -> Phase:
         cancelled, self._cancelled, self._is_leaving = self._cancelled, False, True
         stuck = yield from self._drive(spot.behind(self._settings.staging_distance), 0.0, 0.0)
         self._cancelled = cancelled
-        return failure or (stuck and f"on the way off the charger: {stuck}")
+        return stuck and f"on the way off the charger: {stuck}"
 
     def _charge_docked(self) -> Phase:
         if failure := (yield from self._stage()):
@@ -61,6 +65,11 @@ class ChargeRun(TaskRun):
         failure = (yield from docking.dock(call, self._robot)) or (yield from self._charge())
         self.time_left = 0.0
         stuck = yield from self._undock()
+        spot, pose = self.charge.position, self._robot.pose
+        # After a docking that failed, the server may take the robot for undocked, and leave it in the next one's way.
+        is_in_the_way = pose and spot.yaw is not None and pose.distance_to(spot) < self._settings.staging_distance / 2
+        if call.status is not Status.SUCCEEDED and is_in_the_way and not stuck:
+            stuck = yield from self._drive_off(spot)
         if failure or stuck:
             yield from self._settle()
         return "; ".join(filter(None, (failure, stuck)))
