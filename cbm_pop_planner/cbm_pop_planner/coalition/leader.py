@@ -21,7 +21,7 @@ from cbm_pop_planner.coalition import (
     tracking,
 )
 from cbm_pop_planner.coalition.config import Config
-from cbm_pop_planner.coalition.ledger import ABANDONED, Decision, Ledger, Round, Voter
+from cbm_pop_planner.coalition.ledger import ABANDONED, Decision, Ledger, Round, Version, Voter
 from cbm_pop_planner.coalition.messages import Change
 from cbm_pop_planner.coalition.peers import Peers
 from cbm_pop_planner.coalition.replica import Replica
@@ -69,6 +69,7 @@ class Leader:
         self._team = team.Team(peers)
         self._first_turn = self._wake = math.inf
         self._improved = -math.inf
+        self._plan_since: tuple[int, Version] | None = None  # a plan's revision, and a version that holds it
 
     def next_version(self, search: RoundSearch | None, others: OtherMissions, now: float) -> Ledger | None:
         """To follow the latest version, which is agreed; None if there is nothing to write."""
@@ -245,9 +246,26 @@ class Leader:
             return ledger
         lead = self._config.start_lead * ledger.speedup
         ledger = idle_charging.follow(charging.start_stops(ledger, reports), reports, lead)
-        started, due = starting.start_tasks(ledger, reports, lead)
+        started, due = starting.start_tasks(ledger, self._without_old_arrivals(ledger, reports), lead)
         self._wake = min(self._wake, now + ledger.real_time_until(due))
         return overtaking.after_starts(ledger, started)
+
+    def _without_old_arrivals(self, ledger: Ledger, reports: Reports) -> Reports:
+        """An arrival at a group's task counts once the robot's node has this plan, as the one before may have sent
+        the robot away again."""
+        if not any(ledger.task(task).together for task in ledger.upcoming.values()):
+            return reports
+        agreed, states = self._replica.agreed, self._replica.replica_states
+        if agreed is not None and agreed.revision == ledger.revision:
+            if self._plan_since is None or self._plan_since[0] != ledger.revision:
+                self._plan_since = ledger.revision, agreed.version
+            since = self._plan_since[1]
+            informed = {node for node, state in states.items() if state.version >= since} | {self._peers.node}
+        else:
+            informed = set()
+        grouped = {name for name, task in ledger.upcoming.items() if ledger.task(task).together}
+        waiting = {voter.name for voter in ledger.voters if voter.node not in informed} & grouped
+        return {name: report for name, report in reports.items() if name not in waiting}
 
     def _open_round(self, ledger: Ledger, reports: Reports, cause: str, round_: Round) -> Ledger:
         ledger = self._team.renewed(ledger, reports, new_id(self._rng))

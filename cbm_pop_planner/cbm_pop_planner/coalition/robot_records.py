@@ -5,6 +5,7 @@ A robot that a mission lists is taken as written there, so nothing from before t
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
@@ -114,6 +115,9 @@ def way_to(ledger: Ledger, name: str, task: Task, report: Report) -> effort.Effo
         return way
     index = ledger.spec.mission._task_index
     whole = effort.setup(ledger.spec.mission, robot, index.get(ledger.last_task(name)), index[task.name]).time
+    has_left_its_start = position_of(ledger, name, report) not in (None, robot.position)
+    if whole == math.inf and has_left_its_start and not ledger.last_task(name):
+        return way  # as a replan has it: the matrix's first row is about a place where the robot no longer is
     return way._replace(time=max(whole - report.elapsed * is_driving, 0.0))
 
 

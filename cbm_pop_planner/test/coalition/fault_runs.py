@@ -206,8 +206,10 @@ class Run:
         return endings.has_come_to_rest(self.world, self.watch.options)
 
     def _patience(self):
-        """Seconds for the work that is left after the last event. Robots that hang need more for the same work."""
-        return 180 if any(host.body.hang_rate for host in self.world.hosts.values()) else 90
+        """Seconds for the work that is left after the last event. Robots that hang need more for the same work, and so
+        do those that try one dead charger after another."""
+        has_failed_stops = any(docking.trouble for docking in self.world.dockings)
+        return 180 if has_failed_stops or any(host.body.hang_rate for host in self.world.hosts.values()) else 90
 
     def play(self):
         while not self.is_over():

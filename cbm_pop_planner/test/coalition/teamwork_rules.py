@@ -39,7 +39,10 @@ class TeamworkWatch:
                 "a group was started in part",
             )
             require(len({r.robot for r in records.values()}) == len(records), "a robot had two tasks of a group")
-            has_arrived = self.world.hosts[record.robot].body.has_stood_at(ledger.task(name))
+            body = self.world.hosts[record.robot].body
+            # The guarantees hold within one mission, and another may have taken the robot since its last report.
+            is_taken = body.goal is not None and body.goal.order.mission_id != ledger.mission_id
+            has_arrived = is_taken or body.has_stood_at(ledger.task(name))
             require(has_arrived, "a group started before its robots had arrived")
             self._tries[key] = record.sent, [_key(*each) for each in records.items()]
 

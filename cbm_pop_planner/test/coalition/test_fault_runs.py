@@ -223,6 +223,8 @@ def test_the_checks_catch_a_protocol_that_is_broken_on_purpose(sabotage, rule, r
     [
         pytest.param(56668, id="a mission that is only planned has a robot too weak to reach a charger"),
         pytest.param(58574, id="a task of a group delivers a load"),
+        pytest.param(70773, id="a robot that had arrived at its group was sent away and back"),
+        pytest.param(67643, id="a robot has left the start from which its matrix forbids a task"),
     ],
 )
 def test_a_rare_case_breaks_no_guarantee(seed):
