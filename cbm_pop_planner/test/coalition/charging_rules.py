@@ -56,6 +56,8 @@ class ChargingWatch:
             end = effort.exit_position(self.watch.newest[start.mission_id].task(start.task))
             home = math.inf if robot.end_position is None else body.travel.drive(end, robot.end_position).energy
             way = min(body.travel.rescue(end, list(self.chargers.values())), home)
+            if way == math.inf and any(self.watch.newest[start.mission_id].steps_ahead(start.robot)):
+                return  # a table may lack the direct way, and have one through the robot's next tasks
             require(left >= body.drain * way - _ROUNDING, "a task left a robot out of reach of a charger")
 
     def _is_battery_known(self, start):
