@@ -43,7 +43,6 @@ def test_no_guarantee_breaks_under_random_faults():
         "slots taken",
         "deliveries",
         "late tasks",
-        "groups tried again",
         "tasks of groups done",
     )
     for event in (*faults, *outcomes, *(f"runs with {feature}" for feature in FEATURES + TEAMWORK + SHIFT_WORK)):
@@ -59,6 +58,7 @@ def test_no_guarantee_breaks_under_random_faults():
         seen[event] >= 5 for event in ("stops begun", "stops that no plan asked for", "robots told to leave a plug")
     )
     assert seen["fall-backs on another option"]
+    assert seen["groups tried again"]
     assert seen["busy start-ups"]
     assert seen["cancels with no id"]
     assert seen["tasks done"] > 3 * seen["tasks no_quorum"]
