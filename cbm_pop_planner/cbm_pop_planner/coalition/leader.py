@@ -253,19 +253,22 @@ class Leader:
     def _without_old_arrivals(self, ledger: Ledger, reports: Reports) -> Reports:
         """An arrival at a group's task counts once the robot's node has this plan, as the one before may have sent
         the robot away again."""
-        if not any(ledger.task(task).together for task in ledger.upcoming.values()):
-            return reports
-        agreed, states = self._replica.agreed, self._replica.replica_states
-        if agreed is not None and agreed.revision == ledger.revision:
-            if self._plan_since is None or self._plan_since[0] != ledger.revision:
-                self._plan_since = ledger.revision, agreed.version
-            since = self._plan_since[1]
-            informed = {node for node, state in states.items() if state.version >= since} | {self._peers.node}
-        else:
-            informed = set()
         grouped = {name for name, task in ledger.upcoming.items() if ledger.task(task).together}
+        if not grouped:
+            return reports
+        informed = self._nodes_with_plan(ledger.revision)
         waiting = {voter.name for voter in ledger.voters if voter.node not in informed} & grouped
         return {name: report for name, report in reports.items() if name not in waiting}
+
+    def _nodes_with_plan(self, revision: int) -> set[int]:
+        """None until that plan is agreed."""
+        agreed, states = self._replica.agreed, self._replica.replica_states
+        if agreed is None or agreed.revision != revision:
+            return set()
+        if self._plan_since is None or self._plan_since[0] != revision:
+            self._plan_since = revision, agreed.version
+        since = self._plan_since[1]
+        return {node for node, state in states.items() if state.version >= since} | {self._peers.node}
 
     def _open_round(self, ledger: Ledger, reports: Reports, cause: str, round_: Round) -> Ledger:
         ledger = self._team.renewed(ledger, reports, new_id(self._rng))

@@ -38,7 +38,9 @@ def wake_in(name: str, replica: Replica, now: float) -> float | None:
     if ledger is None or not ledger.started or name not in ledger.upcoming:
         return None
     task = ledger.task(ledger.upcoming[name])
-    begins = max(ledger.robot(name).available_at, (task.together and waiting.sets_off_at(ledger, task)) or 0.0)
+    begins = max(
+        ledger.robot(name).available_at, (task.together and waiting.clear_at(ledger, task, pickups=False)) or 0.0
+    )
     if begins <= ledger.time:
         return None
     wait = replica.current(now).real_time_until(begins)
@@ -83,7 +85,7 @@ def _sets_off_at(name: str, report: Report, ledger: Ledger) -> float:
         return 0.0
     if report.drives_ahead or _is_bound_for(report, ledger, task.name):
         return available_at
-    clear = waiting.sets_off_at(ledger, task)
+    clear = waiting.clear_at(ledger, task, pickups=False)
     return math.inf if clear is None else max(clear, available_at)
 
 

@@ -106,8 +106,8 @@ def way_to(ledger: Ledger, name: str, task: Task, report: Report) -> effort.Effo
     """From where the robot is, by its stated figures. A matrix goes on from its last task. No way is infinite."""
     if has_arrived(ledger, report, task.name):
         return NO_EFFORT
-    robot = ledger.robot(name)
-    way = ledger.travel(name).drive(position_of(ledger, name, report) or robot.position, task.position)
+    robot, position = ledger.robot(name), position_of(ledger, name, report)
+    way = ledger.travel(name).drive(position or robot.position, task.position)
     is_driving = (report.activity, report.mission_id, report.task) == (Activity.DRIVING, ledger.mission_id, task.name)
     if is_driving and report.drive is not None:
         way = rest_of_a_fixed_way(ledger.travel(name), report.drive.origin, task.position, report.elapsed) or way
@@ -115,7 +115,7 @@ def way_to(ledger: Ledger, name: str, task: Task, report: Report) -> effort.Effo
         return way
     index = ledger.spec.mission._task_index
     whole = effort.setup(ledger.spec.mission, robot, index.get(ledger.last_task(name)), index[task.name]).time
-    has_left_its_start = position_of(ledger, name, report) not in (None, robot.position)
+    has_left_its_start = position not in (None, robot.position)
     if whole == math.inf and has_left_its_start and not ledger.last_task(name):
         return way  # as a replan has it: the matrix's first row is about a place where the robot no longer is
     return way._replace(time=max(whole - report.elapsed * is_driving, 0.0))

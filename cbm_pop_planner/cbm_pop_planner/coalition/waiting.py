@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 
 from cbm_pop_planner.coalition import groups, slots
 from cbm_pop_planner.coalition.ledger import Ledger
@@ -12,27 +11,25 @@ from cbm_pop_planner.model.mission import Task
 from cbm_pop_planner.model.teamwork import awaited_names
 
 
-def clear_at(ledger: Ledger, task: Task) -> float | None:
-    """From when the task's whole group may start, as its gaps allow. None while it waits for more than the clock."""
+def clear_at(ledger: Ledger, task: Task, *, pickups: bool = True) -> float | None:
+    """From when the task's whole group may start, as its gaps allow. None while it waits for more than the clock.
+
+    The drives to a group go without `pickups`: as in the plan, a partner's pickup does not hold them up.
+    """
     members = groups.members(ledger, task)
-    return None if slots.obstacle(ledger, members) else expected_clear_at(ledger, members, {})
+    return None if slots.obstacle(ledger, members) else expected_clear_at(ledger, members, {}, pickups=pickups)
 
 
-def sets_off_at(ledger: Ledger, task: Task) -> float | None:
-    """The same for the drives to a group. As in the plan, a partner's pickup does not hold those up."""
-    members = groups.members(ledger, task)
-    unladen = (replace(member, delivers=None) if member.delivers else member for member in members)
-    return None if slots.obstacle(ledger, members) else expected_clear_at(ledger, unladen, {})
-
-
-def expected_clear_at(ledger: Ledger, members: Iterable[Task], finishes: Mapping[str, float]) -> float | None:
+def expected_clear_at(
+    ledger: Ledger, members: Iterable[Task], finishes: Mapping[str, float], *, pickups: bool = True
+) -> float | None:
     """The same, if the tasks in `finishes` end when that says."""
     times = [0.0]
     for task in members:
         if groups.rival(ledger, task):
             return None
         times.append(ledger.released.get(task.name, 0.0))
-        for name in awaited_names(task):
+        for name in awaited_names(task) if pickups else task.after:
             if (finish := finish_of(ledger, name, finishes)) is None:
                 return None
             # What is reported done is over, whatever time its record gives.
